@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+export DVC_NO_ANALYTICS := 1
+
+.PHONY: repro test lab lock
+
+# A study's stages are those whose names start with it; DVC adds whatever they need.
+repro: .venv/installed
+	$(BIN)/gaitbook check --quiet
+	$(BIN)/dvc repro $(if $(STUDY),--glob '$(STUDY)_*')
+	@$(BIN)/gaitbook check
+
+test: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/pytest $(PYTEST_ARGS)
+
+lab: .venv/installed
+	$(BIN)/jupyter lab notebooks
+
+# Needs uv. torch's GPU libraries are left out, since they depend on the build that pip picks.
+lock:
+	$(PYTHON) tools/lock.py
+
+.venv/installed: pyproject.toml requirements.lock
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'gaitbook needs Python 3.11 or later: name one, as in make PYTHON=python3.12')"
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --constraint requirements.lock --editable ".[lab,dev]"
+	touch $@

@@ -1,0 +1,48 @@
+"""Commands for the notebook pipeline."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gaitbook.errors import GaitbookError
+
+
+def check(quiet: Annotated[bool, typer.Option("--quiet", help="Do not list the stand-ins.")] = False) -> None:
+    """Check params.yaml, and say which cohorts are stand-ins.
+
+    A stand-in whose real cohort has turned up is deleted, so that the next `dvc repro` replaces it.
+    """
+    from gaitbook.reports.params import find_root, load_params
+    from gaitbook.reports.sources import retire_stand_ins, stand_ins
+
+    root = find_root(Path.cwd())
+    for cohort in retire_stand_ins(root, load_params(root).data.mirror):
+        print(f"The real {cohort} has turned up, and `dvc repro` will take it.")
+    if not quiet:
+        print(f"params.yaml is in order. Simulated stand-ins: {', '.join(stand_ins(root)) or 'none'}.")
+
+
+def stage(
+    notebook: Annotated[Path, typer.Argument(help="The notebook to run.")],
+    values: Annotated[list[str] | None, typer.Argument(help="Its parameters, each as NAME=VALUE.")] = None,
+    page: Annotated[str | None, typer.Option(help="The page's name. Default: the notebook's, then the values.")] = None,
+) -> None:
+    """Run one notebook of the pipeline and write its page. dvc.yaml calls this."""
+    from gaitbook.files import write_text
+    from gaitbook.reports.page import render
+    from gaitbook.reports.params import find_root, load_params
+    from gaitbook.reports.pipeline import neighbours
+    from gaitbook.reports.runner import run_notebook
+
+    root = find_root(Path.cwd())
+    load_params(root)
+    if not notebook.resolve().is_relative_to(root / "notebooks"):
+        raise GaitbookError(f"{notebook} is not in the project's notebooks/ folder.")
+    if odd := [value for value in values or [] if "=" not in value]:
+        raise GaitbookError(f"'{odd[0]}' is not a parameter. Write it as NAME=VALUE.")
+    parameters = dict(value.split("=", 1) for value in values or [])
+    folder = "reports" / notebook.resolve().parent.relative_to(root / "notebooks")
+    path = folder / f"{page or '_'.join([notebook.stem, *parameters.values()])}.html"
+    write_text(root / path, render(run_notebook(notebook, parameters), neighbours(root, path.as_posix())))
+    print(f"Wrote {path.as_posix()}")

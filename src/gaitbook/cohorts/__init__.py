@@ -1,0 +1,1 @@
+"""The public cohorts: one module each, and the code that finds and stores them."""

@@ -1,0 +1,87 @@
+"""Finding a cohort's files by name, in folders and in archives within archives."""
+
+import re
+import shutil
+import tarfile
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from gaitbook.errors import GaitbookError
+
+ARCHIVE_ENDINGS = (".zip", ".tar", ".tar.gz", ".tgz")
+MAX_NESTING = 3
+Opener = Callable[[], Any]
+
+
+@contextmanager
+def _blamed_on(archive: str) -> Iterator[None]:
+    try:
+        yield
+    except (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError) as error:
+        raise GaitbookError(
+            f"{archive} is not a whole archive ({str(error).splitlines()[0]}). It may be a download that was "
+            "cut short, or an error page saved under that name. Delete it and fetch it again."
+        ) from None
+
+
+def _members(stream: IO[bytes], archive: str) -> Iterator[tuple[str, Opener]]:
+    if archive.lower().endswith(".zip"):
+        with zipfile.ZipFile(stream) as zipped:
+            yield from ((m.filename, partial(zipped.open, m)) for m in zipped.infolist() if not m.is_dir())
+    else:
+        with tarfile.open(fileobj=stream) as tarred:
+            yield from ((m.name, partial(tarred.extractfile, m)) for m in tarred if m.isfile())
+
+
+def _visit(path: str, opener: Opener, take: Callable[[str, Opener], None], depth: int = 0) -> None:
+    if "__MACOSX" in path or PurePosixPath(path).name.startswith("."):
+        return
+    if not path.lower().endswith(ARCHIVE_ENDINGS) or depth > MAX_NESTING:
+        take(path, opener)
+        return
+    with _blamed_on(path), opener() as stream, tempfile.TemporaryFile() as copy:
+        if depth:
+            # Seeking inside a compressed member would unpack it again from its start each time.
+            shutil.copyfileobj(stream, copy)
+            copy.seek(0)
+        for name, inner in _members(copy if depth else stream, path):
+            name = name.replace("\\", "/")
+            if re.match(r"/|[A-Za-z]:", name) or ".." in name.split("/"):
+                raise GaitbookError(
+                    f"{path} holds '{name}', a path that leaves its folder. No publisher's archive does "
+                    "that: delete it and fetch it again."
+                )
+            _visit(f"{path}/{name}", inner, take, depth + 1)
+
+
+def gather(place: Path, patterns: Sequence[str], into: Path | None) -> bool:
+    """Copy a cohort's files from a folder or an archive, side by side, and say whether it was there.
+
+    With `into` as None, only look. Of two files with one name, the first wins.
+    """
+    wanted = [re.compile(rf"(?:^|/)(?:{pattern})$") for pattern in patterns]
+    seen: set[int] = set()
+
+    def take(path: str, opener: Opener) -> None:
+        matches = {i for i, pattern in enumerate(wanted) if pattern.search(path)}
+        seen.update(matches)
+        if matches and into and not (target := into / PurePosixPath(path).name).exists():
+            with opener() as stream, target.open("wb") as copy:
+                shutil.copyfileobj(stream, copy)
+
+    if place.is_file():
+        _visit(place.name, partial(place.open, "rb"), take)
+    for file in sorted(place.glob("*/**/*")) + sorted(place.glob("*")):
+        if file.is_file():
+            _visit(file.relative_to(place.parent).as_posix(), partial(file.open, "rb"), take)
+    # The first pattern is the recordings; a table of another data set may share a name with the others.
+    if 0 in seen and (missing := [p for i, p in enumerate(patterns) if i not in seen]):
+        names = ", ".join(missing).replace("\\", "")
+        raise GaitbookError(f"{place.name} holds the cohort's recordings but not {names}. Put that beside them.")
+    return 0 in seen

@@ -1,0 +1,111 @@
+"""Getting a cohort's files: the user's own copy, the mirror, the publisher, or a stand-in."""
+
+import hashlib
+import logging
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from gaitbook.cohorts.archives import gather
+from gaitbook.cohorts.source import Source
+from gaitbook.errors import GaitbookError
+from gaitbook.files import read_json, whole_folder, write_json
+
+STAND_IN = "a simulated stand-in"
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """Where a cohort's files came from."""
+
+    release: str | None
+    origin: str
+    passed_over: list[str]
+    """Why each earlier place did not serve."""
+    sha256: str
+    """Over the names and contents of the files that arrived."""
+
+    @property
+    def simulated(self) -> bool:
+        return self.origin == STAND_IN
+
+    @classmethod
+    def of(cls, folder: Path) -> "Receipt":
+        return cls(**read_json(folder / "receipt.json"))
+
+
+def leave_receipt(folder: Path, release: str | None, origin: str, passed_over: list[str]) -> Receipt:
+    digest = hashlib.sha256()
+    for file in sorted(folder.iterdir()):
+        with file.open("rb") as stream:
+            digest.update(file.name.encode() + hashlib.file_digest(stream, "sha256").digest())
+    receipt = Receipt(release, origin, passed_over, digest.hexdigest())
+    write_json(folder / "receipt.json", asdict(receipt))
+    return receipt
+
+
+def _download(source: Source, downloads: Path, into: Path, retries: int) -> str | None:
+    """Unpack the publisher's archive, or say why it could not be fetched."""
+    import pooch
+    import requests
+
+    assert source.url
+    pooch.get_logger().setLevel(logging.WARNING)
+    name = Path(urlsplit(source.url).path).name
+    # No publisher gives a checksum, so the structure is checked instead.
+    shelf = pooch.create(downloads, "", registry={name: None}, urls={name: source.url}, retry_if_failed=retries)
+    try:
+        archive = Path(shelf.fetch(name, downloader=pooch.HTTPDownloader(progressbar=True, chunk_size=1 << 16)))
+    except requests.HTTPError as error:
+        return f"the publisher answered {error.response.status_code}"
+    except requests.exceptions.ChunkedEncodingError:
+        return "the connection to the publisher dropped midway"
+    except requests.RequestException:
+        return "the publisher could not be reached"
+    try:
+        if not gather(archive, source.files, into):
+            raise GaitbookError(f"{name} holds none of the cohort's files.")
+    except GaitbookError as error:
+        archive.unlink()
+        raise GaitbookError(f"The download from {source.url} was discarded: {error}") from None
+    return None
+
+
+def fetch(
+    source: Source,
+    into: Path,
+    *,
+    places: Mapping[str, Path],
+    downloads: Path | None,
+    stand_in: tuple[int, float] | None,
+    release: str | None = None,
+    retries: int = 2,
+) -> Receipt:
+    """Fill `into` from the first that works: each of `places`, the publisher, a stand-in.
+
+    `downloads` keeps fetched archives, and `stand_in` is people and minutes; None rules either out.
+    """
+    passed_over: list[str] = []
+    with whole_folder(into) as draft:
+        for label, place in places.items():
+            if gather(place, source.files, draft):
+                return leave_receipt(draft, release, label, passed_over)
+            passed_over.append(f"it is not in {label}")
+            for stray in draft.iterdir():
+                stray.unlink()
+        if not source.url:
+            passed_over.append("it has no anonymous download")
+        elif not downloads:
+            passed_over.append("`data.download` is false")
+        elif failure := _download(source, downloads, draft, retries):
+            passed_over.append(failure)
+        else:
+            return leave_receipt(draft, release, "the publisher", passed_over)
+        if not stand_in:
+            raise GaitbookError(
+                f"{source.title} is missing and `data.fallback` is `fail`: {'; '.join(passed_over)}. "
+                + source.how_to_get
+            )
+        source.simulate(draft, *stand_in)
+        return leave_receipt(draft, release, STAND_IN, passed_over)

@@ -1,0 +1,45 @@
+"""What a cohort's module has to say about itself."""
+
+import importlib
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from gaitbook.errors import GaitbookError
+from gaitbook.recording import Recording
+
+Dropped = Counter[str]
+"""How many rows a reader left out, by reason."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """One release of a public cohort. A cohort's module lists its releases in `RELEASES`, the usual first."""
+
+    title: str
+    credit: str
+    whole_people: int
+    files: tuple[str, ...]
+    """Regular expressions for the ends of its files' paths. Each must match at least one file."""
+    url: str | None
+    how_to_get: str
+    read: Callable[[Path, Dropped], Iterator[Recording]]
+    """Reads a folder that holds those files side by side."""
+    simulate: Callable[[Path, int, float], None]
+    """Writes a stand-in in the cohort's own format: folder, people, minutes for each."""
+
+
+def releases(cohort: str) -> dict[str, Source]:
+    name = f"gaitbook.cohorts.{cohort}"
+    try:
+        return importlib.import_module(name).RELEASES
+    except (ModuleNotFoundError, AttributeError) as error:
+        if isinstance(error, ModuleNotFoundError) and error.name != name:
+            raise
+        raise GaitbookError(f"there is no cohort '{cohort}': no module {name} lists RELEASES") from None
+
+
+def source_of(cohort: str, release: str | None = None) -> Source:
+    known = releases(cohort)
+    return known[release or next(iter(known))]

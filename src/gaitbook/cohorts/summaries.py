@@ -1,0 +1,49 @@
+"""Tables that describe a cohort, for its exploration page."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from gaitbook.recording import Recording
+from gaitbook.signals.windows import runs
+
+
+def freezes(recordings: Iterable[Recording]) -> pd.DataFrame:
+    """A row for each labelled freeze."""
+    rows = [
+        (recording.person, recording.name, segment.start_s + start, end - start)
+        for recording in recordings
+        for segment in recording.segments
+        if segment.frozen is not None
+        for start, end in runs(segment.frozen) / recording.sampling_rate_hz
+    ]
+    return pd.DataFrame(rows, columns=["person", "recording", "start_s", "duration_s"])
+
+
+def freezing_by_person(recordings: pd.DataFrame, labelled: pd.DataFrame) -> pd.DataFrame:
+    """From one site's rows of a cohort's table, and its `freezes`."""
+    own = labelled.groupby("person").duration_s
+    people = recordings.groupby("person").duration_s.agg(recordings="size", minutes=lambda s: s.sum() / 60)
+    people["freezes"] = own.size().reindex(people.index, fill_value=0)
+    people["percent_frozen"] = (100 * own.sum() / 60 / people.minutes).fillna(0)
+    return people
+
+
+def faults(recordings: Iterable[Recording]) -> pd.DataFrame:
+    """For each recording, the signs of a sensor or clock in trouble."""
+    rows = []
+    for recording in recordings:
+        g = np.concatenate([segment.acceleration_g for segment in recording.segments])
+        repeats = runs((np.diff(g, axis=0) == 0).all(axis=1))
+        rows.append(
+            {
+                "recording": recording.name,
+                "site": recording.site,
+                "gaps": len(recording.segments) - 1,
+                "longest_stuck_s": np.diff(repeats).max(initial=0) / recording.sampling_rate_hz,
+                "median_g": float(np.median(np.linalg.norm(g, axis=1))),
+                "largest_g": float(np.abs(g).max()),
+            }
+        )
+    return pd.DataFrame(rows)

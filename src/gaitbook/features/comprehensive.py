@@ -1,0 +1,33 @@
+"""tsfresh's full set of features, from either of two engines."""
+
+import importlib
+import importlib.util
+import os
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from gaitbook.errors import GaitbookError
+
+
+def choose_engine(engine: str) -> str:
+    """Resolve `auto`: tsfresh-rs where it is installed, since it is far faster, and tsfresh elsewhere."""
+    installed = importlib.util.find_spec("tsfresh_rs") is not None
+    if engine == "tsfresh-rs" and not installed:
+        raise GaitbookError("tsfresh-rs is not installed here. Set the engine to `auto` or `tsfresh`.")
+    return ("tsfresh-rs" if installed else "tsfresh") if engine == "auto" else engine
+
+
+def tsfresh_features(windows: np.ndarray, engine: str = "auto") -> pd.DataFrame:
+    """A row for each window of shape (size, 3). What is undefined for a window is NaN."""
+    library = importlib.import_module(choose_engine(engine).replace("-", "_"))
+    count, size, _ = windows.shape
+    long = pd.DataFrame(windows.reshape(-1, 3).astype(float), columns=list("xyz"))
+    long["window"] = np.repeat(np.arange(count), size)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        jobs = (os.cpu_count() or 1) if count > 50 else 0
+        table = library.extract_features(long, column_id="window", n_jobs=jobs, disable_progressbar=True)
+        table = table.sort_index(axis=1).astype(np.float32)
+    return table.where(np.isfinite(table)).reset_index(drop=True)

@@ -1,0 +1,20 @@
+"""AdaBoost over random forests, as Gyawali et al. used for freezes."""
+
+from typing import Any
+
+from pydantic import Field
+
+from gaitbook.models import Strict
+
+
+class Settings(Strict):
+    rounds: int = Field(50, ge=1)
+    trees: int = Field(100, ge=1)
+    depth: int | None = Field(None, ge=1)
+
+
+def build(settings: Settings, seed: int) -> Any:
+    from sklearn.ensemble import AdaBoostClassifier, RandomForestClassifier
+
+    forest = RandomForestClassifier(settings.trees, max_depth=settings.depth, n_jobs=-1)
+    return AdaBoostClassifier(forest, n_estimators=settings.rounds, random_state=seed)

@@ -1,0 +1,1 @@
+"""Running notebooks, and making pages of them."""

@@ -1,0 +1,74 @@
+"""What a notebook shows: sentences, tables and figures that read the same in Jupyter and on the page."""
+
+import base64
+import io
+import re
+import sys
+import time
+from collections.abc import Collection, Iterator
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import pandas as pd
+from IPython.display import display
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+T = TypeVar("T")
+PROGRESS_EVERY_S = 5
+
+
+def plain(text: object) -> str:
+    """A user's text, made safe to put in a Markdown sentence."""
+    return re.sub(r"([\\`*_\[\]<>&#|!$~])", r"\\\1", " ".join(str(text).split()))
+
+
+def say(text: str, **marks: Any) -> None:
+    """Show Markdown. `marks` tell the page where it belongs."""
+    display({"text/markdown": text}, raw=True, metadata={"gaitbook": marks})
+
+
+def _cell(value: Any, digits: int) -> Any:
+    if isinstance(value, float):
+        return "–" if pd.isna(value) else f"{value:,.{0 if abs(value) >= 1000 else digits}f}"
+    return f"{value:,}" if type(value) is int else value
+
+
+def table(frame: pd.DataFrame, digits: int = 2) -> None:
+    """Show a whole table. Its cells stay text."""
+    shown = frame.astype(object).map(_cell, digits=digits)
+    shown = shown.rename(columns=lambda name: str(name).replace("_", " ")).rename_axis(columns=None)
+    if any(frame.index.names) or not isinstance(frame.index, pd.RangeIndex):
+        shown = shown.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
+        if frame.index.nlevels > 1:
+            first = shown.iloc[:, 0].astype(object)
+            shown.isetitem(0, first.mask(first == first.shift(), ""))
+    display({"text/html": f'<div class="table">{shown.to_html(border=0, index=False)}</div>'}, raw=True)
+
+
+def png(figure: "Figure") -> bytes:
+    """A figure as a small PNG: a palette of colours is a quarter of the size."""
+    from PIL import Image
+
+    full, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(full, format="png")
+    picture = Image.open(full).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    picture.save(small, "png", optimize=True)
+    return small.getvalue()
+
+
+def show(figure: "Figure", caption: str) -> None:
+    """Show a figure. The caption is its alt text too."""
+    data = {"image/png": base64.b64encode(png(figure)).decode(), "text/plain": caption}
+    width = round(figure.get_figwidth() * 96)
+    display(data, raw=True, metadata={"image/png": {"alt": caption, "width": width}})
+
+
+def progress(items: Collection[T], label: str) -> Iterator[T]:
+    """Report every few seconds how far a loop has come. The terminal shows it, and the page does not."""
+    last = time.monotonic()
+    for done, item in enumerate(items):
+        if time.monotonic() - last > PROGRESS_EVERY_S:
+            print(f"  {label}: {done} of {len(items)}", file=sys.stderr, flush=True)
+            last = time.monotonic()
+        yield item

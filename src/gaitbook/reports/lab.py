@@ -1,0 +1,100 @@
+"""A notebook's link to its project: parameters, inputs, outputs and its finding."""
+
+import os
+import platform
+import sys
+from functools import reduce
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic_core import to_jsonable_python
+
+from gaitbook.cohorts.store import Cohort
+from gaitbook.errors import GaitbookError
+from gaitbook.files import whole_file
+from gaitbook.reports.display import say
+from gaitbook.reports.params import find_root, load_params
+
+SCRATCH = Path("data/scratch")
+_LIBRARIES = (
+    "gaitbook",
+    "numpy",
+    "pandas",
+    "scipy",
+    "sklearn",
+    "xgboost",
+    "torch",
+    "flaml",
+    "tsfresh",
+    "tsfresh_rs",
+)
+
+
+def versions() -> dict[str, str]:
+    """Of Python, and of the libraries in use that can change a result."""
+    used = {
+        name: getattr(sys.modules[name], "__version__", None) or metadata.version(name)
+        for name in _LIBRARIES
+        if name in sys.modules
+    }
+    return {"python": platform.python_version(), **{name: str(version) for name, version in used.items()}}
+
+
+class Lab:
+    """Under DVC, outputs go where dvc.yaml says. By hand they go to data/scratch/, which DVC never reads."""
+
+    def __init__(self) -> None:
+        self.root = find_root(Path.cwd())
+        self.by_hand = "GAITBOOK_STAGE" not in os.environ
+        self._params = load_params(self.root)
+        self._used: dict[str, Any] = {}
+        self._cohorts: dict[str, dict[str, Any]] = {}
+
+    def params(self, key: str) -> Any:
+        """The checked value at a dotted key of params.yaml. The page lists each one that was asked for."""
+        try:
+            value = reduce(lambda v, k: v[k] if isinstance(v, dict) else getattr(v, k), key.split("."), self._params)
+        except (KeyError, AttributeError):
+            raise GaitbookError(f"params.yaml has no {key}.") from None
+        self._used[key] = to_jsonable_python(value)
+        return value
+
+    def output(self, path: str) -> Path:
+        return self.root / SCRATCH / path if self.by_hand else self.root / path
+
+    def input(self, path: str) -> Path:
+        """An earlier notebook's output: by hand, the newer of DVC's and your own."""
+        found = [place for place in (self.root / path, self.output(path)) if place.exists()]
+        if not found:
+            raise GaitbookError(f"{path} has not been made yet. Run `dvc repro`, or the notebook before this one.")
+        return max(found, key=lambda place: place.stat().st_mtime)
+
+    def save(self, frame: pd.DataFrame, path: str) -> None:
+        with whole_file(self.output(path)) as draft:
+            frame.to_parquet(draft)
+
+    def load(self, *paths: str) -> pd.DataFrame:
+        """One saved table, or several end to end."""
+        frames = [pd.read_parquet(self.input(path)) for path in paths]
+        return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
+
+    def cohort(self, name: str) -> Cohort:
+        cohort = Cohort(name, self.input(f"data/interim/{name}"))
+        self.credit(cohort.about)
+        return cohort
+
+    def credit(self, about: dict[str, Any]) -> None:
+        """Name a cohort on the page, with a banner if it is a stand-in."""
+        if about["simulated"] and about["title"] not in self._cohorts:
+            say(
+                f"**Simulated stand-in for {about['title']}.** Figures from it show that the code runs, and "
+                f"are not results. To use the real cohort: {about['how_to_get']}",
+                role="banner",
+            )
+        self._cohorts[about["title"]] = about
+
+    def finding(self, text: str) -> None:
+        """End the notebook with what it found. The page moves this to the top."""
+        say(text, role="finding", params=self._used, cohorts=list(self._cohorts.values()), versions=versions())

@@ -1,0 +1,145 @@
+"""What params.yaml may hold. Every stage checks the whole file before it starts."""
+
+import difflib
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import yaml
+from pydantic import (
+    BeforeValidator,
+    Field,
+    StringConstraints,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from gaitbook.errors import GaitbookError
+from gaitbook.models import Model, Strict
+
+Name = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*$")]
+Count = Annotated[int, Field(ge=1)]
+Folds = Annotated[int, Field(ge=2)]
+Positive = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(gt=0, le=1)]
+Site = Literal["ankle", "thigh", "trunk"]
+
+
+class StandIn(Strict):
+    people: int = Field(ge=5, le=99)
+    minutes: float = Field(ge=1)
+
+
+class Data(Strict):
+    mirror: str | None
+    download: bool
+    fallback: Literal["simulate", "fail"]
+    stand_in: StandIn
+
+
+class CohortEntry(Strict):
+    explore: Name
+
+
+class Wisdm(Strict):
+    release: Annotated[Literal["2019", "v1.1"], BeforeValidator(str)]
+
+
+class ActivityWindows(Strict):
+    kind: Literal["paper", "unoriented"]
+    window: int = Field(ge=8)
+
+
+class ActivityModel(Model):
+    features: Name
+
+
+class Activity(Strict):
+    classes: list[Name] = Field(min_length=2)
+    sampling_rate_hz: Positive
+    features: dict[Name, ActivityWindows]
+    folds: Folds
+    models: dict[Name, ActivityModel] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _features_exist(self) -> "Activity":
+        for name, model in self.models.items():
+            if model.features not in self.features:
+                raise ValueError(f"models.{name}.features is '{model.features}', not one of {list(self.features)}")
+        return self
+
+
+class FreezeWindows(Strict):
+    site: Site
+    window: int = Field(ge=16)
+    step: Count
+    frozen_share: Share
+
+
+class TsfreshFeatures(FreezeWindows):
+    engine: Literal["auto", "tsfresh-rs", "tsfresh"]
+
+
+class TsfreshTraining(Strict):
+    patient: str
+    min_correlation: float = Field(ge=0, lt=1)
+    published_folds: Folds | Literal["leave_one_out"]
+    person_folds: Folds
+
+
+class FreezeTsfresh(Strict):
+    features: TsfreshFeatures
+    training: TsfreshTraining
+    models: dict[Name, Model] = Field(min_length=1)
+
+
+class Params(Strict):
+    seed: int = Field(ge=0, lt=2**31)
+    data: Data
+    cohorts: dict[Name, CohortEntry]
+    wisdm: Wisdm
+    activity: Activity
+    freeze_tsfresh: FreezeTsfresh
+
+    @field_validator("cohorts")
+    @classmethod
+    def _cohorts_exist(cls, cohorts: dict[str, CohortEntry]) -> dict[str, CohortEntry]:
+        for name in cohorts:
+            if not (Path(__file__).parents[1] / "cohorts" / f"{name}.py").exists():
+                raise ValueError(f"there is no cohort '{name}' in gaitbook/cohorts")
+        return cohorts
+
+
+def _explain(error: ValidationError) -> list[str]:
+    problems = {".".join(map(str, problem["loc"])): problem for problem in error.errors()}
+    missing = [key for key, problem in problems.items() if problem["type"] == "missing"]
+    lines = []
+    for key, problem in problems.items():
+        if problem["type"] == "extra_forbidden":
+            near = difflib.get_close_matches(key, missing, 1, cutoff=0.8)
+            lines.append(f"{key}: no such key" + (f"; did you mean {near[0]}?" if near else ""))
+        elif problem["type"] == "missing":
+            lines.append(f"{key}: missing")
+        elif problem["type"] == "value_error":
+            lines.append(f"{key}: {problem['ctx']['error']}")
+        else:
+            lines.append(f"{key}: {problem['msg']}, not {problem['input']!r}")
+    return lines
+
+
+def load_params(root: Path) -> Params:
+    try:
+        values: Any = yaml.safe_load((root / "params.yaml").read_bytes())
+        return Params.model_validate(values)
+    except yaml.YAMLError as error:
+        raise GaitbookError(f"params.yaml is not valid YAML: {error}") from None
+    except ValidationError as error:
+        raise GaitbookError("\n  ".join(["params.yaml needs mending:", *_explain(error)])) from None
+
+
+def find_root(start: Path) -> Path:
+    """The project folder at or above `start`."""
+    for folder in (start.resolve(), *start.resolve().parents):
+        if (folder / "params.yaml").is_file():
+            return folder
+    raise GaitbookError("There is no params.yaml here or in a folder above. Run this inside a gaitbook project.")

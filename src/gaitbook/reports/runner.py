@@ -1,0 +1,68 @@
+"""Running a notebook through papermill, on this environment's own kernel."""
+
+import logging
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+
+from gaitbook.errors import GaitbookError
+
+
+class NotebookError(GaitbookError):
+    """A cell failed."""
+
+
+class _OwnKernel(AsyncKernelManager):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # With no folders to search, "python3" is this interpreter, whatever kernels the user has installed.
+        self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        await super().start_kernel(**options, env={**os.environ, "GAITBOOK_STAGE": "1"})
+
+
+def _failure(notebook: Path, error: papermill.PapermillExecutionError, injected: bool) -> NotebookError:
+    source = "\n".join(f"    {line}" for line in error.source.splitlines())
+    trace = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback))
+    # An error of ours already says what to do, and its traceback would only bury that.
+    detail = "" if error.ename == GaitbookError.__name__ else f"{trace}\n\n"
+    name = f"{notebook.parent.name}/{notebook.name}"
+    number = error.cell_index + 1 - injected
+    return NotebookError(f"{detail}{name} failed in cell {number}:\n\n{source}\n\n{error.ename}: {error.evalue}")
+
+
+def run_notebook(notebook: Path, parameters: Mapping[str, Any], progress: bool = True) -> Any:
+    """The executed notebook. It runs in its own folder, as it would in JupyterLab."""
+    if not notebook.is_file():
+        raise GaitbookError(f"There is no notebook {notebook}.")
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            # papermill would take braces in a path for placeholders.
+            copy = Path(scratch) / "notebook.ipynb"
+            copy.write_bytes(notebook.read_bytes())
+            return papermill.execute_notebook(
+                copy,
+                None,
+                parameters=dict(parameters),
+                kernel_name="python3",
+                cwd=notebook.resolve().parent,
+                progress_bar=progress and sys.stderr.isatty(),
+                stderr_file=sys.stderr if progress else None,
+                kernel_manager_class=_OwnKernel,
+                extra_arguments=["--HistoryManager.hist_file=:memory:", "--log-level=ERROR"],
+            )
+    except papermill.PapermillExecutionError as error:
+        raise _failure(notebook, error, bool(parameters)) from None
+    except DeadKernelError:
+        raise NotebookError(f"The kernel died while running {notebook}. It may have run out of memory.") from None
