@@ -43,13 +43,13 @@ def out_of_fold(
     *,
     model: str,
     protocol: str,
-    on_fit: Callable[[Any], None] | None = None,
+    fits: list[tuple[Any, np.ndarray]] | None = None,
     fit_options: Callable[[pd.DataFrame], dict[str, Any]] | None = None,
 ) -> pd.DataFrame:
     """Fit a fresh copy of the estimator in each split, and predict that split's test rows.
 
-    `rows` has `truth`. `on_fit` sees each fitted copy, and `fit_options` gives keywords for `fit` from the
-    training rows. A split that trains on one class predicts that class.
+    `rows` has `truth`. `fits` collects each fitted copy with its test rows, and `fit_options` gives keywords
+    for `fit` from the training rows. A split that trains on one class predicts that class.
     """
     from sklearn.base import clone
 
@@ -70,8 +70,8 @@ def out_of_fold(
             options = fit_options(rows.iloc[train]) if fit_options else {}
             fitted = clone(estimator).fit(take[train], labels, **options)
             chosen, scores[:, seen] = _predict(fitted, take[test], len(seen))
-            if on_fit:
-                on_fit(fitted)
+            if fits is not None:
+                fits.append((fitted, test))
         named = {"score": scores[:, 1]} if binary else {f"score_{c}": scores[:, i] for i, c in enumerate(classes)}
         commonest = classes[np.bincount(codes[train]).argmax()]
         tables.append(

@@ -57,3 +57,11 @@ def by_time_block(rows: pd.DataFrame, folds: int, gap_s: float) -> list[Split]:
         after = rows.recording.map(held.end_s.max()) + gap_s
         splits.append((np.flatnonzero(~((rows.end_s > before) & (rows.start_s < after))), test))
     return splits
+
+
+def thinned(splits: list[Split], most: int | None, seed: int) -> list[Split]:
+    """The same splits, training on at most `most` random rows. Every test row is still scored."""
+    if most is None:
+        return splits
+    rng = np.random.default_rng(seed)
+    return [(np.sort(rng.permutation(train)[:most]), test) for train, test in splits]

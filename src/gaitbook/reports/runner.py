@@ -1,5 +1,6 @@
 """Running a notebook through papermill, on this environment's own kernel."""
 
+# ruff: noqa: E402
 import logging
 import os
 import re
@@ -8,6 +9,10 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+# With JupyterLab installed, jsonschema builds a parser of IRIs on import. No notebook is checked with it,
+# and it would cost each stage three seconds.
+sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager

@@ -1,0 +1,13 @@
+# What the pipeline test changes in params.yaml, so that every stage runs in seconds and offline.
+data.mirror: null
+data.download: false
+data.stand_in: {people: 5, minutes: 1}
+activity.folds: 2
+activity.models:
+  xgboost_15: {features: paper_15, estimator: xgboost, settings: {trees: 5}}
+  unoriented: {features: unoriented_100, estimator: xgboost, settings: {trees: 5}}
+freeze_tsfresh.features.step: 100
+freeze_tsfresh.training.person_folds: 2
+freeze_tsfresh.training.published_folds: 2
+freeze_tsfresh.models:
+  adaboost: {estimator: boosted_forests, settings: {rounds: 2, trees: 5}}
