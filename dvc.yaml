@@ -100,7 +100,7 @@ stages:
         - src/gaitbook/evaluation/splits.py
         - src/gaitbook/models/${item.estimator}.py
         - src/gaitbook/models/__init__.py
-        - src/gaitbook/plots/scores.py
+        - src/gaitbook/plots/importance.py
         - src/gaitbook/plots/style.py
       outs:
         - reports/activity/train_${key}.html: {cache: false}
@@ -160,7 +160,7 @@ stages:
         - src/gaitbook/models/${item.estimator}.py
         - src/gaitbook/models/__init__.py
         - src/gaitbook/models/selection.py
-        - src/gaitbook/plots/scores.py
+        - src/gaitbook/plots/importance.py
         - src/gaitbook/plots/style.py
       outs:
         - reports/freeze_tsfresh/train_${key}.html: {cache: false}
@@ -169,22 +169,286 @@ stages:
     cmd: gaitbook stage notebooks/freeze_tsfresh/evaluate.ipynb
     params:
       - freeze_tsfresh.models
+      - freeze_tsfresh.features.site
     deps:
       - notebooks/freeze_tsfresh/evaluate.ipynb
       - notebooks/freeze_tsfresh/paper.csv
       - data/interim/daphnet
       - data/models/freeze_tsfresh
+      - src/gaitbook/evaluation/clinical.py
+      - src/gaitbook/evaluation/freezes.py
+      - src/gaitbook/evaluation/grid.py
       - src/gaitbook/evaluation/metrics.py
       - src/gaitbook/evaluation/predictions.py
       - src/gaitbook/evaluation/scoreboard.py
       - src/gaitbook/evaluation/splits.py
+      - src/gaitbook/plots/freezes.py
       - src/gaitbook/plots/scores.py
       - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/windows.py
     outs:
       - reports/freeze_tsfresh/evaluate.html: {cache: false}
       - reports/freeze_tsfresh/scores.csv: {cache: false}
     metrics:
       - reports/metrics/freeze_tsfresh.json: {cache: false}
+
+  # The freeze index (Nallapuraju et al., after Moore and Bächlin)
+  freeze_index_features:
+    cmd: gaitbook stage notebooks/freeze_index/features.ipynb
+    params:
+      - freeze_index.windows
+      - freeze_rule
+    deps:
+      - notebooks/freeze_index/features.ipynb
+      - data/interim/daphnet
+      - src/gaitbook/cohorts/summaries.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/features/freeze_index.py
+      - src/gaitbook/features/windows.py
+      - src/gaitbook/plots/signals.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/freeze_index/features.html: {cache: false}
+      - data/processed/freeze_index
+  freeze_index_train_rule:
+    cmd: gaitbook stage notebooks/freeze_index/train_rule.ipynb
+    params:
+      - seed
+      - freeze_rule
+      - freeze_index.sensor
+      - freeze_index.person_folds
+    deps:
+      - notebooks/freeze_index/train_rule.ipynb
+      - data/interim/daphnet
+      - data/processed/freeze_index
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/predictions.py
+      - src/gaitbook/evaluation/splits.py
+      - src/gaitbook/models/freeze_rule.py
+    outs:
+      - reports/freeze_index/train_rule.html: {cache: false}
+      - data/models/freeze_index/rule
+  freeze_index_train:
+    foreach: ${freeze_index.models}
+    do:
+      cmd: gaitbook stage notebooks/freeze_index/train.ipynb model=${key}
+      params:
+        - seed
+        - freeze_index.sensor.site
+        - freeze_index.models.${key}
+        - freeze_index.published_folds
+        - freeze_index.person_folds
+      deps:
+        - notebooks/freeze_index/train.ipynb
+        - data/interim/daphnet
+        - data/processed/freeze_index
+        - src/gaitbook/evaluation/clinical.py
+        - src/gaitbook/evaluation/grid.py
+        - src/gaitbook/evaluation/metrics.py
+        - src/gaitbook/evaluation/predictions.py
+        - src/gaitbook/evaluation/splits.py
+        - src/gaitbook/models/${item.estimator}.py
+        - src/gaitbook/models/__init__.py
+        - src/gaitbook/plots/freezes.py
+        - src/gaitbook/plots/style.py
+        - src/gaitbook/recording.py
+        - src/gaitbook/signals/windows.py
+      outs:
+        - reports/freeze_index/train_${key}.html: {cache: false}
+        - data/models/freeze_index/${key}
+  freeze_index_evaluate:
+    cmd: gaitbook stage notebooks/freeze_index/evaluate.ipynb
+    params:
+      - freeze_index.sensor.site
+      - freeze_index.models
+      - freeze_index.tolerance_s
+    deps:
+      - notebooks/freeze_index/evaluate.ipynb
+      - notebooks/freeze_index/paper.csv
+      - data/interim/daphnet
+      - data/models/freeze_index
+      - src/gaitbook/evaluation/clinical.py
+      - src/gaitbook/evaluation/freezes.py
+      - src/gaitbook/evaluation/grid.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/predictions.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/evaluation/splits.py
+      - src/gaitbook/plots/freezes.py
+      - src/gaitbook/plots/scores.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/freeze_index/evaluate.html: {cache: false}
+      - reports/freeze_index/scores.csv: {cache: false}
+    metrics:
+      - reports/metrics/freeze_index.json: {cache: false}
+
+  # Freezes from networks (Gupta et al.)
+  freeze_networks_features:
+    cmd: gaitbook stage notebooks/freeze_networks/features.ipynb
+    params:
+      - freeze_networks.windows
+      - freeze_rule.min_power_g2
+    deps:
+      - notebooks/freeze_networks/features.ipynb
+      - data/interim/daphnet
+      - src/gaitbook/features/freeze_index.py
+      - src/gaitbook/features/images.py
+      - src/gaitbook/features/windows.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/freeze_networks/features.html: {cache: false}
+      - data/processed/freeze_networks
+  freeze_networks_train:
+    foreach: ${freeze_networks.models}
+    do:
+      cmd: gaitbook stage notebooks/freeze_networks/train.ipynb model=${key}
+      params:
+        - seed
+        - freeze_networks.models.${key}
+        - freeze_networks.test_share
+        - freeze_networks.person_folds
+      deps:
+        - notebooks/freeze_networks/train.ipynb
+        - data/interim/daphnet
+        - data/processed/freeze_networks
+        - src/gaitbook/evaluation/clinical.py
+        - src/gaitbook/evaluation/grid.py
+        - src/gaitbook/evaluation/metrics.py
+        - src/gaitbook/evaluation/predictions.py
+        - src/gaitbook/evaluation/splits.py
+        - src/gaitbook/models/${item.estimator}.py
+        - src/gaitbook/models/__init__.py
+        - src/gaitbook/models/automl_search.py
+        - src/gaitbook/models/network_training.py
+        - src/gaitbook/plots/freezes.py
+        - src/gaitbook/plots/style.py
+        - src/gaitbook/recording.py
+        - src/gaitbook/signals/windows.py
+      outs:
+        - reports/freeze_networks/train_${key}.html: {cache: false}
+        - data/models/freeze_networks/${key}
+  freeze_networks_sweeps:
+    cmd: gaitbook stage notebooks/freeze_networks/sweeps.ipynb
+    params:
+      - seed
+      - freeze_networks.sweeps
+      - freeze_networks.test_share
+      - freeze_networks.person_folds
+    deps:
+      - notebooks/freeze_networks/sweeps.ipynb
+      - data/interim/daphnet
+      - data/processed/freeze_networks
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/predictions.py
+      - src/gaitbook/evaluation/splits.py
+      - src/gaitbook/models/__init__.py
+      - src/gaitbook/models/knn.py
+      - src/gaitbook/models/network.py
+      - src/gaitbook/models/network_training.py
+      - src/gaitbook/plots/style.py
+    outs:
+      - reports/freeze_networks/sweeps.html: {cache: false}
+  freeze_networks_ladder:
+    cmd: gaitbook stage notebooks/freeze_networks/ladder.ipynb
+    params:
+      - seed
+      - freeze_networks.windows
+      - freeze_networks.ladder
+      - freeze_networks.models.image_cnn
+      - freeze_networks.person_folds
+      - freeze_networks.test_share
+    deps:
+      - notebooks/freeze_networks/ladder.ipynb
+      - notebooks/freeze_networks/paper.csv
+      - data/interim/daphnet
+      - data/models/freeze_networks/image_cnn
+      - src/gaitbook/evaluation/clinical.py
+      - src/gaitbook/evaluation/grid.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/predictions.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/evaluation/splits.py
+      - src/gaitbook/features/images.py
+      - src/gaitbook/features/windows.py
+      - src/gaitbook/models/__init__.py
+      - src/gaitbook/models/network.py
+      - src/gaitbook/models/network_training.py
+      - src/gaitbook/plots/freezes.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/freeze_networks/ladder.html: {cache: false}
+      - data/processed/freeze_networks_ladder.parquet
+  freeze_networks_evaluate:
+    cmd: gaitbook stage notebooks/freeze_networks/evaluate.ipynb
+    params:
+      - freeze_networks.models
+      - freeze_networks.windows.site
+    deps:
+      - notebooks/freeze_networks/evaluate.ipynb
+      - notebooks/freeze_networks/paper.csv
+      - data/interim/daphnet
+      - data/models/freeze_networks
+      - data/processed/freeze_networks_ladder.parquet
+      - src/gaitbook/evaluation/clinical.py
+      - src/gaitbook/evaluation/freezes.py
+      - src/gaitbook/evaluation/grid.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/predictions.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/evaluation/splits.py
+      - src/gaitbook/plots/freezes.py
+      - src/gaitbook/plots/scores.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/freeze_networks/evaluate.html: {cache: false}
+      - reports/freeze_networks/scores.csv: {cache: false}
+    metrics:
+      - reports/metrics/freeze_networks.json: {cache: false}
+
+  # All freeze models on one grid
+  freeze_ranking_evaluate:
+    cmd: gaitbook stage notebooks/freeze_ranking/evaluate.ipynb
+    params:
+      - freeze_tsfresh.models
+      - freeze_index.models
+      - freeze_networks.models
+      - freeze_index.sensor.site
+    deps:
+      - notebooks/freeze_ranking/evaluate.ipynb
+      - data/interim/daphnet
+      - data/models/freeze_tsfresh
+      - data/models/freeze_index
+      - data/models/freeze_networks
+      - src/gaitbook/evaluation/clinical.py
+      - src/gaitbook/evaluation/grid.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/predictions.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/evaluation/splits.py
+      - src/gaitbook/plots/freezes.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/freeze_ranking/evaluate.html: {cache: false}
+      - reports/freeze_ranking/scores.csv: {cache: false}
+    metrics:
+      - reports/metrics/freeze_ranking.json: {cache: false}
 
   # The scoreboard and the front page
   index:
@@ -195,6 +459,9 @@ stages:
       - data/interim
       - reports/activity/scores.csv
       - reports/freeze_tsfresh/scores.csv
+      - reports/freeze_index/scores.csv
+      - reports/freeze_networks/scores.csv
+      - reports/freeze_ranking/scores.csv
       - src/gaitbook/evaluation/metrics.py
       - src/gaitbook/evaluation/scoreboard.py
       - src/gaitbook/plots/pipeline.py

@@ -69,3 +69,59 @@ freeze_tsfresh:
     xgboost:
       estimator: xgboost
       settings: {trees: 100, depth: 6, learning_rate: 0.3}
+
+freeze_rule: # Bächlin's thresholds, which every study uses for the freeze index
+  min_index: 1.5
+  min_power_g2: 0.00145 # his 2^11.5, as a mean square in g²
+
+freeze_index:
+  windows: {window: 256, step: 32, frozen_share: 0.5} # samples at 64 Hz
+  sensor: {site: thigh, axis: y} # x is forward, y vertical and z lateral; the SVMs use all three
+  tolerance_s: 2 # at a freeze's edges, for the lenient scores
+  published_folds: 5
+  person_folds: 10
+  models: # each runs on four sets of axes; max_train: null trains on every window, as the paper did
+    linear: {estimator: svm, settings: {kernel: linear}, max_train: 3000}
+    rbf: {estimator: svm, settings: {kernel: rbf}, max_train: 3000}
+    linear_balanced: {estimator: svm, settings: {kernel: linear, balanced: true}, max_train: 3000}
+    rbf_balanced: {estimator: svm, settings: {kernel: rbf, balanced: true}, max_train: 3000}
+
+freeze_networks:
+  windows: {site: thigh, window: 256, step: 32, frozen_share: 0.5}
+  test_share: 0.2 # of shuffled windows, in the published protocol
+  person_folds: 4
+  models: # max_train: null trains on every window, as the paper did; it gives no sizes of networks
+    raw_svm: {input: raw, estimator: svm, max_train: 3000}
+    raw_forest: {input: raw, estimator: random_forest, settings: {trees: 50}, max_train: 3000}
+    raw_knn: {input: raw, estimator: knn}
+    raw_logistic: {input: raw, estimator: logistic, max_train: 6000}
+    raw_mlp_1_small: {input: raw, estimator: network, settings: {hidden: [16], epochs: 10}}
+    raw_mlp_1: {input: raw, estimator: network, settings: {hidden: [128], epochs: 10}}
+    raw_mlp_2: {input: raw, estimator: network, settings: {hidden: [64, 32], epochs: 10}}
+    raw_mlp_3: {input: raw, estimator: network, settings: {hidden: [64, 32, 16], epochs: 10}}
+    raw_mlp_4: {input: raw, estimator: network, settings: {hidden: [64, 32, 16, 8], epochs: 10}}
+    raw_cnn: {input: raw, estimator: network, settings: {filters: [16, 32], hidden: [32], epochs: 10}}
+    raw_automl: {input: raw, estimator: automl, settings: {trials: 9}, max_train: 3000}
+    indices_svm_rbf: {input: indices, estimator: svm, max_train: 6000}
+    indices_svm_linear: {input: indices, estimator: svm, settings: {kernel: linear}, max_train: 6000}
+    indices_forest: {input: indices, estimator: random_forest, settings: {trees: 50}}
+    indices_knn: {input: indices, estimator: knn}
+    indices_logistic: {input: indices, estimator: logistic}
+    indices_mlp:
+      input: indices
+      estimator: network
+      settings: {hidden: [16, 8], activation: swish, learning_rate: 0.01, epochs: 10, batch: 512}
+    image_cnn: {input: image, estimator: network, settings: {filters: [16, 32], hidden: [128], epochs: 20}}
+    scalogram_cnn: {input: scalogram, estimator: network, settings: {filters: [16, 32], hidden: [32], epochs: 5}}
+  sweeps: # on the three indices, one setting at a time
+    - estimator: knn
+      vary: {neighbours: [1, 3, 5, 9, 15, 31]}
+    - estimator: network
+      settings: {hidden: [16, 8], activation: swish, learning_rate: 0.01, epochs: 10, batch: 512}
+      vary:
+        activation: [relu, swish, tanh, sigmoid]
+        learning_rate: [0.001, 0.01, 0.02, 0.1]
+        optimiser: [adam, sgd, rmsprop, adagrad]
+  ladder:
+    steps: [4, 32, 256] # of the shuffled rungs
+    gap_s: 4 # between a test block and the nearest training window

@@ -11,3 +11,14 @@ freeze_tsfresh.training.person_folds: 2
 freeze_tsfresh.training.published_folds: 2
 freeze_tsfresh.models:
   adaboost: {estimator: boosted_forests, settings: {rounds: 2, trees: 5}}
+freeze_index.published_folds: 2
+freeze_index.person_folds: 2
+freeze_index.models:
+  rbf: {estimator: svm, max_train: 300}
+freeze_networks.person_folds: 2
+freeze_networks.models:
+  raw_automl: {input: raw, estimator: automl, settings: {trials: 2}}
+  image_cnn: {input: image, estimator: network, settings: {filters: [4], hidden: [4], epochs: 2}}
+freeze_networks.sweeps:
+  - {estimator: knn, vary: {neighbours: [1, 3]}}
+freeze_networks.ladder: {steps: [32], gap_s: 1}

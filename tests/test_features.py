@@ -35,7 +35,7 @@ PLAIN = {
 @pytest.mark.parametrize("size", [15, 50])
 def test_the_papers_statistics_match_scipy_window_by_window(size):
     # Rounding makes flat-topped peaks, as real sensors do.
-    windows = np.random.default_rng(0).normal(0.3, 1, (6, size, 3)).round(1)
+    windows = np.random.default_rng(0).normal(2, 8, (6, size, 3)).round() / 8
     for window, (_, ours) in zip(windows, paper_statistics(windows).iterrows(), strict=True):
         fft = np.abs(np.fft.fft(window, axis=0))[1 : size // 2 + 1]
         power = signal.periodogram(window, axis=0, return_onesided=False)[1][1 : size // 2 + 1]

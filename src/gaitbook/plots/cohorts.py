@@ -34,7 +34,7 @@ def walking_against_freezing(sites: Mapping[str, tuple[pd.DataFrame, np.ndarray]
         free, frozen = (rows.frozen_share == 0).to_numpy(), (rows.frozen_share > 0.9).to_numpy()
         spectra(
             top,
-            {"moving, not frozen": windows[free & (spread > MOVING_G)], "frozen": windows[frozen]},
+            {"not frozen (spectra: while moving)": windows[free & (spread > MOVING_G)], "frozen": windows[frozen]},
             rate_hz,
         )
         top.set_title(site)
@@ -43,6 +43,5 @@ def walking_against_freezing(sites: Mapping[str, tuple[pd.DataFrame, np.ndarray]
             bottom.hist(spread[chosen], np.geomspace(0.003, 3, 40), weights=share, color=colour, alpha=0.5, label=name)
         log_axis(bottom.xaxis)
         bottom.set(xlabel="Spread of acceleration (g)", ylabel="Windows of the class (%)")
-    axes[len(sites)].legend()
     legend_above(drawing, axes[0])
     return drawing

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gaitbook.evaluation.metrics import confusion, curves, per_person
-from gaitbook.plots.style import BLUE, GREY, PROTOCOLS, figure, legend_above
+from gaitbook.plots.style import GREY, PROTOCOLS, figure, legend_above
 
 NAMES = {"f1": "F1", "auroc": "AUROC"}
 
@@ -91,6 +91,7 @@ def confusions(tables: Mapping[str, pd.DataFrame], names: tuple[str, str] = ("no
         sns.heatmap(shares, annot=text, fmt="", cmap="Blues", vmin=0, vmax=1, cbar=False, ax=ax, **options)
         ax.set(title=title, xlabel="Predicted", ylabel="Truth")
         ax.tick_params(length=0, labelrotation=0)
+        ax.tick_params(axis="x", labelrotation=35 if len(labels) > 2 else 0)
     return drawing
 
 
@@ -105,7 +106,7 @@ def roc_and_precision(tables: Mapping[str, pd.DataFrame]) -> Figure:
     roc.plot([0, 1], [0, 1], ":", color=GREY, linewidth=1, label="chance")
     roc.set(xlabel="1 − specificity", ylabel="Sensitivity", title="ROC")
     precision.set(xlabel="Sensitivity (recall)", ylabel="Precision", title="Precision and recall", ylim=(0, 1.02))
-    legend_above(drawing, roc)
+    legend_above(drawing, roc, columns=5 if max(map(len, tables)) < 15 else 3)
     return drawing
 
 
@@ -120,14 +121,4 @@ def by_person(tables: Mapping[str, pd.DataFrame], metric: str) -> Figure:
     ax.tick_params(axis="x", labelrotation=90 if len(values) > 12 else 0)
     ax.grid(axis="y")
     legend_above(drawing, ax)
-    return drawing
-
-
-def ranked(values: pd.Series, label: str, most: int = 15) -> Figure:
-    """The largest values as bars, such as the features that matter most."""
-    top = values.nlargest(most)
-    drawing, ax = figure(height=0.8 + 0.22 * len(top))
-    ax.barh(range(len(top)), top, color=BLUE)
-    ax.set_yticks(range(len(top)), [name if len(name) < 70 else name[:67] + "…" for name in top.index])
-    ax.set(xlabel=label, ylim=(len(top) - 0.4, -0.6))
     return drawing

@@ -43,7 +43,11 @@ def table(frame: pd.DataFrame, digits: int = 2) -> None:
         if frame.index.nlevels > 1:
             first = shown.iloc[:, 0].astype(object)
             shown.isetitem(0, first.mask(first == first.shift(), ""))
-    display({"text/html": f'<div class="table">{shown.to_html(border=0, index=False)}</div>'}, raw=True)
+    # An interval goes under its value, where it cannot break across lines.
+    html = re.sub(
+        r" (\(-?[\d.]+ to -?[\d.]+\))</td>", r"<br><small>\1</small></td>", shown.to_html(border=0, index=False)
+    )
+    display({"text/html": f'<div class="table">{html}</div>'}, raw=True)
 
 
 def png(figure: "Figure") -> bytes:

@@ -1,6 +1,7 @@
 """What params.yaml may hold. Every stage checks the whole file before it starts."""
 
 import difflib
+import math
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -93,6 +94,80 @@ class FreezeTsfresh(Strict):
     models: dict[Name, Model] = Field(min_length=1)
 
 
+class FreezeRule(Strict):
+    min_index: Positive
+    min_power_g2: Positive
+
+
+class IndexWindows(Strict):
+    window: int = Field(ge=64)
+    step: Count
+    frozen_share: Share
+
+
+class Sensor(Strict):
+    site: Site
+    axis: Literal["x", "y", "z"]
+
+
+class ThinnedModel(Model):
+    max_train: Annotated[int, Field(ge=100)] | None = None
+
+
+class FreezeIndex(Strict):
+    windows: IndexWindows
+    sensor: Sensor
+    tolerance_s: float = Field(ge=0)
+    published_folds: Folds
+    person_folds: Folds
+    models: dict[Name, ThinnedModel] = Field(min_length=1)
+
+
+class NetworkWindows(FreezeWindows):
+    @field_validator("window")
+    @classmethod
+    def _makes_an_image(cls, window: int) -> int:
+        if math.isqrt(window) ** 2 != window or window % 16 or window < 64:
+            raise ValueError("must fill a square image and 16 columns of a scalogram: 64, 144, 256, 400 and so on")
+        return window
+
+
+class NetworkModel(ThinnedModel):
+    input: Literal["raw", "indices", "image", "scalogram"]
+
+
+class Sweep(Model):
+    vary: dict[str, list[Any]]
+
+    @model_validator(mode="after")
+    def _each_value_is_possible(self) -> "Sweep":
+        for setting, values in self.vary.items():
+            for value in values:
+                Model(estimator=self.estimator, settings=self.settings | {setting: value})
+        return self
+
+
+class Ladder(Strict):
+    steps: list[Count] = Field(min_length=1)
+    gap_s: float = Field(ge=0)
+
+
+class FreezeNetworks(Strict):
+    windows: NetworkWindows
+    test_share: float = Field(gt=0, lt=1)
+    person_folds: Folds
+    models: dict[Name, NetworkModel]
+    sweeps: list[Sweep] = Field(min_length=1)
+    ladder: Ladder
+
+    @field_validator("models")
+    @classmethod
+    def _has_the_leading_model(cls, models: dict[str, NetworkModel]) -> dict[str, NetworkModel]:
+        if "image_cnn" not in models:
+            raise ValueError("must include image_cnn, which the leakage ladder tests")
+        return models
+
+
 class Params(Strict):
     seed: int = Field(ge=0, lt=2**31)
     data: Data
@@ -100,6 +175,9 @@ class Params(Strict):
     wisdm: Wisdm
     activity: Activity
     freeze_tsfresh: FreezeTsfresh
+    freeze_rule: FreezeRule
+    freeze_index: FreezeIndex
+    freeze_networks: FreezeNetworks
 
     @field_validator("cohorts")
     @classmethod

@@ -65,6 +65,7 @@ def run_notebook(notebook: Path, parameters: Mapping[str, Any], progress: bool =
                 progress_bar=progress and sys.stderr.isatty(),
                 stderr_file=sys.stderr if progress else None,
                 kernel_manager_class=_OwnKernel,
+                shutdown_kernel="immediate",
                 extra_arguments=["--HistoryManager.hist_file=:memory:", "--log-level=ERROR"],
             )
     except papermill.PapermillExecutionError as error:

@@ -1,0 +1,20 @@
+"""Scoring a freeze study: its windows under each protocol, and the clinical measures on new patients."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from gaitbook.evaluation.clinical import clinical
+from gaitbook.evaluation.grid import half_seconds, on_grid
+from gaitbook.evaluation.metrics import score
+from gaitbook.evaluation.predictions import with_baseline
+from gaitbook.recording import Recording
+
+
+def score_freezes(
+    predictions: pd.DataFrame, recordings: Iterable[Recording], baseline_like: str | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The scores, and the half-second grid of the `person` protocol. Both include the trivial baseline."""
+    predictions = with_baseline(predictions, like=baseline_like)
+    grid = on_grid(predictions[predictions.protocol == "person"], half_seconds(recordings))
+    return pd.concat([score(predictions), clinical(grid)], ignore_index=True), grid

@@ -1,0 +1,17 @@
+"""Logistic regression."""
+
+from typing import Any
+
+from pydantic import Field
+
+from gaitbook.models import Strict
+
+
+class Settings(Strict):
+    c: float = Field(1.0, gt=0)
+
+
+def build(settings: Settings, seed: int) -> Any:
+    from sklearn.linear_model import LogisticRegression
+
+    return LogisticRegression(C=settings.c, max_iter=1000, random_state=seed)

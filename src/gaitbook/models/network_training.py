@@ -1,0 +1,82 @@
+"""A seeded torch network as a scikit-learn estimator for yes-or-no tasks."""
+
+import copy
+from typing import Any
+
+import numpy as np
+import torch
+from sklearn.base import BaseEstimator, ClassifierMixin
+from torch import nn
+from torch.nn.functional import binary_cross_entropy_with_logits
+
+ACTIVATIONS = {"relu": nn.ReLU, "swish": nn.SiLU, "tanh": nn.Tanh, "sigmoid": nn.Sigmoid}
+OPTIMISERS = {"adam": "Adam", "sgd": "SGD", "rmsprop": "RMSprop", "adagrad": "Adagrad"}
+CURVE_ROWS = 1000
+
+
+def _layers(shape: tuple[int, ...], settings: dict[str, Any]) -> nn.Sequential:
+    activation, layers, width = ACTIVATIONS[settings["activation"]], nn.Sequential(), shape[0]
+    for filters in settings["filters"]:
+        if len(shape) == 3:
+            layers.extend([nn.Conv2d(width, filters, 3, padding=1), nn.MaxPool2d(2), activation()])
+        else:
+            layers.extend([nn.Conv1d(width, filters, 7, stride=2, padding=3), nn.MaxPool1d(2), activation()])
+        width = filters
+    layers.append(nn.Flatten())
+    width = layers(torch.zeros(1, *shape)).shape[1]
+    for depth, units in enumerate(settings["hidden"]):
+        layers.extend([nn.Linear(width, units), activation(), nn.Dropout(0 if depth else settings["dropout"])])
+        width = units
+    return layers.extend([nn.Linear(width, 1), nn.Flatten(0)])
+
+
+def _logits(layers: nn.Module, inputs: torch.Tensor) -> torch.Tensor:
+    with torch.no_grad():
+        return torch.cat([layers.eval()(batch) for batch in inputs.split(512)])
+
+
+class Network(ClassifierMixin, BaseEstimator):
+    """Trains for a fixed number of epochs: nothing stops it early, so no held-out data shapes it."""
+
+    def __init__(self, settings: dict[str, Any], seed: int):
+        self.settings, self.seed = settings, seed
+
+    def _inputs(self, features: np.ndarray) -> torch.Tensor:
+        inputs = torch.from_numpy(np.array(features, np.float32))
+        # Channels last is several times faster for small images on a CPU.
+        return inputs.contiguous(memory_format=torch.channels_last) if inputs.ndim == 4 else inputs
+
+    def fit(self, features: np.ndarray, truth: np.ndarray) -> "Network":
+        # These networks are too small to gain from threads, and one thread gives the same sums everywhere.
+        torch.set_num_threads(1)
+        torch.manual_seed(self.seed)
+        inputs, target = self._inputs(features), torch.tensor(np.asarray(truth), dtype=torch.float32)
+        self.classes_, self.losses_, self.epochs_ = np.array([0, 1]), [], []
+        self.layers_ = _layers(inputs.shape[1:], self.settings)
+        kind = getattr(torch.optim, OPTIMISERS[self.settings["optimiser"]])
+        optimiser = kind(self.layers_.parameters(), lr=self.settings["learning_rate"])
+        for _ in range(self.settings["epochs"]):
+            total = 0.0
+            for batch in torch.randperm(len(inputs)).split(self.settings["batch"]):
+                optimiser.zero_grad()
+                loss = binary_cross_entropy_with_logits(self.layers_(inputs[batch]), target[batch])
+                loss.backward()
+                optimiser.step()
+                total += loss.item() * len(batch)
+            self.losses_.append(total / len(inputs))
+            self.epochs_.append(copy.deepcopy(self.layers_))
+        return self
+
+    def predict_proba(self, features: np.ndarray) -> np.ndarray:
+        yes = torch.sigmoid(_logits(self.layers_, self._inputs(features)).double()).numpy()
+        return np.column_stack([1 - yes, yes])
+
+    def predict(self, features: np.ndarray) -> np.ndarray:
+        return self.predict_proba(features).argmax(axis=1)
+
+    def learning_curve(self, features: np.ndarray, truth: np.ndarray) -> dict[str, list[float]]:
+        """The loss after each epoch: in training, and on an even sample of these held-out rows."""
+        rows = slice(None, None, -(-len(truth) // CURVE_ROWS))
+        inputs, target = self._inputs(features[rows]), torch.tensor(truth[rows], dtype=torch.float32)
+        held = [binary_cross_entropy_with_logits(_logits(layers, inputs), target).item() for layers in self.epochs_]
+        return {"training": self.losses_, "test": held}

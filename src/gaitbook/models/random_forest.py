@@ -1,0 +1,27 @@
+"""A random forest."""
+
+from typing import Any
+
+from pydantic import Field
+
+from gaitbook.models import Strict
+
+
+class Settings(Strict):
+    trees: int = Field(100, ge=1)
+    depth: int | None = Field(None, ge=1)
+    min_split: int = Field(2, ge=2)
+    min_leaf: int = Field(1, ge=1)
+
+
+def build(settings: Settings, seed: int) -> Any:
+    from sklearn.ensemble import RandomForestClassifier
+
+    return RandomForestClassifier(
+        settings.trees,
+        max_depth=settings.depth,
+        min_samples_split=settings.min_split,
+        min_samples_leaf=settings.min_leaf,
+        n_jobs=-1,
+        random_state=seed,
+    )

@@ -1,0 +1,20 @@
+"""A support vector machine."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from gaitbook.models import Strict
+
+
+class Settings(Strict):
+    kernel: Literal["linear", "rbf"] = "rbf"
+    c: float = Field(1.0, gt=0)
+    balanced: bool = False
+
+
+def build(settings: Settings, seed: int) -> Any:
+    from sklearn.svm import SVC
+
+    weights = "balanced" if settings.balanced else None
+    return SVC(kernel=settings.kernel, C=settings.c, class_weight=weights, cache_size=500, random_state=seed)

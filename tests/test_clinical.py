@@ -1,0 +1,85 @@
+"""Cases worked by hand. A character is half a second, and # is frozen."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gaitbook.evaluation import clinical
+from gaitbook.evaluation.grid import forgiving, half_seconds, on_grid
+from gaitbook.evaluation.predictions import as_predictions
+from gaitbook.recording import Recording, Segment
+
+
+def grid(truth, called, person="a", segment=0):
+    start = 0.5 * np.arange(len(truth))
+    rows = pd.DataFrame({"person": person, "recording": person, "segment": segment, "start_s": start})
+    rows = rows.assign(end_s=start + 0.5, truth=[c == "#" for c in truth])
+    return as_predictions(rows, "m", "person", [c == "#" for c in called], known_s=start + 0.5)
+
+
+def measures(*grids, **options):
+    return clinical.clinical(pd.concat(grids), **options).set_index("metric").value
+
+
+def test_caught_false_alarms_and_delay():
+    case = grid(
+        "..######....##.....####.......##....",
+        "....#..#........########..#........#",
+    )
+    found = measures(case)
+    assert found.freezes_caught == 2 / 4
+    assert found.false_alarms_per_hour == pytest.approx(2 / 18 * 3600)
+    assert found.median_delay_s == (1.5 + 0) / 2, "one is known 1.5 s in, and one alarm was already on"
+    assert measures(case, shortest_s=2).freezes_caught == 1
+    assert clinical.totals(case).loc["a", ["freezes", "caught", "alarms", "false_alarms"]].tolist() == [4, 2, 5, 2]
+
+
+def test_nothing_reaches_across_a_gap():
+    found = measures(grid("..##", "...."), grid("....", "##..", segment=1))
+    assert (
+        found.freezes_caught == 0
+        and found.false_alarms_per_hour == pytest.approx(900)
+        and np.isnan(found.median_delay_s)
+    )
+
+
+def test_icc_on_shrout_and_fleiss_example():
+    ratings = np.array([[9, 2, 5, 8], [6, 1, 3, 2], [8, 4, 6, 8], [7, 1, 2, 6], [10, 5, 6, 9], [6, 2, 4, 7]], float)
+    assert clinical.icc(ratings, np.ones((1, 6))) == pytest.approx(0.29, abs=0.001)
+    twice = clinical.icc(ratings, np.array([[2.0, 0, 1, 1, 1, 1]]))
+    assert twice == pytest.approx(clinical.icc(ratings[[0, 0, 2, 3, 4, 5]], np.ones((1, 6))))
+
+
+def test_agreement_punishes_a_constant_offset():
+    cases = [("#.........", "##........"), ("##........", "###......."), ("###.......", "####......")]
+    found = measures(*(grid(*case, person=str(i)) for i, case in enumerate(cases)))
+    # MSR 200, MSC 150, MSE 0: 200 / (200 + 2 * 150 / 3).
+    assert found.icc_percent_frozen == pytest.approx(2 / 3)
+    assert (found.bias_percent_frozen, found.limits_percent_frozen) == pytest.approx((10, 0), abs=1e-5)
+    assert (found.share_frozen_labelled, found.share_frozen_called) == pytest.approx((0.2, 0.3))
+
+
+def test_bland_altman():
+    assert np.ravel(clinical.bland_altman(np.array([1.0, 3, 5]), np.ones((1, 3)))) == pytest.approx([3, 1.96 * 2])
+
+
+def test_tolerance_forgives_edges_but_not_a_missed_freeze():
+    case = grid(
+        "....########......###...",
+        ".###...#....###.........",
+    )
+    assert "".join(".#"[int(c)] for c in forgiving(case, 1).predicted) == ".#..##.#..##..#........."
+    assert forgiving(case, 0).predicted.equals(case.predicted)
+
+
+def test_cells_take_the_nearest_window_of_their_own_segment():
+    frozen = np.arange(40) >= 17
+    segments = (Segment(0, np.zeros((40, 3)), frozen), Segment(4.5, np.zeros((12, 3)), frozen[:12]))
+    cells = half_seconds([Recording("r", 10, segments, "a")])
+    assert cells.truth.tolist() == [False] * 3 + [True] * 5 + [False] * 2
+    rows = pd.DataFrame(
+        {"person": "a", "recording": "r", "segment": 0, "start_s": [0.0, 2], "end_s": [2.0, 4], "truth": False}
+    )
+    placed = on_grid(as_predictions(rows, "m", "person", [False, True], score=[0.1, 0.9]), cells)
+    assert placed.predicted.tolist() == [False] * 4 + [True] * 4 + [False] * 2
+    assert placed.known_s[:8].tolist() == [2] * 4 + [4] * 4
