@@ -62,6 +62,59 @@ stages:
         - src/gaitbook/signals/windows.py
       outs:
         - reports/data/explore_${key}.html: {cache: false}
+  data_download_mpower:
+    cmd: gaitbook stage notebooks/data/mpower_download.ipynb
+    params:
+      - data
+      - mpower.people
+      - seed
+    deps:
+      - notebooks/data/mpower_download.ipynb
+      - data/external
+      - src/gaitbook/cohorts/archives.py
+      - src/gaitbook/cohorts/fetch.py
+      - src/gaitbook/cohorts/mpower.py
+      - src/gaitbook/cohorts/simulation.py
+      - src/gaitbook/cohorts/source.py
+      - src/gaitbook/cohorts/store.py
+      - src/gaitbook/cohorts/synapse.py
+      - src/gaitbook/cohorts/tables.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/reports/sources.py
+      - src/gaitbook/signals/clock.py
+    outs:
+      - reports/data/mpower_download.html: {cache: false}
+      - data/raw/mpower
+  data_ingest_mpower:
+    cmd: gaitbook stage notebooks/data/ingest.ipynb cohort=mpower
+    deps:
+      - notebooks/data/ingest.ipynb
+      - data/raw/mpower
+      - src/gaitbook/cohorts/archives.py
+      - src/gaitbook/cohorts/fetch.py
+      - src/gaitbook/cohorts/mpower.py
+      - src/gaitbook/cohorts/simulation.py
+      - src/gaitbook/cohorts/source.py
+      - src/gaitbook/cohorts/store.py
+      - src/gaitbook/cohorts/tables.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+    outs:
+      - reports/data/ingest_mpower.html: {cache: false}
+      - data/interim/mpower
+  data_explore_mpower:
+    cmd: gaitbook stage notebooks/data/explore_mpower.ipynb
+    deps:
+      - notebooks/data/explore_mpower.ipynb
+      - data/interim/mpower
+      - src/gaitbook/features/windows.py
+      - src/gaitbook/plots/signals.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/data/explore_mpower.html: {cache: false}
 
   # Activity (Gyawali et al.)
   activity_features:
@@ -450,6 +503,295 @@ stages:
     metrics:
       - reports/metrics/freeze_ranking.json: {cache: false}
 
+  # Gait measures
+  gait_freezing:
+    cmd: gaitbook stage notebooks/gait/freezing.ipynb
+    params:
+      - gait
+      - sensor_height_m
+      - seed
+    deps:
+      - notebooks/gait/freezing.ipynb
+      - data/interim/tdcsfog
+      - data/interim/daphnet
+      - src/gaitbook/cohorts/summaries.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/people.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/features/freeze_index.py
+      - src/gaitbook/features/windows.py
+      - src/gaitbook/gait/__init__.py
+      - src/gaitbook/gait/measures.py
+      - src/gaitbook/gait/recordings.py
+      - src/gaitbook/gait/rhythm.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/gait/freezing.html: {cache: false}
+      - data/processed/gait_freezing.csv
+  gait_evaluate:
+    cmd: gaitbook stage notebooks/gait/evaluate.ipynb
+    params:
+      - data.mirror
+    deps:
+      - notebooks/gait/evaluate.ipynb
+      - data/interim/gaitpdb
+      - data/interim/daphnet
+      - data/external
+      - data/processed/gait_freezing.csv
+      - src/gaitbook/cohorts/archives.py
+      - src/gaitbook/cohorts/fetch.py
+      - src/gaitbook/cohorts/source.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/people.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/gait/__init__.py
+      - src/gaitbook/gait/insoles.py
+      - src/gaitbook/gait/measures.py
+      - src/gaitbook/gait/recordings.py
+      - src/gaitbook/gait/reference.py
+      - src/gaitbook/gait/rhythm.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/reports/sources.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/gait/evaluate.html: {cache: false}
+      - reports/gait/scores.csv: {cache: false}
+    metrics:
+      - reports/metrics/gait.json: {cache: false}
+
+  # Diagnosis on gaitpdb (Pittman et al.)
+  diagnosis_features_gaitpdb:
+    cmd: gaitbook stage notebooks/diagnosis/features.ipynb cohort=gaitpdb
+    params:
+      - diagnosis.features
+      - sensor_height_m
+    deps:
+      - notebooks/diagnosis/features.ipynb
+      - data/interim/gaitpdb
+      - src/gaitbook/features/diagnosis.py
+      - src/gaitbook/features/statistics.py
+      - src/gaitbook/gait/__init__.py
+      - src/gaitbook/gait/insoles.py
+      - src/gaitbook/gait/measures.py
+      - src/gaitbook/gait/recordings.py
+      - src/gaitbook/gait/rhythm.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/diagnosis/features_gaitpdb.html: {cache: false}
+      - data/processed/diagnosis/gaitpdb
+  diagnosis_train_gaitpdb:
+    foreach: ${diagnosis.models}
+    do:
+      cmd: gaitbook stage notebooks/diagnosis/train.ipynb cohort=gaitpdb model=${key}
+      params:
+        - seed
+        - diagnosis.testing
+        - diagnosis.models.${key}
+      deps:
+        - notebooks/diagnosis/train.ipynb
+        - data/interim/gaitpdb
+        - data/processed/diagnosis/gaitpdb
+        - src/gaitbook/evaluation/metrics.py
+        - src/gaitbook/evaluation/predictions.py
+        - src/gaitbook/evaluation/splits.py
+        - src/gaitbook/models/${item.estimator}.py
+        - src/gaitbook/models/__init__.py
+        - src/gaitbook/models/network_training.py
+        - src/gaitbook/models/tuning.py
+        - src/gaitbook/plots/importance.py
+        - src/gaitbook/plots/style.py
+      outs:
+        - reports/diagnosis/train_gaitpdb_${key}.html: {cache: false}
+        - data/models/diagnosis/gaitpdb/${key}
+  diagnosis_evaluate_gaitpdb:
+    cmd: gaitbook stage notebooks/diagnosis/evaluate.ipynb cohort=gaitpdb
+    params:
+      - seed
+      - diagnosis.testing
+      - diagnosis.checks
+      - diagnosis.models
+    deps:
+      - notebooks/diagnosis/evaluate.ipynb
+      - notebooks/diagnosis/paper.csv
+      - data/interim/gaitpdb
+      - data/processed/diagnosis/gaitpdb
+      - data/models/diagnosis/gaitpdb
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/people.py
+      - src/gaitbook/evaluation/predictions.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/evaluation/splits.py
+      - src/gaitbook/models/__init__.py
+      - src/gaitbook/models/tuning.py
+      - src/gaitbook/plots/scores.py
+      - src/gaitbook/plots/style.py
+    outs:
+      - reports/diagnosis/evaluate_gaitpdb.html: {cache: false}
+      - reports/diagnosis/scores_gaitpdb.csv: {cache: false}
+    metrics:
+      - reports/metrics/diagnosis_gaitpdb.json: {cache: false}
+
+  # Diagnosis on mpower (Pittman et al.)
+  diagnosis_features_mpower:
+    cmd: gaitbook stage notebooks/diagnosis/features.ipynb cohort=mpower
+    params:
+      - diagnosis.features
+      - sensor_height_m
+    deps:
+      - notebooks/diagnosis/features.ipynb
+      - data/interim/mpower
+      - src/gaitbook/features/diagnosis.py
+      - src/gaitbook/features/statistics.py
+      - src/gaitbook/gait/__init__.py
+      - src/gaitbook/gait/insoles.py
+      - src/gaitbook/gait/measures.py
+      - src/gaitbook/gait/recordings.py
+      - src/gaitbook/gait/rhythm.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/diagnosis/features_mpower.html: {cache: false}
+      - data/processed/diagnosis/mpower
+  diagnosis_train_mpower:
+    foreach: ${diagnosis.models}
+    do:
+      cmd: gaitbook stage notebooks/diagnosis/train.ipynb cohort=mpower model=${key}
+      params:
+        - seed
+        - diagnosis.testing
+        - diagnosis.models.${key}
+      deps:
+        - notebooks/diagnosis/train.ipynb
+        - data/interim/mpower
+        - data/processed/diagnosis/mpower
+        - src/gaitbook/evaluation/metrics.py
+        - src/gaitbook/evaluation/predictions.py
+        - src/gaitbook/evaluation/splits.py
+        - src/gaitbook/models/${item.estimator}.py
+        - src/gaitbook/models/__init__.py
+        - src/gaitbook/models/network_training.py
+        - src/gaitbook/models/tuning.py
+        - src/gaitbook/plots/importance.py
+        - src/gaitbook/plots/style.py
+      outs:
+        - reports/diagnosis/train_mpower_${key}.html: {cache: false}
+        - data/models/diagnosis/mpower/${key}
+  diagnosis_evaluate_mpower:
+    cmd: gaitbook stage notebooks/diagnosis/evaluate.ipynb cohort=mpower
+    params:
+      - seed
+      - diagnosis.testing
+      - diagnosis.checks
+      - diagnosis.models
+    deps:
+      - notebooks/diagnosis/evaluate.ipynb
+      - notebooks/diagnosis/paper.csv
+      - data/interim/mpower
+      - data/processed/diagnosis/mpower
+      - data/models/diagnosis/mpower
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/people.py
+      - src/gaitbook/evaluation/predictions.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/evaluation/splits.py
+      - src/gaitbook/models/__init__.py
+      - src/gaitbook/models/tuning.py
+      - src/gaitbook/plots/scores.py
+      - src/gaitbook/plots/style.py
+    outs:
+      - reports/diagnosis/evaluate_mpower.html: {cache: false}
+      - reports/diagnosis/scores_mpower.csv: {cache: false}
+    metrics:
+      - reports/metrics/diagnosis_mpower.json: {cache: false}
+
+  # Medication (Inje University)
+  medication_features:
+    cmd: gaitbook stage notebooks/medication/features.ipynb
+    params:
+      - medication.features
+      - sensor_height_m
+    deps:
+      - notebooks/medication/features.ipynb
+      - data/interim/tdcsfog
+      - src/gaitbook/features/medication.py
+      - src/gaitbook/features/statistics.py
+      - src/gaitbook/features/windows.py
+      - src/gaitbook/gait/__init__.py
+      - src/gaitbook/gait/measures.py
+      - src/gaitbook/gait/recordings.py
+      - src/gaitbook/gait/rhythm.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/medication/features.html: {cache: false}
+      - data/processed/medication
+  medication_train:
+    foreach: ${medication.models}
+    do:
+      cmd: gaitbook stage notebooks/medication/train.ipynb model=${key}
+      params:
+        - seed
+        - medication.testing
+        - medication.models.${key}
+      deps:
+        - notebooks/medication/train.ipynb
+        - data/interim/tdcsfog
+        - data/processed/medication
+        - src/gaitbook/evaluation/metrics.py
+        - src/gaitbook/evaluation/predictions.py
+        - src/gaitbook/evaluation/splits.py
+        - src/gaitbook/models/${item.estimator}.py
+        - src/gaitbook/models/__init__.py
+        - src/gaitbook/models/tuning.py
+      outs:
+        - reports/medication/train_${key}.html: {cache: false}
+        - data/models/medication/${key}
+  medication_evaluate:
+    cmd: gaitbook stage notebooks/medication/evaluate.ipynb
+    params:
+      - medication.models
+      - medication.paired
+    deps:
+      - notebooks/medication/evaluate.ipynb
+      - notebooks/medication/paper.csv
+      - data/interim/tdcsfog
+      - data/processed/medication
+      - data/models/medication
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/people.py
+      - src/gaitbook/evaluation/predictions.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/evaluation/splits.py
+      - src/gaitbook/gait/__init__.py
+      - src/gaitbook/gait/measures.py
+      - src/gaitbook/gait/rhythm.py
+      - src/gaitbook/models/paired.py
+      - src/gaitbook/plots/scores.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/medication/evaluate.html: {cache: false}
+      - reports/medication/scores.csv: {cache: false}
+      - data/models/medication_paired.json
+    metrics:
+      - reports/metrics/medication.json: {cache: false}
+
   # The scoreboard and the front page
   index:
     cmd: gaitbook stage notebooks/index.ipynb
@@ -462,6 +804,10 @@ stages:
       - reports/freeze_index/scores.csv
       - reports/freeze_networks/scores.csv
       - reports/freeze_ranking/scores.csv
+      - reports/gait/scores.csv
+      - reports/diagnosis/scores_gaitpdb.csv
+      - reports/diagnosis/scores_mpower.csv
+      - reports/medication/scores.csv
       - src/gaitbook/evaluation/metrics.py
       - src/gaitbook/evaluation/scoreboard.py
       - src/gaitbook/plots/pipeline.py

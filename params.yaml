@@ -16,9 +16,16 @@ data:
 cohorts:
   daphnet: {explore: explore_daphnet}
   wisdm: {explore: explore_wisdm}
+  tdcsfog: {explore: explore_tdcsfog}
+  gaitpdb: {explore: explore_gaitpdb}
 
 wisdm:
   release: "2019" # or v1.1, the release that the activity paper used
+
+mpower: # comes from Synapse when there is a token, which never goes in this file; see docs/cohorts.md
+  people: 300 # a random sample; null fetches everyone, which is tens of thousands of files
+
+sensor_height_m: 0.95 # of the lower back, for step lengths in cohorts that do not give it
 
 # A model is an `estimator`, which is a module in src/gaitbook/models/, and that module's `settings`.
 
@@ -115,13 +122,47 @@ freeze_networks:
     scalogram_cnn: {input: scalogram, estimator: network, settings: {filters: [16, 32], hidden: [32], epochs: 5}}
   sweeps: # on the three indices, one setting at a time
     - estimator: knn
-      vary: {neighbours: [1, 3, 5, 9, 15, 31]}
+      grid: {neighbours: [1, 3, 5, 9, 15, 31]}
     - estimator: network
       settings: {hidden: [16, 8], activation: swish, learning_rate: 0.01, epochs: 10, batch: 512}
-      vary:
+      grid:
         activation: [relu, swish, tanh, sigmoid]
         learning_rate: [0.001, 0.01, 0.02, 0.1]
         optimiser: [adam, sgd, rmsprop, adagrad]
   ladder:
     steps: [4, 32, 256] # of the shuffled rungs
     gap_s: 4 # between a test block and the nearest training window
+
+gait: # which measures tell freezing from walking
+  window_s: 4
+  clear_s: 5 # ordinary walking is at least this far from any freeze
+  least_motion_g: 0.08 # a stiller window is not walking
+  most_windows: 40 # of each kind from each patient
+
+diagnosis: # runs on gaitpdb and on mPower
+  features:
+    record_s: 10
+    upright_only: false # true drops mPower records in which the phone lay the wrong way; the paper kept them
+  testing: {test_share: 0.2, search_folds: 10, person_folds: 5}
+  checks:
+    model: random_forest # is rerun for age, shuffled diagnoses and sub-studies
+    within_years: 2 # between the two people of a matched pair
+  models: # `grid` lists the settings that the search tries
+    logistic: {estimator: logistic, grid: {c: [0.01, 0.1, 1]}}
+    decision_tree: {estimator: decision_tree, settings: {min_split: 10, min_leaf: 10}, grid: {depth: [3, 6, 14]}}
+    knn: {estimator: knn, settings: {weights: distance}, grid: {neighbours: [5, 25], distance: [manhattan, euclidean]}}
+    svc: {estimator: svm, grid: {kernel: [linear, rbf], c: [0.1, 1]}}
+    network: {estimator: network, settings: {hidden: [40, 21, 9], dropout: 0.25, epochs: 30, batch: 64}}
+    random_forest: {estimator: random_forest, settings: {trees: 100}}
+
+medication:
+  features: {sampling_rate_hz: 32, cutoff_hz: 15, filter_order: 4, window_s: 10}
+  testing: {test_share: 0.3, person_folds: 5}
+  models:
+    random_forest: {estimator: random_forest, settings: {trees: 500, depth: 8, min_split: 8, min_leaf: 10}}
+    svm: {estimator: svm, settings: {kernel: rbf, c: 1}}
+    knn: {estimator: knn, settings: {neighbours: 50}}
+    naive_bayes: {estimator: naive_bayes}
+  paired: # which of one person's two walks was off; these measures exist at every site
+    measures: [cadence_spm, stride_time_cv, stride_regularity, intensity_g]
+    c: 1

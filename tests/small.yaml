@@ -20,5 +20,11 @@ freeze_networks.models:
   raw_automl: {input: raw, estimator: automl, settings: {trials: 2}}
   image_cnn: {input: image, estimator: network, settings: {filters: [4], hidden: [4], epochs: 2}}
 freeze_networks.sweeps:
-  - {estimator: knn, vary: {neighbours: [1, 3]}}
+  - {estimator: knn, grid: {neighbours: [1, 3]}}
 freeze_networks.ladder: {steps: [32], gap_s: 1}
+diagnosis.testing: {test_share: 0.3, search_folds: 2, person_folds: 2}
+diagnosis.checks: {model: logistic, within_years: 10}
+diagnosis.models:
+  logistic: {estimator: logistic, grid: {c: [0.1, 1]}}
+medication.models:
+  naive_bayes: {estimator: naive_bayes}

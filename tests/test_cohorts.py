@@ -9,17 +9,24 @@ from gaitbook.cohorts.source import source_of
 from gaitbook.cohorts.store import Cohort, describe, write_cohort
 from gaitbook.features.windows import cut
 
-RELEASES = [("daphnet", None), ("wisdm", "2019"), ("wisdm", "v1.1")]
+RELEASES = [
+    ("daphnet", None),
+    ("wisdm", "2019"),
+    ("wisdm", "v1.1"),
+    ("tdcsfog", None),
+    ("gaitpdb", None),
+    ("mpower", None),
+]
 
 
 @pytest.mark.parametrize(("cohort", "release"), RELEASES)
 def test_a_stand_in_goes_through_the_real_reader_and_the_store(tmp_path, cohort, release):
     source, dropped = source_of(cohort, release), Counter()
-    source.simulate(tmp_path, 2, 1)
+    source.simulate(tmp_path, 1, 1)
     recordings = list(source.read(tmp_path, dropped))
     write_cohort(tmp_path / "stored", recordings, dropped, describe(source, True))
     stored = Cohort(cohort, tmp_path / "stored")
-    assert stored.simulated and stored.table.person.nunique() == 2
+    assert stored.simulated and len(stored.table) == len(recordings) > 0
     for before, after in zip(recordings, stored.recordings(), strict=True):
         assert (before.name, before.person, before.site, before.info) == (
             after.name,

@@ -26,7 +26,7 @@ def built(tmp_path_factory):
     set_params(project, yaml.safe_load((ROOT / "tests/small.yaml").read_bytes()))
     run("git", "init", cwd=project)
     run("dvc", "init", cwd=project)
-    assert "Simulated stand-ins: daphnet, wisdm" in run("dvc", "repro", cwd=project).stderr
+    assert "Simulated stand-ins: daphnet, wisdm, tdcsfog, gaitpdb, mpower" in run("dvc", "repro", cwd=project).stderr
     return project
 
 
@@ -50,7 +50,8 @@ def test_the_scoreboard_is_marked_and_reaches_dvc(built):
     assert board.simulated.all() and not board.duplicated(["study", "cohort", "model", "protocol", "metric"]).any()
     shown = json.loads(run("dvc", "metrics", "show", "--json", cwd=built).stdout)[""]["data"]
     for row in board.dropna(subset="value").itertuples():
-        figures = shown[f"reports/metrics/{row.study}.json"]["data"][f"{row.cohort}_simulated"]
+        name = f"diagnosis_{row.cohort}" if row.study == "diagnosis" else row.study
+        figures = shown[f"reports/metrics/{name}.json"]["data"][f"{row.cohort}_simulated"]
         assert figures[row.model][row.protocol][row.metric] == pytest.approx(row.value, abs=1.1e-4)
 
 

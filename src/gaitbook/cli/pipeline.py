@@ -13,11 +13,13 @@ def check(quiet: Annotated[bool, typer.Option("--quiet", help="Do not list the s
 
     A stand-in whose real cohort has turned up is deleted, so that the next `dvc repro` replaces it.
     """
+    from gaitbook.cohorts.synapse import find_token
     from gaitbook.reports.params import find_root, load_params
     from gaitbook.reports.sources import retire_stand_ins, stand_ins
 
     root = find_root(Path.cwd())
-    for cohort in retire_stand_ins(root, load_params(root).data.mirror):
+    data = load_params(root).data
+    for cohort in retire_stand_ins(root, data.mirror, synapse=data.download and find_token() is not None):
         print(f"The real {cohort} has turned up, and `dvc repro` will take it.")
     if not quiet:
         print(f"params.yaml is in order. Simulated stand-ins: {', '.join(stand_ins(root)) or 'none'}.")

@@ -2,8 +2,9 @@
 
 import hashlib
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -81,12 +82,16 @@ def fetch(
     stand_in: tuple[int, float] | None,
     release: str | None = None,
     retries: int = 2,
+    publisher: Callable[[Path, Path], str | None] | None = None,
 ) -> Receipt:
     """Fill `into` from the first that works: each of `places`, the publisher, a stand-in.
 
     `downloads` keeps fetched archives, and `stand_in` is people and minutes; None rules either out.
+    `publisher` replaces the plain download: given `downloads`, it fills a folder or says why it cannot.
     """
     passed_over: list[str] = []
+    if source.url and not publisher:
+        publisher = partial(_download, source, retries=retries)
     with whole_folder(into) as draft:
         for label, place in places.items():
             if gather(place, source.files, draft):
@@ -94,11 +99,11 @@ def fetch(
             passed_over.append(f"it is not in {label}")
             for stray in draft.iterdir():
                 stray.unlink()
-        if not source.url:
+        if not publisher:
             passed_over.append("it has no anonymous download")
         elif not downloads:
             passed_over.append("`data.download` is false")
-        elif failure := _download(source, downloads, draft, retries):
+        elif failure := publisher(downloads, draft):
             passed_over.append(failure)
         else:
             return leave_receipt(draft, release, "the publisher", passed_over)

@@ -1,6 +1,6 @@
 """Made-up movement for the stand-ins. It exercises the code, and says nothing about patients."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,9 @@ class Walker:
     def draw(cls, rng: np.random.Generator) -> "Walker":
         phases = rng.normal(0, 0.4, (3, 4))
         return cls(rng.uniform(0.8, 1.0), rng.uniform(0.8, 1.3), rng.uniform(4.5, 6.5), rng.normal(0, 0.15), phases)
+
+    def weakened(self, factor: float) -> "Walker":
+        return replace(self, vigour=self.vigour * factor)
 
 
 def script(rng: np.random.Generator, seconds: float, rate_hz: float, freezes: bool) -> np.ndarray:

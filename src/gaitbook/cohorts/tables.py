@@ -1,7 +1,8 @@
-"""Reading the numeric text files that several cohorts use."""
+"""Reading the text files that several cohorts use."""
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -23,3 +24,11 @@ def numeric_rows(file: Path, columns: Sequence[str], separator: str, dropped: Dr
     whole = table.set_axis(columns, axis=1).apply(pd.to_numeric, errors="coerce").dropna()
     dropped["rows with a missing or unreadable value"] += len(table) - len(whole)
     return whole
+
+
+def named_columns(file: Path, columns: Sequence[str], **options: Any) -> pd.DataFrame:
+    """These columns of a file with a header."""
+    try:
+        return pd.read_csv(file, usecols=list(columns), index_col=False, **options)
+    except ValueError as error:
+        raise GaitbookError(f"{file.name} is damaged ({str(error).strip()}). Fetch the cohort again.") from None

@@ -71,7 +71,17 @@ def headline(rows: pd.DataFrame, baselines: Mapping[str, float]) -> Figure:
     drawing, ax = figure(height=1.1 + 0.66 * len(labels))
     _dots(ax, rows, labels, numbers=True)
     y = [labels.index(label) + 0.25 for label in baselines]
-    ax.plot(list(baselines.values()), y, "|", color=GREY, markersize=13, markeredgewidth=2, label="Trivial guess")
+    ax.plot(
+        list(baselines.values()),
+        y,
+        "|",
+        color=GREY,
+        markersize=13,
+        markeredgewidth=2,
+        label="Trivial guess",
+        clip_on=False,
+        zorder=4,
+    )
     ax.set(xlim=(0, 1), xlabel="Score (lines: 95% interval over people)")
     legend_above(drawing, ax)
     return drawing

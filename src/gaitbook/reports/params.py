@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from gaitbook.errors import GaitbookError
+from gaitbook.gait import MEASURES
 from gaitbook.models import Model, Strict
 
 Name = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*$")]
@@ -136,12 +137,12 @@ class NetworkModel(ThinnedModel):
     input: Literal["raw", "indices", "image", "scalogram"]
 
 
-class Sweep(Model):
-    vary: dict[str, list[Any]]
+class GridModel(Model):
+    grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
 
     @model_validator(mode="after")
-    def _each_value_is_possible(self) -> "Sweep":
-        for setting, values in self.vary.items():
+    def _each_value_is_possible(self) -> "GridModel":
+        for setting, values in self.grid.items():
             for value in values:
                 Model(estimator=self.estimator, settings=self.settings | {setting: value})
         return self
@@ -157,7 +158,7 @@ class FreezeNetworks(Strict):
     test_share: float = Field(gt=0, lt=1)
     person_folds: Folds
     models: dict[Name, NetworkModel]
-    sweeps: list[Sweep] = Field(min_length=1)
+    sweeps: list[GridModel] = Field(min_length=1)
     ladder: Ladder
 
     @field_validator("models")
@@ -168,16 +169,96 @@ class FreezeNetworks(Strict):
         return models
 
 
+class Mpower(Strict):
+    people: Annotated[int, Field(ge=20)] | None
+
+
+class Gait(Strict):
+    window_s: float = Field(ge=3)
+    clear_s: Positive
+    least_motion_g: Positive
+    most_windows: int = Field(ge=3)
+
+
+class Testing(Strict):
+    test_share: float = Field(gt=0, lt=1)
+    person_folds: Folds
+
+
+class DiagnosisFeatures(Strict):
+    record_s: float = Field(ge=5)
+    upright_only: bool
+
+
+class DiagnosisTesting(Testing):
+    search_folds: Folds
+
+
+class DiagnosisChecks(Strict):
+    model: Name
+    within_years: float = Field(ge=0)
+
+
+class Diagnosis(Strict):
+    features: DiagnosisFeatures
+    testing: DiagnosisTesting
+    checks: DiagnosisChecks
+    models: dict[Name, GridModel]
+
+    @model_validator(mode="after")
+    def _checked_model_exists(self) -> "Diagnosis":
+        if self.checks.model not in self.models:
+            raise ValueError(f"checks.model is {self.checks.model!r}, not one of {list(self.models)}")
+        return self
+
+
+class MedicationFeatures(Strict):
+    sampling_rate_hz: float = Field(ge=20)
+    cutoff_hz: Positive
+    filter_order: Count
+    window_s: float = Field(ge=4)
+
+    @model_validator(mode="after")
+    def _cutoff_is_possible(self) -> "MedicationFeatures":
+        if self.cutoff_hz >= self.sampling_rate_hz / 2:
+            raise ValueError("cutoff_hz must be under half of sampling_rate_hz")
+        return self
+
+
+class Paired(Strict):
+    measures: list[Name] = Field(min_length=1)
+    c: Positive
+
+    @field_validator("measures")
+    @classmethod
+    def _measures_exist(cls, measures: list[str]) -> list[str]:
+        if unknown := set(measures) - set(MEASURES):
+            raise ValueError(f"{sorted(unknown)} are not among {MEASURES}")
+        return measures
+
+
+class Medication(Strict):
+    features: MedicationFeatures
+    testing: Testing
+    models: dict[Name, Model] = Field(min_length=1)
+    paired: Paired
+
+
 class Params(Strict):
     seed: int = Field(ge=0, lt=2**31)
     data: Data
     cohorts: dict[Name, CohortEntry]
     wisdm: Wisdm
+    mpower: Mpower
+    sensor_height_m: float = Field(ge=0.4, le=1.6)
     activity: Activity
     freeze_tsfresh: FreezeTsfresh
     freeze_rule: FreezeRule
     freeze_index: FreezeIndex
     freeze_networks: FreezeNetworks
+    gait: Gait
+    diagnosis: Diagnosis
+    medication: Medication
 
     @field_validator("cohorts")
     @classmethod

@@ -19,17 +19,18 @@ def stand_ins(root: Path) -> list[str]:
     return [receipt.parent.name for receipt in receipts if Receipt.of(receipt.parent).simulated]
 
 
-def retire_stand_ins(root: Path, mirror: str | None) -> list[str]:
+def retire_stand_ins(root: Path, mirror: str | None, synapse: bool = False) -> list[str]:
     """Delete stand-ins whose real cohort has turned up, so that DVC fetches them again.
 
     DVC watches data/external/ itself. It cannot watch the mirror, since a stage may not depend on a
-    folder that might not exist.
+    folder that might not exist, nor can it see that a `synapse` token has been set.
     """
     retired = []
     for cohort in stand_ins(root):
         folder = root / "data/raw" / cohort
         source = source_of(cohort, Receipt.of(folder).release)
-        if any(gather(place, source.files, None) for place in places(root, mirror).values()):
+        local = (gather(place, source.files, None) for place in places(root, mirror).values())
+        if (synapse and cohort == "mpower") or any(local):
             shutil.rmtree(folder)
             retired.append(cohort)
     return retired

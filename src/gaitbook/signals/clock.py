@@ -7,6 +7,7 @@ import numpy as np
 
 MAX_GAP_S = 0.5
 """A longer pause cuts a recording. A shorter one is a few lost samples, and is bridged."""
+BLOCK = 1 << 18
 
 
 def typical_rate(time_s: np.ndarray) -> float:
@@ -32,12 +33,20 @@ def on_even_clock(time_s: np.ndarray, values: np.ndarray, rate_hz: float) -> np.
     from scipy.interpolate import PchipInterpolator
 
     # Straight lines would dull the upper freeze band at low rates, and splines overshoot on jitter.
-    return PchipInterpolator(position, values)(np.arange(int(position[-1]) + 1)).astype(np.float32)
+    even = np.empty((int(position[-1]) + 1, *values.shape[1:]), np.float32)
+    for first in range(0, len(even), BLOCK):
+        wanted = np.arange(first, min(first + BLOCK, len(even)))
+        # The curve between two samples depends only on their neighbours, so blocks join exactly.
+        low, high = np.searchsorted(position, wanted[[0, -1]])
+        near = slice(max(0, low - 3), high + 3)
+        even[wanted] = PchipInterpolator(position[near], values[near])(wanted)
+    return even
 
 
 def resample(values: np.ndarray, from_hz: float, to_hz: float) -> np.ndarray:
     """Change the rate along the first axis, without aliasing or delay."""
-    ratio = Fraction(to_hz / from_hz).limit_denominator(1000)
+    # A longer signal needs a finer ratio, or its clock would drift.
+    ratio = Fraction(to_hz / from_hz).limit_denominator(min(max(1000, len(values) // 20), 100_000))
     if ratio == 1:
         return values
     from scipy.signal import resample_poly

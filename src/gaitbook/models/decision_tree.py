@@ -1,0 +1,26 @@
+"""A decision tree."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from gaitbook.models import Strict
+
+
+class Settings(Strict):
+    criterion: Literal["gini", "entropy"] = "entropy"
+    depth: int | None = Field(None, ge=1)
+    min_split: int = Field(2, ge=2)
+    min_leaf: int = Field(1, ge=1)
+
+
+def build(settings: Settings, seed: int) -> Any:
+    from sklearn.tree import DecisionTreeClassifier
+
+    return DecisionTreeClassifier(
+        criterion=settings.criterion,
+        max_depth=settings.depth,
+        min_samples_split=settings.min_split,
+        min_samples_leaf=settings.min_leaf,
+        random_state=seed,
+    )

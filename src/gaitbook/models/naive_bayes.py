@@ -1,0 +1,15 @@
+"""Gaussian naive Bayes."""
+
+from typing import Any
+
+from gaitbook.models import Strict
+
+
+class Settings(Strict):
+    """It has none."""
+
+
+def build(settings: Settings, seed: int) -> Any:
+    from sklearn.naive_bayes import GaussianNB
+
+    return GaussianNB()
