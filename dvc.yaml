@@ -473,36 +473,6 @@ stages:
     metrics:
       - reports/metrics/freeze_networks.json: {cache: false}
 
-  # All freeze models on one grid
-  freeze_ranking_evaluate:
-    cmd: gaitbook stage notebooks/freeze_ranking/evaluate.ipynb
-    params:
-      - freeze_tsfresh.models
-      - freeze_index.models
-      - freeze_networks.models
-      - freeze_index.sensor.site
-    deps:
-      - notebooks/freeze_ranking/evaluate.ipynb
-      - data/interim/daphnet
-      - data/models/freeze_tsfresh
-      - data/models/freeze_index
-      - data/models/freeze_networks
-      - src/gaitbook/evaluation/clinical.py
-      - src/gaitbook/evaluation/grid.py
-      - src/gaitbook/evaluation/metrics.py
-      - src/gaitbook/evaluation/predictions.py
-      - src/gaitbook/evaluation/scoreboard.py
-      - src/gaitbook/evaluation/splits.py
-      - src/gaitbook/plots/freezes.py
-      - src/gaitbook/plots/style.py
-      - src/gaitbook/recording.py
-      - src/gaitbook/signals/windows.py
-    outs:
-      - reports/freeze_ranking/evaluate.html: {cache: false}
-      - reports/freeze_ranking/scores.csv: {cache: false}
-    metrics:
-      - reports/metrics/freeze_ranking.json: {cache: false}
-
   # Gait measures
   gait_freezing:
     cmd: gaitbook stage notebooks/gait/freezing.ipynb
@@ -792,6 +762,383 @@ stages:
     metrics:
       - reports/metrics/medication.json: {cache: false}
 
+  # The detector
+  detector_features:
+    cmd: gaitbook stage notebooks/detector/features.ipynb
+    params:
+      - seed
+      - detector.altered_copies
+      - yours
+    deps:
+      - notebooks/detector/features.ipynb
+      - data/interim/daphnet
+      - data/interim/tdcsfog
+      - data/interim/wisdm
+      - data/yours
+      - src/gaitbook/cohorts/source.py
+      - src/gaitbook/cohorts/store.py
+      - src/gaitbook/detector/context.py
+      - src/gaitbook/detector/episodes.py
+      - src/gaitbook/detector/model.py
+      - src/gaitbook/detector/spectra.py
+      - src/gaitbook/detector/training/copies.py
+      - src/gaitbook/detector/training/dataset.py
+      - src/gaitbook/evaluation/grid.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/features/freeze_index.py
+      - src/gaitbook/gait/__init__.py
+      - src/gaitbook/gait/measures.py
+      - src/gaitbook/gait/rhythm.py
+      - src/gaitbook/plots/importance.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/live.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/detector/features.html: {cache: false}
+      - data/processed/detector
+  detector_train:
+    matrix:
+      mode: [offline, streaming]
+      learner: [trees, network, activity]
+    cmd: gaitbook stage notebooks/detector/train.ipynb mode=${item.mode} learner=${item.learner}
+    params:
+      - seed
+      - detector.${item.learner}
+      - detector.daily_life_share
+      - detector.folds
+    deps:
+      - notebooks/detector/train.ipynb
+      - data/processed/detector
+      - src/gaitbook/detector/context.py
+      - src/gaitbook/detector/episodes.py
+      - src/gaitbook/detector/model.py
+      - src/gaitbook/detector/spectra.py
+      - src/gaitbook/detector/training/copies.py
+      - src/gaitbook/detector/training/dataset.py
+      - src/gaitbook/detector/training/network.py
+      - src/gaitbook/detector/training/plan.py
+      - src/gaitbook/detector/training/trees.py
+      - src/gaitbook/evaluation/grid.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/features/freeze_index.py
+      - src/gaitbook/gait/__init__.py
+      - src/gaitbook/gait/measures.py
+      - src/gaitbook/gait/rhythm.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/live.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/detector/train_${item.mode}_${item.learner}.html: {cache: false}
+      - data/models/detector/${item.mode}_${item.learner}
+  detector_decide:
+    cmd: gaitbook stage notebooks/detector/decide.ipynb
+    params:
+      - detector.decision
+      - freeze_rule
+      - detector.folds
+    deps:
+      - notebooks/detector/decide.ipynb
+      - data/processed/detector
+      - data/models/detector
+      - src/gaitbook/detector/context.py
+      - src/gaitbook/detector/episodes.py
+      - src/gaitbook/detector/model.py
+      - src/gaitbook/detector/spectra.py
+      - src/gaitbook/detector/training/copies.py
+      - src/gaitbook/detector/training/dataset.py
+      - src/gaitbook/detector/training/decide.py
+      - src/gaitbook/detector/training/plan.py
+      - src/gaitbook/detector/training/scoring.py
+      - src/gaitbook/evaluation/clinical.py
+      - src/gaitbook/evaluation/grid.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/people.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/features/freeze_index.py
+      - src/gaitbook/gait/__init__.py
+      - src/gaitbook/gait/measures.py
+      - src/gaitbook/gait/rhythm.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/live.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/detector/decide.html: {cache: false}
+      - data/models/detector_decided
+  detector_ingredients:
+    cmd: gaitbook stage notebooks/detector/ingredients.ipynb
+    params:
+      - seed
+      - detector.ingredients
+      - detector.daily_life_share
+      - detector.folds
+    deps:
+      - notebooks/detector/ingredients.ipynb
+      - data/processed/detector
+      - src/gaitbook/detector/context.py
+      - src/gaitbook/detector/episodes.py
+      - src/gaitbook/detector/model.py
+      - src/gaitbook/detector/spectra.py
+      - src/gaitbook/detector/training/copies.py
+      - src/gaitbook/detector/training/dataset.py
+      - src/gaitbook/detector/training/plan.py
+      - src/gaitbook/detector/training/trees.py
+      - src/gaitbook/evaluation/grid.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/features/freeze_index.py
+      - src/gaitbook/gait/__init__.py
+      - src/gaitbook/gait/measures.py
+      - src/gaitbook/gait/rhythm.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/live.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/detector/ingredients.html: {cache: false}
+      - data/processed/detector_ingredients.parquet
+  detector_personalise:
+    cmd: gaitbook stage notebooks/detector/personalise.ipynb
+    params:
+      - detector.personal_minutes
+    deps:
+      - notebooks/detector/personalise.ipynb
+      - data/processed/detector
+      - data/models/detector_decided
+      - src/gaitbook/detector/context.py
+      - src/gaitbook/detector/episodes.py
+      - src/gaitbook/detector/model.py
+      - src/gaitbook/detector/personal.py
+      - src/gaitbook/detector/spectra.py
+      - src/gaitbook/detector/training/copies.py
+      - src/gaitbook/detector/training/dataset.py
+      - src/gaitbook/detector/training/scoring.py
+      - src/gaitbook/evaluation/clinical.py
+      - src/gaitbook/evaluation/grid.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/people.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/features/freeze_index.py
+      - src/gaitbook/gait/__init__.py
+      - src/gaitbook/gait/measures.py
+      - src/gaitbook/gait/rhythm.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/clock.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/live.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/detector/personalise.html: {cache: false}
+      - data/processed/detector_personal.csv
+  detector_evaluate:
+    cmd: gaitbook stage notebooks/detector/evaluate.ipynb
+    deps:
+      - notebooks/detector/evaluate.ipynb
+      - notebooks/detector/targets.csv
+      - data/interim/daphnet
+      - data/interim/tdcsfog
+      - data/processed/detector
+      - data/models/detector_decided
+      - data/models/detector
+      - data/processed/detector_ingredients.parquet
+      - data/processed/detector_personal.csv
+      - src/gaitbook/cohorts/source.py
+      - src/gaitbook/cohorts/store.py
+      - src/gaitbook/detector/context.py
+      - src/gaitbook/detector/episodes.py
+      - src/gaitbook/detector/model.py
+      - src/gaitbook/detector/spectra.py
+      - src/gaitbook/detector/training/card.py
+      - src/gaitbook/detector/training/scoring.py
+      - src/gaitbook/evaluation/clinical.py
+      - src/gaitbook/evaluation/grid.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/people.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/plots/freezes.py
+      - src/gaitbook/plots/scores.py
+      - src/gaitbook/plots/signals.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/live.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/detector/evaluate.html: {cache: false}
+      - reports/detector/scores.csv: {cache: false}
+      - data/models/detector_final
+    metrics:
+      - reports/metrics/detector.json: {cache: false}
+
+  # All freeze models on one grid
+  freeze_ranking_evaluate:
+    cmd: gaitbook stage notebooks/freeze_ranking/evaluate.ipynb
+    params:
+      - freeze_tsfresh.models
+      - freeze_index.models
+      - freeze_networks.models
+      - freeze_index.sensor.site
+    deps:
+      - notebooks/freeze_ranking/evaluate.ipynb
+      - data/interim/daphnet
+      - data/models/freeze_tsfresh
+      - data/models/freeze_index
+      - data/models/freeze_networks
+      - data/models/detector_decided
+      - src/gaitbook/detector/episodes.py
+      - src/gaitbook/detector/training/scoring.py
+      - src/gaitbook/evaluation/clinical.py
+      - src/gaitbook/evaluation/grid.py
+      - src/gaitbook/evaluation/metrics.py
+      - src/gaitbook/evaluation/people.py
+      - src/gaitbook/evaluation/predictions.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/evaluation/splits.py
+      - src/gaitbook/plots/freezes.py
+      - src/gaitbook/plots/style.py
+      - src/gaitbook/recording.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/live.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/freeze_ranking/evaluate.html: {cache: false}
+      - reports/freeze_ranking/scores.csv: {cache: false}
+    metrics:
+      - reports/metrics/freeze_ranking.json: {cache: false}
+
+  # The microcontroller
+  device_train:
+    cmd: gaitbook stage notebooks/device/train.ipynb
+    params:
+      - seed
+      - freeze_index.models.rbf
+      - freeze_index.windows
+      - freeze_rule.min_power_g2
+    deps:
+      - notebooks/device/train.ipynb
+      - data/interim/daphnet
+      - data/processed/freeze_index
+      - src/gaitbook/models/__init__.py
+      - src/gaitbook/models/svm.py
+    outs:
+      - reports/device/train.html: {cache: false}
+      - data/models/device_svm.json
+  device_evaluate:
+    cmd: gaitbook stage notebooks/device/evaluate.ipynb
+    deps:
+      - notebooks/device/evaluate.ipynb
+      - data/interim/daphnet
+      - data/interim/tdcsfog
+      - data/models/detector_final
+      - data/models/device_svm.json
+      - reports/detector/scores.csv
+      - reports/freeze_ranking/scores.csv
+      - src/gaitbook/detector/context.py
+      - src/gaitbook/detector/episodes.py
+      - src/gaitbook/detector/model.py
+      - src/gaitbook/detector/spectra.py
+      - src/gaitbook/device/build.py
+      - src/gaitbook/device/c
+      - src/gaitbook/device/export.py
+      - src/gaitbook/evaluation/scoreboard.py
+      - src/gaitbook/features/freeze_index.py
+      - src/gaitbook/signals/gravity.py
+      - src/gaitbook/signals/live.py
+      - src/gaitbook/signals/windows.py
+    outs:
+      - reports/device/evaluate.html: {cache: false}
+      - reports/device/scores.csv: {cache: false}
+    metrics:
+      - reports/metrics/device.json: {cache: false}
+
+  # Cohorts of your own
+  yours_ingest:
+    foreach: ${yours}
+    do:
+      cmd: gaitbook stage notebooks/yours/ingest.ipynb cohort=${key}
+      params:
+        - yours.${key}
+      deps:
+        - notebooks/yours/ingest.ipynb
+        - ${item.folder}
+        - src/gaitbook/cohorts/source.py
+        - src/gaitbook/cohorts/store.py
+        - src/gaitbook/cohorts/summaries.py
+        - src/gaitbook/gait/__init__.py
+        - src/gaitbook/gait/measures.py
+        - src/gaitbook/gait/recordings.py
+        - src/gaitbook/gait/rhythm.py
+        - src/gaitbook/plots/cohorts.py
+        - src/gaitbook/plots/signals.py
+        - src/gaitbook/plots/style.py
+        - src/gaitbook/readers/adapters.py
+        - src/gaitbook/readers/clock.py
+        - src/gaitbook/readers/columns.py
+        - src/gaitbook/readers/containers.py
+        - src/gaitbook/readers/formats.py
+        - src/gaitbook/readers/labels.py
+        - src/gaitbook/readers/numbers.py
+        - src/gaitbook/readers/reading.py
+        - src/gaitbook/readers/table.py
+        - src/gaitbook/readers/text.py
+        - src/gaitbook/readers/times.py
+        - src/gaitbook/readers/units.py
+        - src/gaitbook/recording.py
+        - src/gaitbook/signals/clock.py
+        - src/gaitbook/signals/gravity.py
+        - src/gaitbook/signals/windows.py
+      outs:
+        - reports/yours/ingest_${key}.html: {cache: false}
+        - data/yours/${key}
+  yours_evaluate:
+    foreach: ${yours}
+    do:
+      cmd: gaitbook stage notebooks/yours/evaluate.ipynb cohort=${key}
+      deps:
+        - notebooks/yours/evaluate.ipynb
+        - data/yours/${key}
+        - src/gaitbook/analysis/analyze.py
+        - src/gaitbook/analysis/drawing.py
+        - src/gaitbook/analysis/personalising.py
+        - src/gaitbook/analysis/result.py
+        - src/gaitbook/cohorts/source.py
+        - src/gaitbook/cohorts/store.py
+        - src/gaitbook/detector/context.py
+        - src/gaitbook/detector/episodes.py
+        - src/gaitbook/detector/model.py
+        - src/gaitbook/detector/personal.py
+        - src/gaitbook/detector/shipped
+        - src/gaitbook/detector/spectra.py
+        - src/gaitbook/detector/training/scoring.py
+        - src/gaitbook/evaluation/clinical.py
+        - src/gaitbook/evaluation/grid.py
+        - src/gaitbook/evaluation/metrics.py
+        - src/gaitbook/evaluation/people.py
+        - src/gaitbook/evaluation/scoreboard.py
+        - src/gaitbook/gait/__init__.py
+        - src/gaitbook/gait/measures.py
+        - src/gaitbook/gait/rhythm.py
+        - src/gaitbook/plots/freezes.py
+        - src/gaitbook/plots/scores.py
+        - src/gaitbook/plots/style.py
+        - src/gaitbook/recording.py
+        - src/gaitbook/signals/clock.py
+        - src/gaitbook/signals/gravity.py
+        - src/gaitbook/signals/live.py
+        - src/gaitbook/signals/windows.py
+      outs:
+        - reports/yours/evaluate_${key}.html: {cache: false}
+        - reports/yours/scores/${key}.csv: {cache: false}
+      metrics:
+        - reports/metrics/yours_${key}.json: {cache: false}
+
   # The scoreboard and the front page
   index:
     cmd: gaitbook stage notebooks/index.ipynb
@@ -803,11 +1150,14 @@ stages:
       - reports/freeze_tsfresh/scores.csv
       - reports/freeze_index/scores.csv
       - reports/freeze_networks/scores.csv
-      - reports/freeze_ranking/scores.csv
       - reports/gait/scores.csv
       - reports/diagnosis/scores_gaitpdb.csv
       - reports/diagnosis/scores_mpower.csv
       - reports/medication/scores.csv
+      - reports/detector/scores.csv
+      - reports/freeze_ranking/scores.csv
+      - reports/device/scores.csv
+      - reports/yours/scores
       - src/gaitbook/evaluation/metrics.py
       - src/gaitbook/evaluation/scoreboard.py
       - src/gaitbook/plots/pipeline.py

@@ -28,3 +28,11 @@ diagnosis.models:
   logistic: {estimator: logistic, grid: {c: [0.1, 1]}}
 medication.models:
   naive_bayes: {estimator: naive_bayes}
+detector.altered_copies: 1
+detector.folds: 3
+detector.trees: {cells: 1000, trees: 5, depth: 2}
+detector.network: {steps: 20, width: 4}
+detector.activity: {cells: 1000, trees: 3, depth: 2}
+detector.ingredients: {cells: 500, trees: 2, depth: 2}
+detector.decision.gates_s: [null, 0]
+detector.personal_minutes: [0.2]

@@ -1,5 +1,33 @@
 """Parkinson's gait from one accelerometer. Only the names in `__all__` are public."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from gaitbook.errors import GaitbookError
 
-__all__ = ["GaitbookError"]
+if TYPE_CHECKING:
+    from gaitbook.analysis.analyze import analyze
+    from gaitbook.analysis.result import Result
+    from gaitbook.readers.reading import read
+    from gaitbook.recording import Recording, Segment
+
+__all__ = ["GaitbookError", "Recording", "Result", "Segment", "analyze", "read"]
+
+# Loaded on first use, so that `gaitbook --help` does not wait for pandas.
+_HOMES = {
+    "analyze": "analysis.analyze",
+    "Result": "analysis.result",
+    "read": "readers.reading",
+    "Recording": "recording",
+    "Segment": "recording",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gaitbook' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"gaitbook.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from gaitbook.cli import pipeline
+from gaitbook.cli import analyze, devices, person, pipeline
 from gaitbook.errors import GaitbookError
 
 app = typer.Typer(
@@ -14,13 +14,34 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for command in (pipeline.check, pipeline.stage):
+for command in (
+    analyze.analyze,
+    analyze.example,
+    person.diary,
+    person.compare,
+    person.personalize,
+    devices.serve,
+    devices.link,
+    devices.export_c,
+    pipeline.check,
+    pipeline.stage,
+    pipeline.ship,
+):
     app.command()(command)
 
 
 def main() -> None:
+    # A file's name may hold what the terminal cannot show.
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         app()
     except GaitbookError as error:
         print(error, file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(
+            f"{error.filename or 'gaitbook'}: {error.strerror or error}. Check the path and its permissions.",
+            file=sys.stderr,
+        )
         sys.exit(2)

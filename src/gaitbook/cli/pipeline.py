@@ -48,3 +48,12 @@ def stage(
     path = folder / f"{page or '_'.join([notebook.stem, *parameters.values()])}.html"
     write_text(root / path, render(run_notebook(notebook, parameters), neighbours(root, path.as_posix())))
     print(f"Wrote {path.as_posix()}")
+
+
+def ship() -> None:
+    """Put the detector that `dvc repro` trained into the package. Refuses stand-ins."""
+    from gaitbook.detector.shipping import ship as copy_into_package
+    from gaitbook.reports.params import find_root
+
+    files = copy_into_package(find_root(Path.cwd()))
+    print(f"Shipped {len(files)} files, {sum(file.stat().st_size for file in files) / 1e6:.1f} MB.")

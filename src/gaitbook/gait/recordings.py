@@ -12,12 +12,15 @@ from gaitbook.signals.gravity import RATE_HZ
 
 
 def recording_bouts(recording: Recording, site: str | None, sensor_height_m: float | None = None) -> pd.DataFrame:
-    """The bouts of every segment, timed from the recording's first sample."""
+    """The bouts between any labelled freezes, timed from the recording's first sample."""
     tables = []
     for segment in recording.segments:
         if len(segment) >= recording.sampling_rate_hz:
             slow = resample(segment.acceleration_g, recording.sampling_rate_hz, RATE_HZ)
-            bouts = walking_bouts(slow, site, sensor_height_m)
+            source = np.linspace(0, len(segment) - 1, len(slow)).astype(int)
+            bouts = walking_bouts(
+                slow, site, sensor_height_m, None if segment.frozen is None else ~segment.frozen[source]
+            )
             tables.append(bouts.assign(start_s=bouts.start_s + segment.start_s, end_s=bouts.end_s + segment.start_s))
     return (
         pd.concat(tables, ignore_index=True)

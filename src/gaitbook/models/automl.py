@@ -15,4 +15,4 @@ class Settings(Strict):
 def build(settings: Settings, seed: int) -> Any:
     from gaitbook.models.automl_search import Search
 
-    return Search(settings.trials, settings.learners, seed)
+    return Search(settings.trials, [*settings.learners], seed)

@@ -2,10 +2,12 @@
 
 import base64
 import io
+import platform
 import re
 import sys
 import time
 from collections.abc import Collection, Iterator
+from importlib import metadata
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
@@ -16,6 +18,29 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 PROGRESS_EVERY_S = 5
+_LIBRARIES = (
+    "gaitbook",
+    "numpy",
+    "pandas",
+    "scipy",
+    "sklearn",
+    "xgboost",
+    "torch",
+    "flaml",
+    "onnxruntime",
+    "tsfresh",
+    "tsfresh_rs",
+)
+
+
+def _versions() -> dict[str, str]:
+    """Of Python, and of the libraries in use that can change a result."""
+    used = {
+        name: getattr(sys.modules[name], "__version__", None) or metadata.version(name)
+        for name in _LIBRARIES
+        if name in sys.modules
+    }
+    return {"python": platform.python_version(), **{name: str(version) for name, version in used.items()}}
 
 
 def plain(text: object) -> str:
@@ -26,6 +51,11 @@ def plain(text: object) -> str:
 def say(text: str, **marks: Any) -> None:
     """Show Markdown. `marks` tell the page where it belongs."""
     display({"text/markdown": text}, raw=True, metadata={"gaitbook": marks})
+
+
+def finding(text: str, **about: Any) -> None:
+    """End a notebook with what it found. The page moves this to the top."""
+    say(text, role="finding", versions=_versions(), **about)
 
 
 def _cell(value: Any, digits: int) -> Any:

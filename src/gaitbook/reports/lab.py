@@ -1,10 +1,7 @@
 """A notebook's link to its project: parameters, inputs, outputs and its finding."""
 
 import os
-import platform
-import sys
 from functools import reduce
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -14,32 +11,10 @@ from pydantic_core import to_jsonable_python
 from gaitbook.cohorts.store import Cohort
 from gaitbook.errors import GaitbookError
 from gaitbook.files import whole_file
-from gaitbook.reports.display import say
+from gaitbook.reports.display import finding, say
 from gaitbook.reports.params import find_root, load_params
 
 SCRATCH = Path("data/scratch")
-_LIBRARIES = (
-    "gaitbook",
-    "numpy",
-    "pandas",
-    "scipy",
-    "sklearn",
-    "xgboost",
-    "torch",
-    "flaml",
-    "tsfresh",
-    "tsfresh_rs",
-)
-
-
-def versions() -> dict[str, str]:
-    """Of Python, and of the libraries in use that can change a result."""
-    used = {
-        name: getattr(sys.modules[name], "__version__", None) or metadata.version(name)
-        for name in _LIBRARIES
-        if name in sys.modules
-    }
-    return {"python": platform.python_version(), **{name: str(version) for name, version in used.items()}}
 
 
 class Lab:
@@ -60,6 +35,12 @@ class Lab:
             raise GaitbookError(f"params.yaml has no {key}.") from None
         self._used[key] = to_jsonable_python(value)
         return value
+
+    def first_of(self, key: str) -> str:
+        """The first name under a top-level key, for a notebook that is run by hand without one."""
+        if not (names := list(getattr(self._params, key))):
+            raise GaitbookError(f"params.yaml lists nothing under `{key}`. Add an entry there first.")
+        return names[0]
 
     def output(self, path: str) -> Path:
         return self.root / SCRATCH / path if self.by_hand else self.root / path
@@ -96,5 +77,5 @@ class Lab:
         self._cohorts[about["title"]] = about
 
     def finding(self, text: str) -> None:
-        """End the notebook with what it found. The page moves this to the top."""
-        say(text, role="finding", params=self._used, cohorts=list(self._cohorts.values()), versions=versions())
+        """End the notebook with what it found, and with the parameters and cohorts that it used."""
+        finding(text, params=self._used, cohorts=list(self._cohorts.values()))

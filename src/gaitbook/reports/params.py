@@ -244,6 +244,43 @@ class Medication(Strict):
     paired: Paired
 
 
+class Trees(Strict):
+    cells: int = Field(ge=500)
+    trees: Count
+    depth: int = Field(ge=1, le=10)
+
+
+class TemporalNetwork(Strict):
+    steps: int = Field(ge=20)
+    width: Count
+
+
+class Deciding(Strict):
+    release: Share
+    shortest_s: float = Field(ge=0)
+    merge_s: float = Field(ge=0)
+    gates_s: list[Annotated[float, Field(ge=0, le=60)] | None] = Field(min_length=1)
+    daily_life_cost: float = Field(ge=0)
+
+
+class Detector(Strict):
+    altered_copies: int = Field(ge=0)
+    folds: int = Field(ge=3)
+    daily_life_share: float = Field(ge=0, lt=1)
+    trees: Trees
+    network: TemporalNetwork
+    activity: Trees
+    decision: Deciding
+    ingredients: Trees
+    personal_minutes: list[Positive]
+
+
+class OwnCohort(Strict):
+    folder: str
+    manifest: str = "manifest.csv"
+    train: bool = False
+
+
 class Params(Strict):
     seed: int = Field(ge=0, lt=2**31)
     data: Data
@@ -259,6 +296,14 @@ class Params(Strict):
     gait: Gait
     diagnosis: Diagnosis
     medication: Medication
+    detector: Detector
+    yours: dict[Name, OwnCohort]
+
+    @model_validator(mode="after")
+    def _names_are_free(self) -> "Params":
+        if taken := set(self.yours) & {*self.cohorts, "mpower"}:
+            raise ValueError(f"yours.{min(taken)} has the name of a public cohort")
+        return self
 
     @field_validator("cohorts")
     @classmethod

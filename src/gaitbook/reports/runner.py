@@ -46,8 +46,8 @@ def _failure(notebook: Path, error: papermill.PapermillExecutionError, injected:
     return NotebookError(f"{detail}{name} failed in cell {number}:\n\n{source}\n\n{error.ename}: {error.evalue}")
 
 
-def run_notebook(notebook: Path, parameters: Mapping[str, Any], progress: bool = True) -> Any:
-    """The executed notebook. It runs in its own folder, as it would in JupyterLab."""
+def run_notebook(notebook: Path, parameters: Mapping[str, Any], progress: bool = True, cwd: Path | None = None) -> Any:
+    """The executed notebook. It runs in `cwd`, or else in its own folder as it would in JupyterLab."""
     if not notebook.is_file():
         raise GaitbookError(f"There is no notebook {notebook}.")
     logging.getLogger("papermill").setLevel(logging.ERROR)
@@ -61,7 +61,7 @@ def run_notebook(notebook: Path, parameters: Mapping[str, Any], progress: bool =
                 None,
                 parameters=dict(parameters),
                 kernel_name="python3",
-                cwd=notebook.resolve().parent,
+                cwd=(cwd or notebook.parent).resolve(),
                 progress_bar=progress and sys.stderr.isatty(),
                 stderr_file=sys.stderr if progress else None,
                 kernel_manager_class=_OwnKernel,

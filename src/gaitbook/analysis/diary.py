@@ -1,0 +1,104 @@
+"""One person's results put together by local day and hour."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta, tzinfo
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gaitbook.analysis.analyze import NOT_WORN
+from gaitbook.analysis.result import Result
+from gaitbook.detector.episodes import CELL_S
+from gaitbook.errors import GaitbookError
+from gaitbook.files import read_json, write_json
+from gaitbook.gait.measures import overall
+
+FORMAT_VERSION = 1
+_TRENDS = ["steps", "cadence_spm", "stride_time_cv", "stride_regularity", "stride_length_m", "speed_mps"]
+
+
+@dataclass(frozen=True, eq=False)
+class Diary:
+    days: pd.DataFrame
+    hours: pd.DataFrame
+    about: dict
+
+    def save(self, folder: Path) -> None:
+        for name, table in {"days": self.days, "hours": self.hours}.items():
+            table.round(4).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+        write_json(folder / "diary.json", self.about)
+
+    @classmethod
+    def load(cls, folder: Path) -> "Diary":
+        return cls(
+            pd.read_csv(folder / "days.csv"), pd.read_csv(folder / "hours.csv"), read_json(folder / "diary.json")
+        )
+
+
+def _moments(clock: list, time_s: pd.Series, zone: tzinfo | None) -> tuple[np.ndarray, np.ndarray]:
+    """For times into a recording: seconds since 1970 by the file's clock, and the local time then."""
+    starts, anchors = np.array([s for s, _ in clock]), [datetime.fromisoformat(text) for _, text in clock]
+    which = (np.searchsorted(starts, time_s, "right") - 1).clip(min=0)
+    offsets = np.array([(anchor.utcoffset() or timedelta()).total_seconds() for anchor in anchors])
+    walls = np.array([(anchor.replace(tzinfo=None) - datetime(1970, 1, 1)).total_seconds() for anchor in anchors])
+    instant, offset = (walls - offsets - starts)[which] + time_s.to_numpy(), offsets[which]
+    # A file in UTC does not say where the person was. No zone changes its offset inside a quarter of an hour.
+    if anchors[0].tzinfo and (zone or not offsets.any()):
+        quarters, place = np.unique(instant // 900, return_inverse=True)
+        shifts = [datetime.fromtimestamp(900 * q, zone).astimezone(zone).utcoffset() or timedelta() for q in quarters]
+        offset = np.array([shift.total_seconds() for shift in shifts])[place]
+    return instant, ((instant + offset) * 1000).astype("datetime64[ms]")
+
+
+def _totals(cells: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    totals = cells.groupby(by)[["worn_s", "walking_s", "frozen_s", "episode_count"]].sum()
+    return totals.assign(percent_time_frozen=100 * totals.frozen_s / totals.worn_s.replace(0, np.nan))
+
+
+def make_diary(results: Sequence[Result], zone: tzinfo | None = None) -> Diary:
+    """`zone` is for files in UTC, and defaults to this computer's. Time that two recordings share counts once."""
+    hours, bouts, warnings, names = [], [], [], []
+    seen = np.empty(0)
+    for result in results:
+        name, clock, timeline = result.summary["name"], result.summary["clock"], result.timeline
+        if not clock:
+            warnings.append(f"{name} is left out: it has no date. Analyse it with --start-time.")
+            continue
+        instant, local = _moments(clock, timeline.time_s, zone)
+        fresh = ~np.isin(instant // CELL_S, seen)
+        seen = np.union1d(seen, instant // CELL_S)
+        if not fresh.all():
+            warnings.append(f"{(~fresh).sum() * CELL_S:,.0f} s of {name} overlap an earlier recording, and count once.")
+        cells = pd.DataFrame(
+            {
+                "moment": local.astype("datetime64[h]"),
+                "worn_s": CELL_S * (timeline.activity != NOT_WORN),
+                "walking_s": CELL_S * timeline.activity.isin(["walking", "jogging"]),
+                "frozen_s": CELL_S * timeline.frozen,
+                "episode_count": timeline.time_s.isin(result.episodes.start_s).astype(int),
+            }
+        )
+        hours.append(cells[fresh].groupby("moment", as_index=False).sum())
+        row = (np.searchsorted(timeline.time_s, result.bouts.start_s, "right") - 1).clip(min=0)
+        bouts.append(result.bouts.assign(date=local[row].astype("datetime64[D]").astype(str))[fresh[row]])
+        names.append(name)
+    if not names:
+        raise GaitbookError(
+            "None of these recordings has a date. Analyse each with --start-time, "
+            "and give their results to `gaitbook diary`."
+        )
+    sites = sorted({result.summary["site"] or "not stated" for result in results})
+    if len(sites) > 1:
+        warnings.append(
+            f"The recordings come from different sites ({', '.join(sites)}), so trends may reflect the site."
+        )
+    cells = pd.concat(hours).assign(date=lambda c: c.moment.dt.strftime("%Y-%m-%d"), hour=lambda c: c.moment.dt.hour)
+    gait = pd.DataFrame({date: overall(own) for date, own in pd.concat(bouts).groupby("date")}).T.reindex(
+        columns=_TRENDS
+    )
+    days = _totals(cells, ["date"]).join(gait).fillna({"steps": 0}).astype({"steps": int}).rename_axis("date")
+    simulated = any(result.summary["simulated"] for result in results)
+    about = {"format_version": FORMAT_VERSION, "recordings": names, "warnings": warnings, "simulated": simulated}
+    return Diary(days.reset_index(), _totals(cells, ["date", "hour"]).reset_index(), about)

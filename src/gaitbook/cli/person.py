@@ -1,0 +1,132 @@
+"""Commands about one person: `diary`, `compare` and `personalize`."""
+
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import typer
+
+from gaitbook.cli import options as flags
+from gaitbook.cli.progress import tracked
+from gaitbook.errors import GaitbookError
+
+if TYPE_CHECKING:
+    from gaitbook.analysis.result import Result
+    from gaitbook.readers.reading import Options
+
+
+def _results(paths: list[Path], options: "Options", height_m: float | None, calibration: Path | None) -> list["Result"]:
+    """From folders that `analyze` wrote, or else from recordings. A bad file stops it: a sum would mislead."""
+    from gaitbook.analysis.analyze import analyze
+    from gaitbook.analysis.result import is_result, load_result
+    from gaitbook.readers.containers import Found, find_recordings
+    from gaitbook.readers.reading import read_found
+
+    def fresh(found: Found) -> "Result":
+        return analyze(read_found(found, options), sensor_height_m=height_m, calibration=calibration)
+
+    with tempfile.TemporaryDirectory() as scratch:
+        steps: list[Callable[[], Result]] = []
+        for path in paths:
+            stored = [folder for folder in [path, *sorted(path.glob("[!.]*"))] if is_result(folder)]
+            steps += [partial(load_result, f) for f in stored] or [
+                partial(fresh, f) for f in find_recordings(path, Path(scratch))
+            ]
+        return list(tracked((step() for step in steps), len(steps), "Reading"))
+
+
+def diary(
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", help="One person's results from `analyze`, or their recordings.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The diary's folder.")] = Path("diary"),
+    timezone: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ZONE", help="Such as Europe/Oslo. Default: the file's offset, or for UTC this computer's zone."
+        ),
+    ] = None,
+    site: flags.Site = None,
+    sensor_height: flags.SensorHeight = None,
+    calibration: flags.CalibrationFile = None,
+) -> None:
+    """Put one person's recordings together, by day and by hour."""
+    from gaitbook.analysis.diary import make_diary
+    from gaitbook.reports.yours import report_folder
+
+    try:
+        zone = ZoneInfo(timezone) if timezone else None
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise GaitbookError(
+            f"There is no time zone '{timezone}'. Write it as Europe/Oslo or America/New_York."
+        ) from None
+    made = make_diary(_results(paths, flags.reading(site, None, None, None), sensor_height, calibration), zone)
+    with report_folder("diary", out, "diary.json") as folder:
+        made.save(folder)
+    totals = (
+        f"{made.days.episode_count.sum()} freezes on {len(made.days)} days, "
+        f"in {made.days.worn_s.sum() / 3600:.1f} h worn."
+    )
+    print("\n".join([totals, *made.about["warnings"], str(out / "report.html")]))
+
+
+def compare(
+    a: Annotated[Path, typer.Argument(help="A recording, or its folder from `analyze`.")],
+    b: Annotated[Path, typer.Argument(help="Another of the same person.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write a report to this folder.")] = None,
+    site: flags.Site = None,
+    sensor_height: flags.SensorHeight = None,
+    calibration: flags.CalibrationFile = None,
+) -> None:
+    """Set two recordings of one person side by side, and say which looks more off medication."""
+    from gaitbook.analysis import comparison
+    from gaitbook.files import write_json
+    from gaitbook.reports.yours import report_folder
+
+    results = _results([a, b], flags.reading(site, None, None, None), sensor_height, calibration)
+    if len(results) != 2:
+        raise GaitbookError(f"{a} and {b} hold {len(results)} recordings between them. Give exactly two.")
+    found = comparison.compare(results[0].summary, results[1].summary)
+    print(f"A: {a}\nB: {b}\n{'':32}{'A':>10}{'B':>10}")
+    for name, pair in found["measures"].items():
+        if pair["A"] is not None or pair["B"] is not None:
+            print(
+                f"{comparison.LABELS[name]:32}"
+                + "".join(f"{'-' if v is None else f'{v:.0f}' if v >= 1000 else f'{v:.4g}':>10}" for v in pair.values())
+            )
+    print(
+        "\n".join(["", found["verdict"], *found["warnings"], "This is research software: do not change a dose on it."])
+    )
+    if out:
+        with report_folder("compare", out, "comparison.json") as folder:
+            write_json(folder / "comparison.json", found)
+        print(out / "report.html")
+
+
+def personalize(
+    recording: Annotated[Path, typer.Argument(help="A recording of one patient.")],
+    labels: Annotated[Path, typer.Argument(help="A CSV with start_s and end_s of every freeze in it.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The calibration to write.")] = Path("calibration.json"),
+    site: flags.Site = None,
+    rate: flags.Rate = None,
+    units: flags.Units = None,
+    columns: flags.Columns = None,
+    time_column: flags.TimeColumn = None,
+    time_unit: flags.TimeUnit = None,
+) -> None:
+    """Fit the detector to one patient, for `analyze --calibration`."""
+    from gaitbook.analysis.personalising import personalise
+    from gaitbook.files import write_json
+    from gaitbook.readers.labels import with_labels
+    from gaitbook.readers.reading import read_one
+
+    if out.exists():
+        raise GaitbookError(f"{out} exists already, and may be another patient's. Give --out a new file name.")
+    made = personalise(
+        with_labels(read_one(recording, flags.reading(site, rate, units, columns, time_column, time_unit)), labels)
+    )
+    write_json(out, made.calibration.model_dump())
+    print(f"{made.held_back.round(2).to_string()}\n\n{made.verdict}\nWrote {out}, fitted on all the labels.")

@@ -1,0 +1,106 @@
+"""Running a trained detector. It needs onnxruntime, and neither torch nor XGBoost."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gaitbook.detector import context
+from gaitbook.detector.episodes import Decision
+from gaitbook.detector.spectra import CELL, NAMES
+from gaitbook.errors import GaitbookError
+from gaitbook.files import read_json
+
+FORMAT_VERSION = 1
+SHIPPED = Path(__file__).parent / "shipped"
+ACTIVITIES = ("still", "walking", "jogging", "other")
+NETWORK_REACH = 32
+"""Cells that the network sees to either side, or behind it when streaming."""
+REACH = context.BASELINE_CELLS + NETWORK_REACH + 8
+"""No cell's result depends on samples farther away than this many cells."""
+BLOCK_CELLS = 8192
+
+
+class Learner:
+    """A fitted model as ONNX. It takes the first columns of `context.inputs`, and gives scores for each cell."""
+
+    def __init__(self, onnx: bytes):
+        import onnxruntime
+
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = 1
+        self._session = onnxruntime.InferenceSession(onnx, options, providers=["CPUExecutionProvider"])
+        self._width = self._session.get_inputs()[0].shape[1]
+        self._reach = int(self._session.get_modelmeta().custom_metadata_map["reach"])
+
+    def __call__(self, inputs: np.ndarray) -> np.ndarray:
+        """For the consecutive cells of one segment. Beyond its ends, the end cell goes on."""
+        own = np.pad(inputs[:, : self._width], ((self._reach, self._reach), (0, 0)), mode="edge")
+        return self._session.run(None, {"inputs": own})[0][self._reach :][: len(inputs)]
+
+
+def is_walking(activity: np.ndarray) -> np.ndarray:
+    return (activity == ACTIVITIES.index("walking")) | (activity == ACTIVITIES.index("jogging"))
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The detector's view of each half second of a segment."""
+
+    probability: np.ndarray
+    activity: np.ndarray
+    """Indices into `ACTIVITIES`."""
+    features: np.ndarray
+    """The columns of `context.KEY`, which a personal calibration works on."""
+
+
+@dataclass(frozen=True)
+class Detector:
+    folder: Path
+
+    @cached_property
+    def card(self) -> dict[str, Any]:
+        """detector.json: the decisions, and the cross-validated figures."""
+        card = read_json(self.folder / "detector.json")
+        if card["format_version"] != FORMAT_VERSION or card["features"] != list(NAMES):
+            raise GaitbookError("This detector was trained for another version of gaitbook. Train and ship it again.")
+        return card
+
+    @cached_property
+    def name(self) -> str:
+        """Changes whenever the detector does."""
+        files = [self.folder / "detector.json", *sorted(self.folder.glob("*.onnx"))]
+        return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
+
+    @cached_property
+    def _learners(self) -> Mapping[str, Learner]:
+        return {file.stem: Learner(file.read_bytes()) for file in self.folder.glob("*.onnx")}
+
+    def decision(self, mode: str) -> Decision:
+        return Decision(**self.card["decisions"][mode])
+
+    def from_features(self, features: np.ndarray, mode: str, site: str | None, last: int = 0) -> Cells:
+        """For a segment's trailing features; with `last`, for just that many cells at its end."""
+        inputs, decision = context.inputs(features, mode, context.site_code(site))[-last:], self.decision(mode)
+        score = np.mean([self._learners[f"{mode}_{learner}"](inputs)[:, 0] for learner in decision.learners], axis=0)
+        activity = self._learners[f"{mode}_activity"](inputs).argmax(axis=1).astype(np.int8)
+        return Cells(decision.probability(score), activity, inputs[:, [NAMES.index(name) for name in context.KEY]])
+
+    def cells(self, samples: np.ndarray, site: str | None, mode: str = "offline") -> Cells:
+        """For a segment at `RATE_HZ` of at least one cell. Blocks overlap by `REACH`, so they leave no mark."""
+        parts = []
+        for first in range(0, len(samples) // CELL, BLOCK_CELLS):
+            low = max(0, first - REACH)
+            features = context.segment_features(samples[low * CELL : (first + BLOCK_CELLS + REACH) * CELL])
+            block = self.from_features(features, mode, site)
+            parts.append([values[first - low :][:BLOCK_CELLS] for values in vars(block).values()])
+        return Cells(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+@cache
+def shipped() -> Detector:
+    return Detector(SHIPPED)

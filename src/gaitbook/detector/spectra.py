@@ -1,0 +1,133 @@
+"""What the detector measures in each half second, from the four seconds that end with it.
+
+Every feature is the same when the sensor is turned or its signs are flipped, and none looks above 9 Hz,
+so that no cohort can be recognised by its sampling rate. Without gravity there is no vertical: all motion
+then counts as horizontal, and `gravity` is 0.
+"""
+
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from gaitbook.signals.gravity import LEAST_GRAVITY_G, RATE_HZ
+from gaitbook.signals.windows import sliding
+
+CELL = int(RATE_HZ / 2)
+HISTORY = 8 * CELL
+FLOOR_G2 = 1e-5
+"""Added to every power, to hide how noisy or coarse one kind of sensor is."""
+TOP_HZ = 9.0
+FINE_HZ = (0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, TOP_HZ)
+BLOCK_CELLS = 2048
+Columns = dict[str, np.ndarray]
+
+
+@cache
+def _transform(size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Frequencies, and the matrix that removes a window's mean, tapers it and gives cosine and sine parts."""
+    hz = np.arange(1, size // 2) * RATE_HZ / size
+    hz = hz[(hz >= 0.5) & (hz < TOP_HZ)]
+    taper = np.sin(np.pi * (np.arange(size) + 0.5) / size)
+    angle = 2 * np.pi * np.outer(hz, np.arange(size)) / RATE_HZ
+    basis = np.concatenate([np.cos(angle), np.sin(angle)]) * taper * np.sqrt(2 / size / (taper**2).sum())
+    return hz.astype(np.float32), (basis - basis.mean(axis=1, keepdims=True)).astype(np.float32)
+
+
+class _Spectrum:
+    """Of windows (axes, samples, cells), split along and across each cell's vertical."""
+
+    def __init__(self, windows: np.ndarray, up: np.ndarray):
+        self.hz, basis = _transform(windows.shape[1])
+        parts = (basis @ windows).reshape(3, 2, len(self.hz), -1)
+        self.along = np.einsum("apfc,ac->pfc", parts, up)
+        self.across = parts - self.along * up[:, None, None]
+        vertical = np.einsum("pfc,pfc->fc", self.along, self.along)
+        horizontal = np.einsum("apfc,apfc->fc", self.across, self.across)
+        self.power = {"vertical": vertical, "horizontal": horizontal, "total": vertical + horizontal}
+
+    def band(self, low: float, high: float) -> slice:
+        return slice(*np.searchsorted(self.hz, [low, high]))
+
+    def level(self, direction: str, low: float, high: float) -> np.ndarray:
+        return np.log10(self.power[direction][self.band(low, high)].sum(axis=0) + FLOOR_G2)
+
+    def shape(self, direction: str) -> Columns:
+        power = self.power[direction] + FLOOR_G2 / len(self.hz)
+        share = power / power.sum(axis=0)
+        # Cubing leans toward the peak without jumping from one bin to another.
+        peaked = share**3
+        return {
+            f"{direction}_centroid": self.hz @ share,
+            f"{direction}_peak_hz": self.hz @ peaked / peaked.sum(axis=0),
+            f"{direction}_sharpness": np.log10((share * share).sum(axis=0)),
+            f"{direction}_index": self.level(direction, 3, 8) - self.level(direction, 0.5, 3),
+        }
+
+    def coupling(self, name: str, low: float, high: float) -> Columns:
+        """Going forward ties the body's rise to its surge, a quarter cycle apart. Stepping in place does not."""
+        band = self.band(low, high)
+        along, across = self.along[:, band], self.across[:, :, band]
+        together = np.einsum("pfc,apfc->ac", along, across)
+        apart = np.einsum("fc,afc->ac", along[0], across[:, 1]) - np.einsum("fc,afc->ac", along[1], across[:, 0])
+        size = 10 ** ((self.level("vertical", low, high) + self.level("horizontal", low, high)) / 2)
+        spread = np.einsum("apfc,bpfc->abc", across, across)
+        return {
+            f"{name}_in_phase": np.linalg.norm(together, axis=0) / size,
+            f"{name}_in_quadrature": np.linalg.norm(apart, axis=0) / size,
+            f"{name}_in_line": np.einsum("abc,abc->c", spread, spread) / (np.trace(spread) + FLOOR_G2) ** 2,
+        }
+
+
+def _block(windows: np.ndarray) -> Columns:
+    halves = windows.reshape(3, 8, CELL, -1).mean(axis=2)
+    gravity = halves[:, 4:].mean(axis=1)
+    length = np.linalg.norm(gravity, axis=0)
+    present = length > LEAST_GRAVITY_G
+    up = gravity * present / np.maximum(length, 1e-6)
+    one, two, four = (_Spectrum(windows[:, -seconds * 2 * CELL :], up) for seconds in (1, 2, 4))
+    columns: Columns = {"1s_total": one.level("total", 0, TOP_HZ)}
+    for direction in ("vertical", "horizontal"):
+        columns |= {f"1s_{direction}_{a}": one.level(direction, a, b) for a, b in pairwise((1, 3, 5, TOP_HZ))}
+        columns |= {f"2s_{direction}_{a}": two.level(direction, a, b) for a, b in pairwise(FINE_HZ)}
+        columns |= {f"4s_{name}": value for name, value in four.shape(direction).items()}
+    for direction in ("vertical", "total"):
+        columns |= {f"2s_{name}": value for name, value in two.shape(direction).items()}
+        columns[f"2s_{direction}_stepping"] = two.level(direction, 0.5, 3)
+    columns["2s_total_trembling"] = two.level("total", 3, 8)
+    # Each acceleration integrated twice: how far the body really rises and falls.
+    columns["2s_rise"] = np.log10(two.hz[1:] ** -4 @ two.power["vertical"][1:] + FLOOR_G2 / 10)
+    coupled = (
+        two.coupling("2s_stepping", 1, 3) | two.coupling("2s_trembling", 3, 8) | four.coupling("4s_sway", 0.5, 1.5)
+    )
+    upward = np.einsum("asc,ac->sc", windows[:, 4 * CELL :] - gravity[:, None], up)
+    squared = upward * upward
+    variance = squared.mean(axis=0) + 10 * FLOOR_G2
+    return (
+        columns
+        | coupled
+        | {
+            "2s_skewness": (squared * upward).mean(axis=0) / variance**1.5,
+            "2s_impacts": np.log10((squared * squared).mean(axis=0) / variance**2 + 1),
+            "4s_tilting": np.log10(np.linalg.norm(gravity - halves[:, :4].mean(axis=1), axis=0) + 0.01) * present,
+            "2s_gravity": present.astype(np.float32),
+        }
+    )
+
+
+NAMES = tuple(_block(np.zeros((3, HISTORY, 1), np.float32)))
+
+
+def lead_in(samples: np.ndarray) -> np.ndarray:
+    """The history before a segment's first cell, which is taken to be that cell over and over."""
+    return np.pad(samples[:CELL], ((HISTORY - CELL, 0), (0, 0)), mode="symmetric")[:-CELL]
+
+
+def cell_features(samples: np.ndarray) -> np.ndarray:
+    """Shape (cells, features), from samples at `RATE_HZ` that start with the first cell's history."""
+    windows = sliding(samples.astype(np.float32, copy=False), HISTORY, CELL)
+    features = np.empty((len(NAMES), len(windows)), np.float32)
+    for first in range(0, len(windows), BLOCK_CELLS):
+        block = np.ascontiguousarray(windows[first : first + BLOCK_CELLS].T)
+        features[:, first : first + BLOCK_CELLS] = list(_block(block).values())
+    return features.T

@@ -1,0 +1,1 @@
+"""Training and cross-validating the detector. Nothing here is needed to run it."""

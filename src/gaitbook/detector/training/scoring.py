@@ -1,0 +1,37 @@
+"""Scoring the detector's cells, cohort by cohort."""
+
+import pandas as pd
+
+from gaitbook.detector.episodes import CELL_S
+from gaitbook.evaluation.clinical import clinical
+from gaitbook.evaluation.metrics import per_person, score
+from gaitbook.evaluation.people import mean_over_people
+from gaitbook.evaluation.scoreboard import Scoreboard
+from gaitbook.signals.live import REACH_S
+
+STREAMED_FREEZE_S = 2
+"""A live cue is judged on freezes of at least this length: a shorter one is over before it could help."""
+_DAILY_LIFE = ["specificity", "false_alarms_per_hour", "share_frozen_called"]
+
+
+def as_grid(cells: pd.DataFrame, model: str = "shipped", protocol: str = "person") -> pd.DataFrame:
+    grid = cells[["person", "recording", "segment", "start_s", "truth", "predicted", "score"]].astype(
+        {"person": str, "recording": str}
+    )
+    return grid.assign(model=model, protocol=protocol, known_s=grid.start_s + CELL_S + REACH_S)
+
+
+def cohort_scores(cells: pd.DataFrame, model: str, protocol: str, simulated: bool) -> Scoreboard:
+    streaming, boards = model.endswith("_streaming"), []
+    for cohort, own in cells.groupby("cohort", observed=True):
+        grid = as_grid(own, model, protocol)
+        each = per_person(grid).auroc.to_frame("auroc_per_person")
+        scores = pd.concat(
+            [score(grid), mean_over_people(each, model, protocol), clinical(grid, STREAMED_FREEZE_S * streaming)]
+        )
+        if not streaming:
+            scores = scores[scores.metric != "median_delay_s"]
+        if not own.patient.any():
+            scores = scores[scores.metric.isin(_DAILY_LIFE)]
+        boards.append(Scoreboard.of(scores, "detector", str(cohort), simulated))
+    return Scoreboard.join(boards)

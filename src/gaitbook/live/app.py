@@ -1,0 +1,129 @@
+"""The routes. docs/live.md documents them."""
+
+import time
+from datetime import UTC, datetime
+from typing import Any
+
+from flask import Flask, Response, jsonify, request
+from pydantic import ValidationError
+from werkzeug.exceptions import BadRequest, Forbidden, HTTPException, NotFound, RequestEntityTooLarge, Unauthorized
+
+from gaitbook.live import upload
+from gaitbook.live.messages import Batch, Push
+from gaitbook.live.store import Caller, Store
+from gaitbook.live.walks import Walks
+from gaitbook.recording import SITES
+
+API = "/api/v1"
+MAX_JSON_BYTES = 2_000_000
+_POLICY = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; form-action 'none'"
+# A report is shown in a sandboxed frame, which inherits its page's policy and has its own styles and script.
+_UPLOAD_POLICY = f"{_POLICY}; script-src 'self' 'unsafe-inline'; style-src 'self' 'unsafe-inline'"
+
+
+def _site(default: str | None) -> Any:
+    if (site := request.args.get("site") or default) not in (None, *SITES):
+        raise BadRequest(f"site must be one of {', '.join(SITES)}.")
+    return site
+
+
+def _errors_and_headers(app: Flask) -> None:
+    @app.errorhandler(HTTPException)
+    def refuse(error: HTTPException) -> tuple[Response, int]:
+        too_large = f"The request is larger than the limit of {(request.max_content_length or 0) / 1e6:g} MB."
+        return jsonify(
+            error=too_large if isinstance(error, RequestEntityTooLarge) else error.description
+        ), error.code or 500
+
+    @app.errorhandler(ValidationError)
+    def malformed(error: ValidationError) -> tuple[Response, int]:
+        first = error.errors()[0]
+        return jsonify(error=f"{'.'.join(map(str, first['loc']))[:100] or 'body'}: {first['msg']}"), 400
+
+    @app.after_request
+    def guard(response: Response) -> Response:
+        response.headers["Content-Security-Policy"] = (
+            _UPLOAD_POLICY if request.path in ("/upload", f"{API}/reports") else _POLICY
+        )
+        response.headers.update(
+            {"Cache-Control": "no-store", "Referrer-Policy": "no-referrer", "X-Content-Type-Options": "nosniff"}
+        )
+        return response
+
+
+def create_app(store: Store, long_freeze_s: float = 20) -> Flask:
+    app, walks = Flask(__name__), Walks(store)
+    app.config["MAX_CONTENT_LENGTH"] = MAX_JSON_BYTES
+    _errors_and_headers(app)
+    for path, page in {"/": "walk", "/diary": "diary", "/upload": "upload"}.items():
+        app.add_url_rule(path, page, lambda page=page: app.send_static_file(f"{page}.html"))
+
+    def caller(writing: bool = True, token: str = "") -> Caller:
+        found = store.caller(request.headers.get("Authorization", "").removeprefix("Bearer ").strip() or token)
+        if not found:
+            raise Unauthorized("This link or token is missing, wrong or revoked. Ask for a new link.")
+        if writing and found.role != "wearer":
+            raise Forbidden("A caregiver's link can only read the diary.")
+        if not writing:
+            walks.catch_up(found.wearer)
+        return found
+
+    @app.post(f"{API}/samples")
+    def samples() -> dict[str, Any]:
+        return walks.add_batch(caller().wearer, Batch.model_validate_json(request.get_data()))
+
+    @app.post(f"{API}/sensor-logger")
+    def sensor_logger() -> dict[str, Any]:
+        # Not every version of the app can set a header.
+        wearer = caller(token=request.args.get("token", "")).wearer
+        return walks.add_push(wearer, Push.model_validate_json(request.get_data()), _site("pocket"))
+
+    @app.get(f"{API}/status")
+    def status() -> dict[str, Any]:
+        who = caller(writing=False)
+        latest = store.latest(who.wearer)
+        heard = latest and round(time.time() - latest["heard_at"], 1)
+        frozen_s = latest["frozen_for_s"] if latest else 0
+        return {
+            "name": who.name,
+            "role": who.role,
+            "heard_s_ago": heard,
+            "frozen_for_s": frozen_s,
+            "long_freeze": frozen_s >= long_freeze_s,
+        }
+
+    @app.get(f"{API}/walks")
+    def diary() -> dict[str, Any]:
+        return {"walks": store.walks(caller(writing=False).wearer)}
+
+    @app.get(f"{API}/freezes.csv")
+    def download() -> Response:
+        lines = []
+        for walk in reversed(store.walks(caller(writing=False).wearer)):
+            for freeze in walk["freezes"]:
+                start = datetime.fromtimestamp(freeze["start"], UTC).isoformat(timespec="milliseconds")
+                lines.append(f"{walk['id']},{start},{freeze['duration_s']},{freeze['peak_probability']}\n")
+        return Response("".join(["walk,start_time,duration_s,peak_probability\n", *lines]), mimetype="text/csv")
+
+    @app.delete(f"{API}/walks")
+    @app.delete(f"{API}/walks/<int(max=1000000000000):walk>")
+    def delete(walk: int | None = None) -> tuple[str, int]:
+        if not walks.delete(caller().wearer, walk) and walk is not None:
+            raise NotFound("There is no such walk in your diary.")
+        return "", 204
+
+    @app.post(f"{API}/caregivers")
+    def share() -> tuple[dict[str, str], int]:
+        return {"token": store.new_token(caller().name, "caregiver")}, 201
+
+    @app.delete(f"{API}/caregivers")
+    def stop_sharing() -> dict[str, int]:
+        return {"revoked": store.revoke(caller().name, "caregiver")}
+
+    @app.post(f"{API}/reports")
+    def report() -> str:
+        caller()
+        request.max_content_length = upload.MAX_BYTES
+        return upload.report_of(request.stream, request.args.get("name", ""), _site(None))
+
+    return app

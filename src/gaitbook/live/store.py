@@ -1,0 +1,189 @@
+"""The diary in SQLite. Every query on walks names its wearer, so that nobody reaches another's."""
+
+import hashlib
+import secrets
+import sqlite3
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gaitbook.detector.episodes import CELL_S
+from gaitbook.detector.streaming import Update
+from gaitbook.errors import GaitbookError
+
+SCHEMA_VERSION = 1
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE wearers (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, cadence_spm REAL);
+CREATE TABLE tokens (sha256 TEXT PRIMARY KEY, wearer INTEGER NOT NULL REFERENCES wearers, role TEXT NOT NULL);
+CREATE TABLE walks (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, wearer INTEGER NOT NULL REFERENCES wearers, name TEXT NOT NULL,
+    -- Times are on the sender's clock, and adding offset_s gives seconds since 1970.
+    offset_s REAL NOT NULL, first_s REAL NOT NULL, last_s REAL NOT NULL, heard_at REAL NOT NULL,
+    recorded_s REAL NOT NULL DEFAULT 0, frozen INTEGER NOT NULL DEFAULT 0, probability REAL, activity TEXT,
+    UNIQUE (wearer, name)
+);
+CREATE TABLE freezes (
+    walk INTEGER NOT NULL REFERENCES walks ON DELETE CASCADE,
+    start_s REAL NOT NULL, end_s REAL NOT NULL, peak_probability REAL NOT NULL, PRIMARY KEY (walk, start_s)
+);
+CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+PRAGMA user_version = {SCHEMA_VERSION};
+COMMIT;
+"""
+_YEAR_2000_S = 946_684_800
+
+
+@dataclass(frozen=True)
+class Caller:
+    wearer: int
+    name: str
+    role: str
+    """`wearer`, or `caregiver`, who may only read."""
+
+
+def _hashed(token: str) -> str:
+    # A token is 256 random bits, so a fast hash is enough.
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+class Store:
+    def __init__(self, folder: Path):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        file, self._lock = folder / "diary.sqlite", threading.Lock()
+        try:
+            self._db = sqlite3.connect(file, timeout=10, check_same_thread=False)
+            self._db.row_factory = sqlite3.Row
+            version = self._db.execute("PRAGMA user_version").fetchone()[0]
+            if version > SCHEMA_VERSION:
+                raise GaitbookError(f"{file} was written by a later gaitbook. Upgrade to open it.")
+            self._db.executescript(
+                "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; "
+                "PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON;"
+            )
+            if not version:
+                self._db.executescript(_SCHEMA)
+        except sqlite3.Error as error:
+            raise GaitbookError(
+                f"{file} cannot be opened as a diary ({error}). Restore it, or give --data another folder."
+            ) from None
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        with self._lock, self._db:
+            yield self._db
+
+    def _rows(self, query: str, *values: Any) -> list[dict[str, Any]]:
+        with self._transaction() as db:
+            return [dict(row) for row in db.execute(query, values)]
+
+    def wearers(self) -> list[str]:
+        return [row["name"] for row in self._rows("SELECT name FROM wearers ORDER BY name")]
+
+    def new_token(self, name: str, role: str) -> str:
+        """Make the wearer too, if they are new. Only the token's hash is kept."""
+        token = secrets.token_urlsafe(32)
+        with self._transaction() as db:
+            db.execute("INSERT OR IGNORE INTO wearers (name) VALUES (?)", (name,))
+            db.execute("INSERT INTO tokens SELECT ?, id, ? FROM wearers WHERE name = ?", (_hashed(token), role, name))
+        return token
+
+    def revoke(self, name: str, role: str) -> int:
+        return len(
+            self._rows(
+                "DELETE FROM tokens WHERE role = ? AND wearer IN (SELECT id FROM wearers WHERE name = ?) RETURNING 1",
+                role,
+                name,
+            )
+        )
+
+    def caller(self, token: str) -> Caller | None:
+        rows = self._rows(
+            "SELECT wearer, name, role FROM tokens JOIN wearers ON id = wearer WHERE sha256 = ?", _hashed(token)
+        )
+        return Caller(**rows[0]) if rows else None
+
+    def address(self, served_at: str | None = None) -> str | None:
+        """Where the server last listened, for making links."""
+        if served_at:
+            self._rows("INSERT OR REPLACE INTO settings VALUES ('address', ?)", served_at)
+        return next((row["value"] for row in self._rows("SELECT value FROM settings WHERE name = 'address'")), None)
+
+    def walk(self, wearer: int, name: str) -> dict[str, Any] | None:
+        query = (
+            "SELECT walks.*, cadence_spm FROM walks JOIN wearers ON wearers.id "
+            "= wearer WHERE wearer = ? AND walks.name = ?"
+        )
+        return next(iter(self._rows(query, wearer, name)), None)
+
+    def record(
+        self, wearer: int, name: str, span_s: tuple[float, float], updates: Sequence[Update], cadence_spm: float | None
+    ) -> None:
+        """Keep what a batch showed. It is on disk when this returns."""
+        now, (first_s, last_s) = time.time(), span_s
+        with self._transaction() as db:
+            (walk,) = db.execute(
+                "INSERT INTO walks (wearer, name, offset_s, first_s, last_s, heard_at) VALUES (?, ?, ?, ?, ?, ?) "
+                "ON CONFLICT (wearer, name) DO UPDATE SET last_s = excluded.last_s, "
+                "heard_at = excluded.heard_at RETURNING id",
+                (wearer, name, 0 if first_s > _YEAR_2000_S else now - last_s, first_s, last_s, now),
+            ).fetchone()
+            for update in (update for update in updates if update.frozen):
+                cell = (update.time_s + CELL_S, update.freeze_probability, walk, update.time_s)
+                extend = (
+                    "UPDATE freezes SET end_s = ?, peak_probability = max(peak_probability, "
+                    "?) WHERE walk = ? AND abs(end_s - ?) < 0.01"
+                )
+                if not db.execute(extend, cell).rowcount:
+                    db.execute("INSERT INTO freezes (end_s, peak_probability, walk, start_s) VALUES (?, ?, ?, ?)", cell)
+            if updates:
+                state = (
+                    CELL_S * len(updates),
+                    updates[-1].frozen,
+                    updates[-1].freeze_probability,
+                    updates[-1].activity,
+                    walk,
+                )
+                db.execute(
+                    "UPDATE walks SET recorded_s = recorded_s + ?, frozen = ?, "
+                    "probability = ?, activity = ? WHERE id = ?",
+                    state,
+                )
+            db.execute("UPDATE wearers SET cadence_spm = coalesce(?, cadence_spm) WHERE id = ?", (cadence_spm, wearer))
+
+    def walks(self, wearer: int) -> list[dict[str, Any]]:
+        """Newest first, each with its freezes. Times are seconds since 1970."""
+        query = (
+            "SELECT id, first_s + offset_s AS start, recorded_s AS duration_s "
+            "FROM walks WHERE wearer = ? ORDER BY start DESC"
+        )
+        walks: dict[int, dict[str, Any]] = {row["id"]: row | {"freezes": []} for row in self._rows(query, wearer)}
+        for freeze in self._rows(
+            "SELECT walk, start_s + offset_s AS start, round(end_s - start_s, "
+            "1) AS duration_s, round(peak_probability, 4) AS peak_probability "
+            "FROM freezes JOIN walks ON id = walk WHERE wearer = ? ORDER BY start",
+            wearer,
+        ):
+            if walk := walks.get(freeze.pop("walk")):
+                walk["freezes"].append(freeze)
+        return list(walks.values())
+
+    def latest(self, wearer: int) -> dict[str, Any] | None:
+        """When the wearer was last heard from, and for how long they had then been frozen."""
+        rows = self._rows(
+            "SELECT heard_at, frozen * coalesce((SELECT round(end_s - start_s, "
+            "1) FROM freezes WHERE walk = id ORDER BY start_s DESC), 0) "
+            "AS frozen_for_s FROM walks WHERE wearer = ? ORDER BY heard_at DESC LIMIT 1",
+            wearer,
+        )
+        return next(iter(rows), None)
+
+    def delete(self, wearer: int, walk: int | None) -> list[str]:
+        """One walk, or with None all. Gives the names of those that were there."""
+        gone = self._rows("DELETE FROM walks WHERE wearer = ? AND id = coalesce(?, id) RETURNING name", wearer, walk)
+        self._rows("PRAGMA wal_checkpoint(TRUNCATE)")
+        return [row["name"] for row in gone]

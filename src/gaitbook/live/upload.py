@@ -1,0 +1,60 @@
+"""An uploaded file's report. `gaitbook analyze` makes it in a process of its own, so that no walk waits for it."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from pathlib import Path
+from typing import IO
+
+from werkzeug.exceptions import TooManyRequests, UnprocessableEntity
+from werkzeug.utils import secure_filename
+
+MAX_BYTES = 200_000_000
+TIMEOUT_S = 600
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def report_of(content: IO[bytes], name: str, site: str | None) -> str:
+    """Neither the file nor its results are kept."""
+    if not _ONE_AT_A_TIME.acquire(blocking=False):
+        raise TooManyRequests("Another file is being analysed. Try again in a minute.")
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            name = secure_filename(name)[-100:] or "recording"
+            with (Path(folder) / name).open("wb") as copy:
+                shutil.copyfileobj(content, copy)
+            # -I keeps the folder off the import path, where an upload named like a module would be run.
+            command = [
+                sys.executable,
+                "-I",
+                "-X",
+                "utf8",
+                "-m",
+                "gaitbook",
+                "analyze",
+                "--out",
+                ".out",
+                *(["--site", site] if site else []),
+                "--",
+                name,
+            ]
+            done = subprocess.run(
+                command, cwd=folder, capture_output=True, encoding="utf-8", timeout=TIMEOUT_S, check=False
+            )
+            if done.returncode == 2:
+                raise UnprocessableEntity(
+                    "\n".join(line for line in done.stderr.splitlines() if not line.startswith("Analysing"))
+                )
+            done.check_returncode()
+            report, *others = Path(folder).glob(".out/*/report.html")
+            if others:
+                raise UnprocessableEntity(f"{name} holds {len(others) + 1} recordings. Upload one at a time.")
+            return report.read_text(encoding="utf-8")
+    except subprocess.TimeoutExpired:
+        raise UnprocessableEntity(
+            f"It took more than {TIMEOUT_S // 60} minutes. Use `gaitbook analyze` for so large a file."
+        ) from None
+    finally:
+        _ONE_AT_A_TIME.release()

@@ -1,0 +1,1 @@
+"""Users' files: one general table reader, with small adapters for what a source does its own way."""

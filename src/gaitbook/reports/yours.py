@@ -1,0 +1,43 @@
+"""Reports on a user's own results, from the notebooks in notebooks/yours/."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gaitbook.errors import GaitbookError
+from gaitbook.files import whole_folder, write_text
+
+_PACKAGE = Path(__file__).parents[1]
+PROJECT = _PACKAGE / "project" if (_PACKAGE / "project").is_dir() else _PACKAGE.parents[1]
+"""Where notebooks/ is: inside an installed wheel, or at the top of a checkout."""
+
+
+def add_report(notebook: str, folder: Path) -> None:
+    """Write report.html on the results in a folder, and leave its notebook there unless the user has one."""
+    import nbformat
+
+    from gaitbook.reports.page import render
+    from gaitbook.reports.runner import run_notebook
+
+    executed = run_notebook(PROJECT / f"notebooks/yours/{notebook}.ipynb", {"results": "."}, progress=False, cwd=folder)
+    write_text(folder / "report.html", render(executed))
+    if not (folder / "report.ipynb").exists():
+        for cell in executed.cells:
+            cell.metadata.pop("papermill", None)
+            if cell.cell_type == "code":
+                cell.update(outputs=[], execution_count=None)
+        executed.metadata.pop("papermill", None)
+        write_text(folder / "report.ipynb", nbformat.writes(executed))
+
+
+@contextmanager
+def report_folder(notebook: str, out: Path, marker: str) -> Iterator[Path]:
+    """A folder to put results in, which gets its report and then replaces `out`. Other files in `out` stay."""
+    if out.is_file() or (out.is_dir() and any(out.iterdir()) and not (out / marker).exists()):
+        raise GaitbookError(f"{out} already holds something else. Give --out a new or empty folder.")
+    with whole_folder(out.resolve()) as draft:
+        if out.exists():
+            shutil.copytree(out, draft, dirs_exist_ok=True, symlinks=True)
+        yield draft
+        add_report(notebook, draft)
