@@ -18,12 +18,17 @@ def real_signal() -> np.ndarray:
     cohort = Cohort("tdcsfog", Path("data/interim/tdcsfog"))
     if not cohort.folder.exists() or cohort.simulated:
         raise SystemExit("This needs the real tDCS FOG. Get it, and run `dvc repro data_ingest@tdcsfog`.")
-    return np.concatenate([resample(s.acceleration_g, r.sampling_rate_hz, RATE_HZ) for r in cohort.recordings() for s in r.segments])
+    return np.concatenate(
+        [resample(s.acceleration_g, r.sampling_rate_hz, RATE_HZ) for r in cohort.recordings() for s in r.segments]
+    )
 
 
 def write_csv(path: Path, signal: np.ndarray, seconds: int) -> None:
     """With ISO times, repeating the signal as often as needed."""
-    start, options = np.datetime64("2026-01-05T00:00:00", "ms"), pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+    start, options = (
+        np.datetime64("2026-01-05T00:00:00", "ms"),
+        pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"),
+    )
     with path.open("wb") as file:
         file.write(b"time,x,y,z\n")
         for first in range(0, seconds * RATE_HZ, 1_000_000):

@@ -59,7 +59,7 @@ def create_app(store: Store, long_freeze_s: float = 20) -> Flask:
         app.add_url_rule(path, page, lambda page=page: app.send_static_file(f"{page}.html"))
 
     def caller(writing: bool = True, token: str = "") -> Caller:
-        found = store.caller(request.headers.get("Authorization", "").removeprefix("Bearer ").strip() or token)
+        found = store.caller(request.headers.get("Authorization", "").removeprefix("Bearer").strip() or token)
         if not found:
             raise Unauthorized("This link or token is missing, wrong or revoked. Ask for a new link.")
         if writing and found.role != "wearer":
@@ -93,7 +93,7 @@ def create_app(store: Store, long_freeze_s: float = 20) -> Flask:
         }
 
     @app.get(f"{API}/walks")
-    def diary() -> dict[str, Any]:
+    def list_walks() -> dict[str, Any]:
         return {"walks": store.walks(caller(writing=False).wearer)}
 
     @app.get(f"{API}/freezes.csv")

@@ -1,0 +1,154 @@
+"""The JSON API and the diary behind it."""
+
+import io
+import json
+import sqlite3
+
+import numpy as np
+import pandas as pd
+import pytest
+from live_server import RATE_HZ, TIME_S, G, batch, bearer, streamed_freezes
+
+from gaitbook import GaitbookError
+from gaitbook.live.app import create_app
+from gaitbook.live.store import Store
+from gaitbook.recording import STANDARD_GRAVITY
+
+FREEZES = streamed_freezes()
+INTO_A_FREEZE = round((FREEZES[0][0] - TIME_S[0] + 3) * RATE_HZ)
+
+
+class Client:
+    def __init__(self, app, token):
+        self.http, self.token = app.test_client(), token
+
+    def __call__(self, method, path, **options):
+        return self.http.open(f"/api/v1/{path}", method=method, headers=bearer(self.token), **options)
+
+    def send(self, body):
+        answer = self("POST", "samples", json=body)
+        assert answer.status_code == 200, answer.json
+        return answer.json
+
+    def freezes(self):
+        return [(f["start"], f["duration_s"]) for walk in self("GET", "walks").json["walks"] for f in walk["freezes"]]
+
+
+@pytest.fixture
+def store(tmp_path):
+    return Store(tmp_path)
+
+
+@pytest.fixture
+def app(store):
+    return create_app(store, long_freeze_s=2)
+
+
+@pytest.fixture
+def ann(app, store):
+    return Client(app, store.new_token("ann", "wearer"))
+
+
+def test_batches_sent_twice_give_the_streaming_detectors_freezes_once(ann):
+    states = set()
+    for first in range(0, len(G), 113):
+        answer, again = (ann.send(batch(first, first + 113)) for _ in range(2))
+        assert again == answer | {"cells": []}
+        states.add((answer["state"], answer["activity"]))
+    assert len(FREEZES) > 1 and ann.freezes() == FREEZES
+    assert ("not_frozen", "walking") in states and "frozen" in {state for state, _ in states}
+    table = pd.read_csv(io.StringIO(ann("GET", "freezes.csv").text), parse_dates=["start_time"])
+    assert list(zip(table.start_time.map(pd.Timestamp.timestamp), table.duration_s, strict=True)) == FREEZES
+
+
+def test_a_rate_serves_for_times(ann):
+    for first in range(0, len(G), 50):
+        for _ in range(2):
+            ann.send(batch(first, first + 50, time_s=None, rate_hz=RATE_HZ))
+    assert [length for _, length in ann.freezes()] == [length for _, length in FREEZES]
+
+
+@pytest.mark.parametrize("phone", ["android", "ios"])
+def test_sensor_logger_messages_may_come_out_of_order_and_twice(ann, phone):
+    gravity = G.mean(axis=0) + 0 * G
+    sensors = {"accelerometer": G - gravity, "gravity": gravity, "gyroscope": 0 * G}
+    sensors |= {"totalacceleration": G} if phone == "android" else {}
+    order = np.arange(len(G) // 50).reshape(-1, 3)[:, [2, 0, 0, 1]].ravel().tolist()
+    for number in order:
+        payload = [
+            {"name": name, "time": round(TIME_S[i] * 1e3) * 10**6, "values": dict(zip("xyz", ms2, strict=True))}
+            for name, values in sensors.items()
+            for i, ms2 in enumerate((values[50 * number :][:50] * STANDARD_GRAVITY).tolist(), 50 * number)
+        ]
+        payload.append({"name": "battery", "time": payload[0]["time"], "values": {"batteryState": "full"}})
+        message = {"messageId": number, "sessionId": "s", "deviceId": "d", "payload": payload}
+        assert ann.http.post(f"/api/v1/sensor-logger?site=trunk&token={ann.token}", json=message).status_code == 200
+    np.testing.assert_allclose(ann.freezes(), FREEZES, rtol=0, atol=1e-3)
+
+
+def test_nobody_reaches_anothers_diary(app, store, ann):
+    ann.send(batch(0, INTO_A_FREEZE))
+    (walk,) = ann("GET", "walks").json["walks"]
+    bob = Client(app, store.new_token("bob", "wearer"))
+    assert bob("GET", "walks").json == {"walks": []} and bob("GET", "freezes.csv").text.count("\n") == 1
+    assert bob.send(batch(0, 5))["state"] == "starting", "a walk of the same name is his own"
+    assert bob("DELETE", f"walks/{walk['id']}").status_code == 404
+    assert bob("DELETE", "walks").status_code == 204
+    assert ann("GET", "walks").json["walks"] == [walk]
+    assert ann("DELETE", f"walks/{walk['id']}").status_code == 204 and ann.freezes() == []
+
+
+def test_every_route_needs_a_token_and_a_caregiver_can_only_read(app, ann):
+    ann.send(batch(0, INTO_A_FREEZE))
+    carer = Client(app, ann("POST", "caregivers").json["token"])
+    assert carer.freezes() == ann.freezes() != []
+    assert carer("GET", "status").json["long_freeze"]
+    routes = [
+        (method, rule.build({"walk": 1}, append_unknown=False)[1].removeprefix("/api/v1/"))
+        for rule in app.url_map.iter_rules()
+        for method in rule.methods - {"HEAD", "OPTIONS"}
+        if rule.rule.startswith("/api")
+    ]
+    for route in routes:
+        assert Client(app, "guessed")(*route).status_code == Client(app, "")(*route).status_code == 401
+        assert carer(*route).status_code == (200 if route[0] == "GET" else 403), route
+    assert ann("DELETE", "caregivers").json == {"revoked": 1}
+    assert carer("GET", "walks").status_code == 401
+
+
+@pytest.mark.parametrize(
+    ("body", "status", "says"),
+    [
+        ("{", 400, "JSON"),
+        ("[]", 400, "object"),
+        ("[" * 100_000, 400, "JSON"),
+        (" " * 2_000_001, 413, "2 MB"),
+        (batch(0, 9, x=[1.0]), 400, "equally long"),
+        (batch(0, 9, time_s=None), 400, "time_s or rate_hz"),
+        (batch(0, 1, x=[float("nan")]), 400, "x.0"),
+        (batch(0, 1, y=["1"]), 400, "y.0"),
+        (batch(0, 9, time_s=TIME_S[:9][::-1].tolist()), 400, "go back"),
+        (batch(0, 9, time_s=list(range(0, 180, 20))), 400, "in seconds"),
+        (batch(0, 9, x=[9.8] * 9), 400, "m/s2"),
+        (batch(0, 9, site="wrist"), 400, "site"),
+        (batch(0, 5000), 400, "60 s"),
+    ],
+    ids=lambda value: str(value)[:12],
+)
+def test_a_bad_batch_is_refused_with_its_cause(ann, body, status, says):
+    answer = ann("POST", "samples", data=body if isinstance(body, str) else json.dumps(body))
+    assert answer.status_code == status and says in answer.json["error"]
+    assert ann("GET", "walks").json == {"walks": []}
+
+
+def test_an_upload_that_is_no_recording_says_why(ann):
+    answer = ann("POST", "reports?name=../notes.csv", data="nothing here")
+    assert answer.status_code == 422 and answer.json["error"].startswith("notes.csv: it has no rows")
+
+
+def test_a_diary_of_a_later_version_is_left_alone(store, tmp_path):
+    with sqlite3.connect(tmp_path / "diary.sqlite") as db:
+        assert db.execute("PRAGMA user_version").fetchone() == (1,)
+        db.execute("PRAGMA user_version = 2")
+    with pytest.raises(GaitbookError, match="later gaitbook"):
+        Store(tmp_path)

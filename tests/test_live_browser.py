@@ -1,0 +1,119 @@
+"""The pages of `gaitbook serve` in headless Chromium, with a recording replayed as motion events."""
+
+import os
+import re
+import shutil
+
+import numpy as np
+import pytest
+from live_server import RATE_HZ, TIME_S, G, served, streamed_freezes
+from playwright.sync_api import expect, sync_playwright
+
+from gaitbook.analysis.example import write_example
+from gaitbook.gait.measures import measure
+from gaitbook.recording import STANDARD_GRAVITY
+from gaitbook.signals.clock import resample
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium on the PATH")
+expect.set_options(timeout=60_000)
+
+# Notes each tone and vibration, and asks for the sensor as iOS does.
+PHONE = """
+window.seen = {tones: [], buzzes: 0, asked: 0};
+const start = OscillatorNode.prototype.start;
+OscillatorNode.prototype.start = function (at) { seen.tones.push(at); start.call(this, at); };
+navigator.vibrate = () => ++seen.buzzes;
+DeviceMotionEvent.requestPermission = async () => (++seen.asked, window.answer ?? "granted");
+"""
+REPLAY = """rows => rows.forEach(([ms, x, y, z]) => {
+  const event = new DeviceMotionEvent("devicemotion", {accelerationIncludingGravity: {x, y, z}});
+  dispatchEvent(Object.defineProperty(event, "timeStamp", {value: ms}));
+})"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-quic"])
+
+
+@pytest.fixture
+def server(tmp_path):
+    with served(tmp_path / "diary", "--long-freeze", "2") as server:
+        yield server
+
+
+@pytest.fixture
+def page(browser, server):
+    with browser.new_context(viewport={"width": 390, "height": 780}) as context:
+        page, errors, asked = context.new_page(), [], []
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("request", lambda request: asked.append(request.url))
+        page.add_init_script(PHONE)
+        page.goto(f"{server.address}/#{server.token}")
+        yield page
+        assert not errors
+        assert all(url.startswith((server.address, "data:", "blob:")) and server.token not in url for url in asked)
+
+
+def replay(page, from_s, to_s):
+    rows = np.column_stack([1000 * (TIME_S - TIME_S[0]), G * STANDARD_GRAVITY])
+    page.evaluate(REPLAY, rows[round(from_s * RATE_HZ) : round(to_s * RATE_HZ)].tolist())
+
+
+def test_a_walk_goes_through_the_cue_and_a_lost_connection_to_the_diary(page, browser):
+    freezes = streamed_freezes(site="pocket")
+    onset_s = freezes[0][0] - TIME_S[0]
+    page.click("#toggle")
+    expect(page.locator("#problem")).to_contain_text("Sensor lost")
+    replay(page, 0, onset_s - 3)
+    expect(page.locator("#state")).to_have_text("Walking")
+    assert page.evaluate("seen") == {"tones": [], "buzzes": 0, "asked": 1}
+
+    replay(page, onset_s - 3, onset_s + 3)
+    expect(page.locator("#state")).to_have_text("Freezing")
+    while len((seen := page.evaluate("seen"))["tones"]) < 4:
+        expect(page.locator("#state")).to_have_text("Freezing")
+    walking = resample(G[round((onset_s - 12) * RATE_HZ) : round((onset_s - 3) * RATE_HZ)], RATE_HZ, 20)
+    assert 60 / np.median(np.diff(seen["tones"])) == pytest.approx(measure(walking, "pocket")["cadence_spm"], rel=0.05)
+    assert seen["buzzes"] >= 4
+
+    diary = page.context.new_page()
+    diary.goto(f"{page.url}diary")
+    diary.click("#share")
+    expect(diary.locator("#shared")).to_contain_text("/diary#")
+    carer = browser.new_page()
+    carer.goto(diary.inner_text("#shared").split()[-1])
+    expect(carer.locator("#long")).to_contain_text("A freeze")
+    expect(carer.locator("#erase")).to_be_hidden()
+    carer.close()
+
+    page.context.set_offline(True)
+    replay(page, onset_s + 3, len(G) / RATE_HZ)
+    expect(page.locator("#problem")).to_contain_text("Connection lost")
+    page.context.set_offline(False)
+    expect(diary.locator("#walks li")).to_have_text([re.compile(f"for {length:g} s$") for _, length in freezes])
+    expect(diary.locator("#calendar .froze").first).to_be_visible()
+    with diary.expect_download() as download:
+        diary.click("#download")
+    assert len(download.value.path().read_text().splitlines()) == 1 + len(freezes)
+    diary.on("dialog", lambda dialog: dialog.accept())
+    page.close()
+    diary.click("#erase")
+    expect(diary.locator("#today")).to_have_text("0")
+
+
+def test_refused_motion_access_is_explained(page):
+    page.evaluate("window.answer = 'denied'")
+    page.click("#toggle")
+    expect(page.locator("#problem")).to_contain_text("Motion access was refused")
+    expect(page.locator("#toggle")).to_have_text("Start")
+
+
+def test_an_uploaded_file_gets_its_report(page, tmp_path):
+    write_example(tmp_path / "a walk.csv")
+    page.click("text=Upload")
+    page.set_input_files("#file", tmp_path / "a walk.csv")
+    page.click("#send")
+    expect(page.frame_locator("#report").locator(".finding")).to_contain_text("freezes")
