@@ -117,7 +117,9 @@ def test_a_failing_report_leaves_no_half_written_folder(tmp_path):
         raise gaitbook.GaitbookError("no report")
 
     (tmp_path / "walk.csv").write_text(WALK)
-    job = batch.Job(Found(tmp_path / "walk.csv", "walk.csv", "walk"), tmp_path / "out/walk", Options(), report=fail)
+    job = batch.Job(
+        Found(tmp_path / "walk.csv", "walk.csv", "walk"), "here", tmp_path / "out/walk", Options(), report=fail
+    )
     assert batch.run_job(job).error == "no report" and not list((tmp_path / "out").iterdir())
 
 

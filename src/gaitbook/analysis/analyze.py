@@ -46,9 +46,9 @@ def stretches(recording: Recording, detector: Detector) -> Iterator[Stretch]:
         start_s = math.ceil(segment.start_s / CELL_S - 0.02) * CELL_S
         g = segment.acceleration_g[max(0, round((start_s - segment.start_s) * recording.sampling_rate_hz)) :]
         if len(g) >= CELL_S * recording.sampling_rate_hz:
-            if not np.isfinite(g).all():
-                raise GaitbookError(f"{recording.name} has values that are not numbers. Cut its segments at them.")
             samples = resample(g, recording.sampling_rate_hz, RATE_HZ)
+            if not np.isfinite(samples).all():
+                raise GaitbookError(f"{recording.name} has values that are not numbers. Cut its segments at them.")
             yield Stretch(number, start_s, samples, detector.cells(samples, recording.site))
 
 

@@ -35,7 +35,10 @@ _COLUMNS = [
 
 @dataclass(frozen=True)
 class Job:
+    """All that a worker needs. Its paths are absolute, since a worker may be in another folder."""
+
     found: Found
+    place: str
     folder: Path
     options: Options
     sensor_height_m: float | None = None
@@ -60,7 +63,7 @@ def _stored(folder: Path) -> dict[str, Any] | None:
         return None
 
 
-def _place(found: Found) -> str:
+def place_of(found: Found) -> str:
     """Stands for where a file lies, without putting a path of this machine into the results."""
     return hashlib.sha256(bytes(Path(found.label).resolve())).hexdigest()[:16]
 
@@ -85,7 +88,7 @@ def folders_for(found: list[Found], out: Path) -> list[Path]:
     existing = {entry.name.casefold(): entry for entry in out.iterdir()} if out.is_dir() else {}
     stored = {name: _stored(entry) for name, entry in existing.items()}
     earlier = {summary["source"]["place"]: existing[name] for name, summary in stored.items() if summary}
-    kept = [earlier.get(_place(one)) for one in found]
+    kept = [earlier.get(place_of(one)) for one in found]
     taken, folders = {folder.name.casefold() for folder in kept if folder} | {TABLE}, []
     for one, folder in zip(found, kept, strict=True):
         stem, number = (
@@ -125,7 +128,7 @@ def _run(job: Job) -> Outcome:
     with blamed_on(found.label):
         source = {
             "file": Path(found.label).name,
-            "place": _place(found),
+            "place": job.place,
             "sha256": _content(found.path),
             "settings": _settings(job),
         }
@@ -161,12 +164,16 @@ def run_job(job: Job) -> Outcome:
             ),
         )
     except MemoryError:
-        return Outcome(job, error=f"{job.found.label}: there is not enough memory for it. Split it by day.")
+        return out_of_memory(job)
+
+
+def out_of_memory(job: Job) -> Outcome:
+    return Outcome(job, error=f"{job.found.label}: its process died or ran out of memory. Split it by day.")
 
 
 def write_table(out: Path, outcomes: list[Outcome]) -> None:
     """A row for each result in the folder, from this run or an earlier one, and for each failure of this run."""
-    failed = {outcome.job.folder: outcome for outcome in outcomes if outcome.error}
+    failed = {outcome.job.folder.name: outcome for outcome in outcomes if outcome.error}
     rows = [
         {
             "folder": folder.name,
@@ -175,7 +182,7 @@ def write_table(out: Path, outcomes: list[Outcome]) -> None:
             "warnings": " ".join(summary["warnings"]),
         }
         for folder in sorted(out.glob("[!.]*"))
-        if folder not in failed and (summary := _stored(folder))
+        if folder.name not in failed and (summary := _stored(folder))
     ]
     rows += [{"file": Path(outcome.job.found.label).name, "error": outcome.error} for outcome in failed.values()]
     write_csv(out / TABLE, pd.DataFrame(rows, columns=["folder", "file", *_COLUMNS, "warnings", "error"], dtype=object))

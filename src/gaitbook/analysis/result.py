@@ -50,7 +50,7 @@ def save_result(result: Result, folder: Path) -> None:
     """Fill a folder, which the caller makes whole."""
     for name in _TABLES:
         getattr(result, name).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
-    result.signal.to_parquet(folder / "signal.parquet")
+    result.signal.to_parquet(folder / "signal.parquet", use_dictionary=False)
     episodes = enumerate(result.episodes.itertuples(), 1)
     lines = [f"gaitbook\t{e.start_s:.3f}\t{e.end_s:.3f}\tfreeze {number}\n" for number, e in episodes]
     write_text(folder / "episodes_elan.txt", "".join(["Tier\tBegin Time\tEnd Time\tAnnotation\n", *lines]))

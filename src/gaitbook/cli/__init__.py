@@ -1,5 +1,6 @@
 """The `gaitbook` command: arguments, progress and exit codes. Commands import what they need when run."""
 
+import gc
 import sys
 
 import typer
@@ -31,6 +32,8 @@ for command in (
 
 
 def main() -> None:
+    # Importing pandas makes many objects and no garbage, and looking for it takes a tenth of a short run.
+    gc.set_threshold(50_000)
     # A file's name may hold what the terminal cannot show.
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

@@ -26,16 +26,26 @@ def analyze(
     sensor_height: flags.SensorHeight = None,
     calibration: flags.CalibrationFile = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write the tables only, which is faster.")] = False,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ADDRESS",
+            envvar="DASK_SCHEDULER_ADDRESS",
+            help="A Dask scheduler whose workers see the same files. Default: this computer's cores.",
+        ),
+    ] = None,
 ) -> None:
     """Find freezes, activity and gait measures in your own recordings."""
     import tempfile
+    from dataclasses import replace
     from functools import partial
 
     from gaitbook.analysis.analyze import check_height
-    from gaitbook.analysis.batch import TABLE, Job, folders_for, run_job, write_table
+    from gaitbook.analysis.batch import TABLE, Job, folders_for, out_of_memory, place_of, run_job, write_table
     from gaitbook.analysis.drawing import one_line
     from gaitbook.cli.progress import tracked
     from gaitbook.detector.personal import Calibration
+    from gaitbook.parallel import spread
     from gaitbook.readers.containers import find_recordings
     from gaitbook.reports.yours import add_report
 
@@ -49,20 +59,23 @@ def analyze(
     if table.exists() and not table.read_bytes().removeprefix(b"\xef\xbb\xbf").startswith(b"folder"):
         raise GaitbookError(f"{out / TABLE} is not gaitbook's, and would be overwritten. Give --out another folder.")
     report = None if no_report else partial(add_report, "recording")
-    with tempfile.TemporaryDirectory() as scratch:
+    # Workers on other machines cannot see this one's temporary folder, so zips are then unpacked beside the results.
+    shared = next(folder for folder in (out.resolve(), *out.resolve().parents) if folder.is_dir())
+    with tempfile.TemporaryDirectory(prefix=".gaitbook-", dir=shared if scheduler else None) as scratch:
         every = (one for path in paths for one in find_recordings(path, Path(scratch), skip=out))
         found = list({Path(one.label).resolve(): one for one in every if one.path.resolve() != table}.values())
+        common = (options, sensor_height, calibration and calibration.absolute(), report)
         jobs = [
-            Job(one, folder, options, sensor_height, calibration, report)
+            Job(replace(one, path=one.path.absolute()), place_of(one), folder.absolute(), *common)
             for one, folder in zip(found, folders_for(found, out), strict=True)
         ]
-        outcomes = list(tracked(map(run_job, jobs), len(jobs), "Analysing"))
+        outcomes = list(tracked(spread(run_job, jobs, scheduler, lost=out_of_memory), len(jobs), "Analysing"))
     for outcome in outcomes:
         if outcome.summary:
             print(f"{outcome.job.found.label}: {one_line(outcome.summary)}{' (unchanged)' * outcome.unchanged}")
             for warning in outcome.summary["warnings"]:
                 print(f"  {warning}")
-            print(f"  {outcome.job.folder if no_report else outcome.job.folder / 'report.html'}")
+            print(f"  {out / outcome.job.folder.name / ('' if no_report else 'report.html')}")
     errors = [outcome.error for outcome in outcomes if outcome.error]
     if len(outcomes) > 1 or not errors or table.exists():
         write_table(out, outcomes)

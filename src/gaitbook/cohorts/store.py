@@ -1,9 +1,11 @@
-"""An ingested cohort on disk: Parquet, one row group a recording, so that none need fit in memory."""
+"""An ingested cohort on disk: Parquet, one row group a recording, so that a cohort need not fit in memory."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,9 @@ from gaitbook.recording import Recording, Segment
 
 FORMAT_VERSION = 1
 AXES = ("x_g", "y_g", "z_g")
+PER_FILE = 500
+"""Recordings in a file. Opening one file with all of mPower's row groups would take a gigabyte."""
+PER_PART = 100
 
 
 def _samples(recording: Recording) -> pa.Table:
@@ -32,30 +37,32 @@ def _samples(recording: Recording) -> pa.Table:
     return pa.concat_tables(parts)
 
 
+def _listed(recording: Recording) -> dict[str, Any]:
+    return {
+        "recording": recording.name,
+        "person": recording.person,
+        "site": recording.site,
+        "sampling_rate_hz": recording.sampling_rate_hz,
+        "duration_s": recording.duration_s,
+        "segments": json.dumps([[s.start_s, len(s)] for s in recording.segments]),
+        "info": json.dumps(dict(recording.info)),
+    }
+
+
 def write_cohort(folder: Path, recordings: Iterable[Recording], dropped: Dropped, about: Mapping[str, Any]) -> None:
     """Store recordings as they arrive. `dropped` is read last, since their reader fills it as it goes."""
     rows = []
     with whole_folder(folder) as draft:
-        writer = None
-        try:
-            for recording in recordings:
-                table = _samples(recording)
-                writer = writer or pq.ParquetWriter(draft / "samples.parquet", table.schema, compression="zstd")
-                writer.write_table(table, row_group_size=len(table))
-                rows.append(
-                    {
-                        "recording": recording.name,
-                        "person": recording.person,
-                        "site": recording.site,
-                        "sampling_rate_hz": recording.sampling_rate_hz,
-                        "duration_s": recording.duration_s,
-                        "segments": json.dumps([[s.start_s, len(s)] for s in recording.segments]),
-                        "info": json.dumps(dict(recording.info)),
-                    }
-                )
-        finally:
-            if writer:
-                writer.close()
+        for part, own in groupby(enumerate(recordings), key=lambda entry: entry[0] // PER_FILE):
+            with ExitStack() as stack:
+                writer = None
+                for _, recording in own:
+                    table = _samples(recording)
+                    writer = writer or stack.enter_context(
+                        pq.ParquetWriter(draft / f"samples_{part}.parquet", table.schema, compression="zstd")
+                    )
+                    writer.write_table(table, row_group_size=len(table))
+                    rows.append(_listed(recording))
         if not rows:
             raise GaitbookError(f"{about['title']} has no usable recording. Left out: {dict(dropped)}.")
         pd.DataFrame(rows).to_parquet(draft / "recordings.parquet")
@@ -99,21 +106,38 @@ class Cohort:
             for column, value in wanted.items():
                 chosen = chosen[chosen[column].isin(value if isinstance(value, list) else [value])]
             rows = chosen.index
-        with pq.ParquetFile(self.folder / "samples.parquet") as file:
-            for number in rows:
-                row, samples = self._stored.iloc[number], file.read_row_group(int(number))
-                segments, at = [], 0
-                for start_s, length in json.loads(row.segments):
-                    segments.append(_segment(start_s, samples.slice(at, length)))
-                    at += length
-                yield Recording(
-                    row.recording,
-                    float(row.sampling_rate_hz),
-                    tuple(segments),
-                    row.person,
-                    row.site if isinstance(row.site, str) else None,
-                    info=json.loads(row["info"]),
-                )
+        for part, numbers in groupby(rows, key=lambda number: number // PER_FILE):
+            with pq.ParquetFile(self.folder / f"samples_{part}.parquet") as file:
+                for number in numbers:
+                    yield _recording(
+                        self._stored.iloc[number], file.read_row_group(int(number) % PER_FILE, use_threads=False)
+                    )
+
+    def parts(self, together: str) -> list["Part"]:
+        """The cohort in pieces for workers. Rows with one value in the column `together` stay in one piece."""
+        pieces = self.table.groupby(pd.factorize(self.table[together])[0] // PER_PART).indices
+        return [Part(self.name, self.folder.absolute(), rows.tolist()) for rows in pieces.values()]
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    folder: Path
+    rows: list[int]
+
+    def recordings(self) -> Iterator[Recording]:
+        return Cohort(self.name, self.folder).recordings(self.rows)
+
+
+def _recording(row: pd.Series, samples: pa.Table) -> Recording:
+    segments, at = [], 0
+    for start_s, length in json.loads(row.segments):
+        segments.append(_segment(start_s, samples.slice(at, length)))
+        at += length
+    site = row.site if isinstance(row.site, str) else None
+    return Recording(
+        row.recording, float(row.sampling_rate_hz), tuple(segments), row.person, site, info=json.loads(row["info"])
+    )
 
 
 def _segment(start_s: float, samples: pa.Table) -> Segment:

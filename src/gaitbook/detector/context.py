@@ -42,8 +42,12 @@ class _Means:
     """Means over spans of cells, of series (series, cells). Beyond the ends lie zeros, or the end cell again."""
 
     def __init__(self, series: np.ndarray, zeros: bool = False):
-        self.cells, reach = series.shape[1], ((0, 0), (BASELINE_CELLS + 1, BASELINE_CELLS))
-        self.sums = (np.pad(series, reach) if zeros else np.pad(series, reach, "edge")).cumsum(axis=1, dtype=float)
+        self.cells = series.shape[1]
+        padded = np.zeros((len(series), self.cells + 2 * BASELINE_CELLS + 1))
+        if not zeros:
+            padded[:, : BASELINE_CELLS + 1], padded[:, -BASELINE_CELLS:] = series[:, :1], series[:, -1:]
+        padded[:, BASELINE_CELLS + 1 : -BASELINE_CELLS] = series
+        self.sums = padded.cumsum(axis=1, out=padded)
 
     def over(self, first: int, last: int) -> np.ndarray:
         upper, lower = (self.sums[:, BASELINE_CELLS + at :][:, : self.cells] for at in (last + 1, first))

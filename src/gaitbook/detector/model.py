@@ -14,6 +14,7 @@ from gaitbook.detector.episodes import Decision
 from gaitbook.detector.spectra import CELL, NAMES
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json
+from gaitbook.parallel import threaded
 
 FORMAT_VERSION = 1
 SHIPPED = Path(__file__).parent / "shipped"
@@ -39,7 +40,7 @@ class Learner:
 
     def __call__(self, inputs: np.ndarray) -> np.ndarray:
         """For the consecutive cells of one segment. Beyond its ends, the end cell goes on."""
-        own = np.pad(inputs[:, : self._width], ((self._reach, self._reach), (0, 0)), mode="edge")
+        own = inputs[np.arange(-self._reach, len(inputs) + self._reach).clip(0, len(inputs) - 1), : self._width]
         return self._session.run(None, {"inputs": own})[0][self._reach :][: len(inputs)]
 
 
@@ -92,12 +93,14 @@ class Detector:
 
     def cells(self, samples: np.ndarray, site: str | None, mode: str = "offline") -> Cells:
         """For a segment at `RATE_HZ` of at least one cell. Blocks overlap by `REACH`, so they leave no mark."""
-        parts = []
-        for first in range(0, len(samples) // CELL, BLOCK_CELLS):
+
+        def block(first: int) -> list[np.ndarray]:
             low = max(0, first - REACH)
             features = context.segment_features(samples[low * CELL : (first + BLOCK_CELLS + REACH) * CELL])
-            block = self.from_features(features, mode, site)
-            parts.append([values[first - low :][:BLOCK_CELLS] for values in vars(block).values()])
+            found = self.from_features(features, mode, site)
+            return [values[first - low :][:BLOCK_CELLS] for values in vars(found).values()]
+
+        parts = threaded(block, range(0, len(samples) // CELL, BLOCK_CELLS))
         return Cells(*map(np.concatenate, zip(*parts, strict=True)))
 
 

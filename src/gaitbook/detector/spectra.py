@@ -34,11 +34,17 @@ def _transform(size: int) -> tuple[np.ndarray, np.ndarray]:
     return hz.astype(np.float32), (basis - basis.mean(axis=1, keepdims=True)).astype(np.float32)
 
 
+@cache
+def _band(size: int, low: float, high: float) -> slice:
+    return slice(*np.searchsorted(_transform(size)[0], [low, high]))
+
+
 class _Spectrum:
     """Of windows (axes, samples, cells), split along and across each cell's vertical."""
 
     def __init__(self, windows: np.ndarray, up: np.ndarray):
-        self.hz, basis = _transform(windows.shape[1])
+        self.size = windows.shape[1]
+        self.hz, basis = _transform(self.size)
         parts = (basis @ windows).reshape(3, 2, len(self.hz), -1)
         self.along = np.einsum("apfc,ac->pfc", parts, up)
         self.across = parts - self.along * up[:, None, None]
@@ -46,11 +52,8 @@ class _Spectrum:
         horizontal = np.einsum("apfc,apfc->fc", self.across, self.across)
         self.power = {"vertical": vertical, "horizontal": horizontal, "total": vertical + horizontal}
 
-    def band(self, low: float, high: float) -> slice:
-        return slice(*np.searchsorted(self.hz, [low, high]))
-
     def level(self, direction: str, low: float, high: float) -> np.ndarray:
-        return np.log10(self.power[direction][self.band(low, high)].sum(axis=0) + FLOOR_G2)
+        return np.log10(self.power[direction][_band(self.size, low, high)].sum(axis=0) + FLOOR_G2)
 
     def shape(self, direction: str) -> Columns:
         power = self.power[direction] + FLOOR_G2 / len(self.hz)
@@ -66,7 +69,7 @@ class _Spectrum:
 
     def coupling(self, name: str, low: float, high: float) -> Columns:
         """Going forward ties the body's rise to its surge, a quarter cycle apart. Stepping in place does not."""
-        band = self.band(low, high)
+        band = _band(self.size, low, high)
         along, across = self.along[:, band], self.across[:, :, band]
         together = np.einsum("pfc,apfc->ac", along, across)
         apart = np.einsum("fc,afc->ac", along[0], across[:, 1]) - np.einsum("fc,afc->ac", along[1], across[:, 0])

@@ -71,8 +71,8 @@ def _forest(name: str, file: Path) -> list[str]:
         level = [node if node in leaves else (node[0], side[nodes[node]]) for node in level for side in sides]
     return [
         _array("uint8_t", f"{name}_OUTPUT", list(outputs.values())),
-        _array("uint8_t", f"{name}_FEATURE", np.hstack(features or [0])),
-        _array("float", f"{name}_THRESHOLD", np.hstack(thresholds or [0])),
+        _array("uint8_t", f"{name}_FEATURE", np.hstack(features) if features else 0),
+        _array("float", f"{name}_THRESHOLD", np.hstack(thresholds) if thresholds else 0),
         *_sixteen_bit(f"{name}_LEAF", np.array([leaves[node] for node in level])),
         f"static const forest {name} = {{{len(outputs)}, {len(features)}, {name}_LEAF_SCALE,",
         f"    {name}_OUTPUT, {name}_FEATURE, {name}_THRESHOLD, {name}_LEAF}};",

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.evaluation.splits import Split
+from gaitbook.parallel import threaded
 
 WHERE = ["person", "recording", "segment", "start_s", "end_s"]
 BASELINE = "commonest_class"
@@ -58,25 +59,31 @@ def out_of_fold(
     if binary:
         classes, codes = np.array([False, True]), rows.truth.to_numpy().astype(int)
     take = features.iloc if isinstance(features, pd.DataFrame) else features
-    tables = []
-    for fold, (train, test) in enumerate(splits):
+
+    def run(numbered: tuple[int, Split]) -> tuple[pd.DataFrame, Any, np.ndarray]:
+        fold, (train, test) = numbered
         if protocol == "person" and (both := set(rows.person.iloc[train]) & set(rows.person.iloc[test])):
             raise ValueError(f"The person protocol would train and test on {sorted(both)}.")
         seen, labels = np.unique(codes[train], return_inverse=True)
-        scores = np.zeros((len(test), len(classes)))
+        scores, fitted = np.zeros((len(test), len(classes))), None
         if len(seen) == 1:
             chosen, scores[:, seen[0]] = np.zeros(len(test), int), 1
         else:
             options = fit_options(rows.iloc[train]) if fit_options else {}
             fitted = clone(estimator).fit(take[train], labels, **options)
             chosen, scores[:, seen] = _predict(fitted, take[test], len(seen))
-            if fits is not None:
-                fits.append((fitted, test))
         named = {"score": scores[:, 1]} if binary else {f"score_{c}": scores[:, i] for i, c in enumerate(classes)}
         commonest = classes[np.bincount(codes[train]).argmax()]
-        tables.append(
-            as_predictions(rows.iloc[test], model, protocol, classes[seen[chosen]], fold, baseline=commonest, **named)
+        table = as_predictions(
+            rows.iloc[test], model, protocol, classes[seen[chosen]], fold, baseline=commonest, **named
         )
+        return table, fitted, test
+
+    tables = []
+    for table, fitted, test in threaded(run, enumerate(splits)):
+        tables.append(table)
+        if fits is not None and fitted is not None:
+            fits.append((fitted, test))
     return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
 
 

@@ -2,7 +2,6 @@
 
 import importlib
 import importlib.util
-import os
 import warnings
 
 import numpy as np
@@ -27,7 +26,6 @@ def tsfresh_features(windows: np.ndarray, engine: str = "auto") -> pd.DataFrame:
     long["window"] = np.repeat(np.arange(count), size)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        jobs = (os.cpu_count() or 1) if count > 50 else 0
-        table = library.extract_features(long, column_id="window", n_jobs=jobs, disable_progressbar=True)
+        table = library.extract_features(long, column_id="window", n_jobs=0, disable_progressbar=True)
         table = table.sort_index(axis=1).astype(np.float32)
     return table.where(np.isfinite(table)).reset_index(drop=True)

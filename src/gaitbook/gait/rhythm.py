@@ -1,7 +1,10 @@
 """The period of walking, and the bouts in which there is one."""
 
+from functools import partial
+
 import numpy as np
 
+from gaitbook.parallel import threaded
 from gaitbook.signals.gravity import RATE_HZ, smooth
 from gaitbook.signals.windows import runs, sliding
 
@@ -10,6 +13,7 @@ PERIODS_S = (0.25, 2.4)
 STEP_TIMES_S = (0.27, 1.0)
 LEAST_MOTION_G = 0.035
 LEAST_REGULARITY = 0.25
+BLOCK_S = 2000
 
 
 def autocorrelation(windows: np.ndarray, lags: int) -> np.ndarray:
@@ -55,19 +59,30 @@ def locomotor(motion: np.ndarray) -> np.ndarray:
     return smooth(motion, 0.06)
 
 
+def _each_second(motion: np.ndarray, site: str | None, first: int) -> tuple[np.ndarray, np.ndarray]:
+    """The step time and whether there is walking, for a block of seconds that starts at the sample `first`."""
+    size, hop = int(WINDOW_S * RATE_HZ), int(HOP_S * RATE_HZ)
+    low = max(0, first - size)
+    slow = locomotor(motion[low : first + BLOCK_S * hop + size])
+    # Padding centres a window on every second, so that a bout may start with the recording.
+    windows = sliding(np.pad(slow, ((size // 2 - hop // 2, size // 2 + hop // 2 - 1), (0, 0))), size, hop)
+    windows = windows[(first - low) // hop :][:BLOCK_S]
+    middle = windows[:, size // 2 - hop : size // 2 + hop]
+    moving = np.einsum("wsa,wsa->w", middle, middle) / (2 * hop) > LEAST_MOTION_G**2
+    step, walking = np.ones(len(windows)), np.zeros(len(windows), bool)
+    if moving.any():
+        step[moving], regularity = step_times(windows[moving], site)
+        walking[moving] = (regularity > LEAST_REGULARITY) & (step[moving] > STEP_TIMES_S[0])
+    return step, walking
+
+
 def find_bouts(motion: np.ndarray, site: str | None, usable: np.ndarray | None = None) -> list[tuple[int, int, float]]:
     """First sample, stop and typical step time of each stretch of rhythmic motion among the `usable` samples."""
     from scipy.ndimage import median_filter
 
-    size, hop = int(WINDOW_S * RATE_HZ), int(HOP_S * RATE_HZ)
-    # Padding centres a window on every second, so that a bout may start with the recording.
-    windows = sliding(np.pad(locomotor(motion), ((size // 2 - hop // 2, size // 2 + hop // 2 - 1), (0, 0))), size, hop)
-    middle = windows[:, size // 2 - hop : size // 2 + hop]
-    moving = np.flatnonzero(np.einsum("wsa,wsa->w", middle, middle) / (2 * hop) > LEAST_MOTION_G**2)
-    step, walking = np.ones(len(windows)), np.zeros(len(windows), bool)
-    for chosen in np.array_split(moving, len(moving) // 2000 + 1) if len(moving) else ():
-        step[chosen], regularity = step_times(windows[chosen], site)
-        walking[chosen] = (regularity > LEAST_REGULARITY) & (step[chosen] > STEP_TIMES_S[0])
+    hop = int(HOP_S * RATE_HZ)
+    blocks = threaded(partial(_each_second, motion, site), range(0, max(1, len(motion)), BLOCK_S * hop))
+    step, walking = map(np.concatenate, zip(*blocks, strict=True))
     inside = np.repeat(median_filter(walking, 3), hop)[: len(motion)]
     bouts = []
     for start, stop in runs(inside if usable is None else inside & usable):

@@ -1,5 +1,6 @@
 """The walks in progress: each batch goes through its own detector and into the diary."""
 
+import contextlib
 import hashlib
 import threading
 import time
@@ -17,6 +18,9 @@ OPEN_WALKS_EACH = 4
 """Beyond this, a wearer's least recent walk leaves memory. It goes on from the diary if it comes back."""
 MOST_WAITING, LONGEST_WAIT_S = 5, 5.0
 """A missing message of Sensor Logger is given up on after this many later ones, or this long."""
+SHORT_BATCH = 200
+_DETECTING = threading.Lock()
+"""Short batches take turns, since threads that share the interpreter finish later. A backlog holds nobody up."""
 _SENSORS = ("totalacceleration", "accelerometer", "gravity")
 
 
@@ -54,7 +58,8 @@ class Walks:
         if not len(time_s) or time_s.max() <= walk.live.stream.last_s:
             return []
         try:
-            updates = walk.live.push(time_s, g)
+            with _DETECTING if len(time_s) <= SHORT_BATCH else contextlib.nullcontext():
+                updates = walk.live.push(time_s, g)
             self._store.record(
                 wearer, walk.name, (float(time_s[0]), walk.live.stream.last_s), updates, walk.live.cadence_spm
             )

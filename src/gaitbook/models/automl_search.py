@@ -1,8 +1,13 @@
 """FLAML as a scikit-learn estimator whose search repeats exactly."""
 
+import threading
+
 import numpy as np
 from flaml import AutoML
 from sklearn.base import BaseEstimator, ClassifierMixin
+
+_SEARCHING = threading.Lock()
+"""FLAML seeds generators that the whole process shares, so folds take turns."""
 
 
 class Search(ClassifierMixin, BaseEstimator):
@@ -20,18 +25,19 @@ class Search(ClassifierMixin, BaseEstimator):
         train, held = next(usable, (slice(None), slice(None)))
         # FLAML's default order of learners depends on how long each took, and so differs between runs.
         search = AutoML(task="classification", metric="log_loss", learner_selector="roundrobin", verbose=0)
-        search.fit(
-            features[train],
-            truth[train],
-            X_val=features[held],
-            y_val=truth[held],
-            estimator_list=self.learners,
-            max_iter=self.trials,
-            time_budget=-1,
-            sample=False,
-            auto_augment=False,
-            seed=self.seed,
-        )
+        with _SEARCHING:
+            search.fit(
+                features[train],
+                truth[train],
+                X_val=features[held],
+                y_val=truth[held],
+                estimator_list=self.learners,
+                max_iter=self.trials,
+                time_budget=-1,
+                sample=False,
+                auto_augment=False,
+                seed=self.seed,
+            )
         self.best_ = search.model.estimator.fit(features, truth)
         self.learner_ = search.best_estimator
         return self

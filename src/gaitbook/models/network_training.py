@@ -1,6 +1,7 @@
 """A seeded torch network as a scikit-learn estimator for yes-or-no tasks."""
 
 import copy
+import threading
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 ACTIVATIONS = {"relu": nn.ReLU, "swish": nn.SiLU, "tanh": nn.Tanh, "sigmoid": nn.Sigmoid}
 OPTIMISERS = {"adam": "Adam", "sgd": "SGD", "rmsprop": "RMSprop", "adagrad": "Adagrad"}
 CURVE_ROWS = 1000
+_SEEDED = threading.Lock()
+"""Held while torch's one generator is in use, since folds run side by side."""
 
 
 def _layers(shape: tuple[int, ...], settings: dict[str, Any]) -> nn.Sequential:
@@ -49,15 +52,25 @@ class Network(ClassifierMixin, BaseEstimator):
     def fit(self, features: np.ndarray, truth: np.ndarray) -> "Network":
         # These networks are too small to gain from threads, and one thread gives the same sums everywhere.
         torch.set_num_threads(1)
-        torch.manual_seed(self.seed)
         inputs, target = self._inputs(features), torch.tensor(np.asarray(truth), dtype=torch.float32)
-        self.classes_, self.losses_, self.epochs_ = np.array([0, 1]), [], []
-        self.layers_ = _layers(inputs.shape[1:], self.settings)
+        with _SEEDED:
+            generator = torch.manual_seed(self.seed)
+            self.layers_ = _layers(inputs.shape[1:], self.settings)
+            # Dropout takes no generator of its own, and without convolutions a second thread only slows the first.
+            if self.settings["dropout"] or not self.settings["filters"]:
+                return self._train(inputs, target, generator)
+            generator = torch.Generator().set_state(generator.get_state())
+        return self._train(inputs, target, generator)
+
+    def _train(self, inputs: torch.Tensor, target: torch.Tensor, generator: torch.Generator) -> "Network":
+        self.classes_ = np.array([0, 1])
+        self.losses_: list[float] = []
+        self.epochs_: list[nn.Module] = []
         kind = getattr(torch.optim, OPTIMISERS[self.settings["optimiser"]])
         optimiser = kind(self.layers_.parameters(), lr=self.settings["learning_rate"])
         for _ in range(self.settings["epochs"]):
             total = 0.0
-            for batch in torch.randperm(len(inputs)).split(self.settings["batch"]):
+            for batch in torch.randperm(len(inputs), generator=generator).split(self.settings["batch"]):
                 optimiser.zero_grad()
                 loss = binary_cross_entropy_with_logits(self.layers_(inputs[batch]), target[batch])
                 loss.backward()

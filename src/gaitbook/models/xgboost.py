@@ -26,4 +26,5 @@ def build(settings: Settings, seed: int) -> Any:
         max_bin=settings.bins,
         importance_type="total_gain",
         random_state=seed,
+        n_jobs=1,  # folds run side by side
     )

@@ -1,15 +1,18 @@
 """From rows and their times to segments on one even clock. Nothing is invented across a gap."""
 
+import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from gaitbook import spool
 from gaitbook.errors import GaitbookError
 from gaitbook.recording import Segment
-from gaitbook.signals.clock import MAX_GAP_S, on_even_clock, typical_rate, unbroken
+from gaitbook.signals.clock import MAX_GAP_S, even_blocks, marked_steps, rate_within, typical_rate, unbroken, usual_step
 
 RATES_HZ = (15.5, 5000)
 SHORTEST_S = 4
@@ -20,15 +23,18 @@ SHORTEST_STRETCH_S = 1
 class Rows:
     time_s: np.ndarray
     values: np.ndarray
-    number: np.ndarray
-    """Each row's place in the file."""
+    number: np.ndarray | None
+    """Each row's place in the file, where the offset of the local time changes from row to row."""
 
     def __getitem__(self, chosen: np.ndarray | slice) -> "Rows":
-        return Rows(self.time_s[chosen], self.values[chosen], self.number[chosen])
+        return self._map(lambda column: column[chosen])
+
+    def _map(self, change: Callable[[np.ndarray], np.ndarray]) -> "Rows":
+        return Rows(change(self.time_s), change(self.values), None if self.number is None else change(self.number))
 
     def without(self, bad: np.ndarray, reason: str, dropped: Counter[str]) -> "Rows":
         dropped[reason] += int(bad.sum())
-        return self[~bad] if bad.any() else self
+        return self._map(lambda column: spool.kept(column, ~bad)) if bad.any() else self
 
 
 def _spread(time_s: np.ndarray, tick_s: float) -> np.ndarray:
@@ -54,12 +60,16 @@ def _spread(time_s: np.ndarray, tick_s: float) -> np.ndarray:
 
 
 def _in_order(rows: Rows, dropped: Counter[str]) -> Rows:
-    steps = np.diff(rows.time_s)
-    if (steps > 0).all():
+    stalled = marked_steps(rows.time_s, lambda steps: steps <= 0)
+    if not stalled.any():
         return rows
+    if stalled.mean() <= 0.2 and not marked_steps(rows.time_s, lambda steps: steps < 0).any():
+        return rows.without(np.concatenate([[False], stalled]), "repeated", dropped)
+    # What is left needs every row at once, and so the memory for them.
+    steps = np.diff(rows.time_s)
     if (steps < 0).sum() > 2 * (steps > 0).sum():
         rows, steps = rows[::-1], -steps[::-1]
-    tick_s = float(np.median(steps[steps > 0])) if (steps > 0).any() else np.inf
+    tick_s = usual_step(rows.time_s)
     same = steps == 0
     copied = same & (np.diff(rows.values, axis=0) == 0).all(axis=1)
     if same.mean() > 0.2 and (tick_s > 1 / RATES_HZ[0] or copied.sum() < 0.9 * same.sum()):
@@ -74,20 +84,33 @@ def _in_order(rows: Rows, dropped: Counter[str]) -> Rows:
 
 
 def _rate(time_s: np.ndarray) -> float:
-    steps = np.diff(time_s)
-    if not (steps > 0).any():
+    if math.isnan(rate_hz := typical_rate(time_s)):
         raise GaitbookError(f"it has {len(time_s)} usable rows, and a recording must last at least {SHORTEST_S} s.")
-    rate_hz, bridged = typical_rate(time_s), (steps > 0) & (steps <= MAX_GAP_S)
-    overall_hz = bridged.sum() / steps.sum(where=bridged) if bridged.any() else rate_hz
+    overall_hz = rate_within(time_s, MAX_GAP_S) or rate_hz
     # Where samples come in bursts, the usual step is far shorter than the true one.
     rate_hz = overall_hz if rate_hz > 1.3 * overall_hz else rate_hz
     return round(rate_hz) if abs(rate_hz - round(rate_hz)) * len(time_s) / rate_hz < 0.25 else rate_hz
 
 
-def segments_of(rows: Rows, dropped: Counter[str]) -> tuple[float, tuple[Segment, ...], list[tuple[float, Rows]]]:
-    """The rate, the segments, and each segment's start beside the rows that it was made of."""
+def _has_gap(values: np.ndarray) -> np.ndarray:
+    return np.isnan(values[:, 0] + values[:, 1] + values[:, 2])
+
+
+@dataclass(frozen=True)
+class Evened:
+    rate_hz: float
+    samples: np.ndarray
+    """All segments end to end. Each is a view of this."""
+    segments: tuple[Segment, ...]
+    sources: list[Rows]
+    """The rows that each segment was made of."""
+
+
+def segments_of(rows: Rows, dropped: Counter[str]) -> Evened:
+    unreadable = "with an empty or unreadable cell"
+    rows = rows.without(spool.marks(rows.time_s, lambda times: ~np.isfinite(times)), unreadable, dropped)
     rows = _in_order(rows, dropped)
-    rows = rows.without(~np.isfinite(rows.values).all(axis=1), "with an empty or unreadable cell", dropped)
+    rows = rows.without(spool.marks(rows.values, _has_gap), unreadable, dropped)
     rate_hz = _rate(rows.time_s)
     if not RATES_HZ[0] <= rate_hz <= RATES_HZ[1]:
         raise GaitbookError(
@@ -105,12 +128,16 @@ def segments_of(rows: Rows, dropped: Counter[str]) -> tuple[float, tuple[Segment
     dropped["in a stretch of under a second"] += len(rows.time_s) - sum(part.stop - part.start for part in kept)
     # A stray first stamp, such as 0 before epoch times, is no origin.
     origin = rows.time_s[0] if 0 <= rows.time_s[kept[0].start] - rows.time_s[0] < 3600 else rows.time_s[kept[0].start]
-    segments, sources, end_s = [], [], 0.0
-    for part in kept:
-        own = rows[part]
+    sources, even, starts_s, edges, end_s = [rows[part] for part in kept], spool.Spool(), [], [0], 0.0
+    for own in sources:
         # After the clock jumps back, time goes on from where it had got to.
         origin = min(origin, own.time_s[0] - end_s)
-        segments.append(Segment(float(own.time_s[0] - origin), on_even_clock(own.time_s, own.values, rate_hz)))
-        sources.append((segments[-1].start_s, own))
-        end_s = segments[-1].start_s + len(segments[-1]) / rate_hz
-    return float(rate_hz), tuple(segments), sources
+        starts_s.append(float(own.time_s[0] - origin))
+        edges.append(edges[-1])
+        for block in even_blocks(own.time_s, own.values, rate_hz):
+            even.add(block)
+            edges[-1] += len(block)
+        end_s = starts_s[-1] + (edges[-1] - edges[-2]) / rate_hz
+    samples = even.close()
+    segments = tuple(Segment(at_s, samples[a:b]) for at_s, (a, b) in zip(starts_s, pairwise(edges), strict=True))
+    return Evened(float(rate_hz), samples, segments, sources)

@@ -12,9 +12,11 @@ from pathlib import Path
 import numpy as np
 import pyarrow.compute as pc
 
+from gaitbook import spool
 from gaitbook.errors import GaitbookError
+from gaitbook.parallel import prefetched
 from gaitbook.readers import columns as naming
-from gaitbook.readers.clock import Rows, segments_of
+from gaitbook.readers.clock import Evened, Rows, segments_of
 from gaitbook.readers.containers import Found, blamed_on, find_recordings
 from gaitbook.readers.formats import open_table, sensor_logger_folder
 from gaitbook.readers.numbers import as_numbers, garbled, is_text
@@ -67,13 +69,13 @@ def _load(table: Table, options: Options) -> tuple[naming.Triple, np.ndarray, li
         else naming.time_candidates(table.names, axes)[:3]
     )
     dates = [i for i, name in enumerate(table.names) if naming.words(name) == "date" and i not in clocks[:1]][:1]
-    times, blocks, odd, rows = [TimeColumn(table.names[i]) for i in clocks], [], [], 0
-    for block in table.blocks([*axes, *clocks, *dates]):
+    times, values, odd, rows = [TimeColumn(table.names[i]) for i in clocks], spool.Spool(), [], 0
+    for block in prefetched(table.blocks([*axes, *clocks, *dates])):
         numbers = [as_numbers(cells) for cells in block[: len(axes)]]
         by_axis = [garbled(cells, own) for cells, own in zip(block, numbers, strict=False)]
         odd.extend(sorted(by_axis, key=len)[-1])
         with np.errstate(over="ignore", invalid="ignore"):
-            blocks.append(np.column_stack(numbers).reshape(-1, len(axes) // 3, 3).sum(axis=1).astype(np.float32))
+            values.add(np.stack([sum(numbers[axis::3]) for axis in range(3)], axis=1, dtype=np.float32))
         for time, cells in zip(times, block[len(axes) :], strict=False):
             # A date and a time of day in two columns are one stamp.
             if (
@@ -96,7 +98,7 @@ def _load(table: Table, options: Options) -> tuple[naming.Triple, np.ndarray, li
         )
     if not rows:
         raise GaitbookError("it has no rows of data. Export the recording again.")
-    return triple, np.concatenate(blocks), times
+    return triple, values.close(), times
 
 
 def _times(
@@ -106,12 +108,12 @@ def _times(
     found = [
         (column.finish(options.time_unit, options.date_order or table.date_order), column.name) for column in columns
     ]
-    found = [(times, name) for times, name in found if np.isfinite(times.seconds).mean() > 0.5]
+    found = [(times, name) for times, name in found if spool.marks(times.seconds, np.isfinite).mean() > 0.5]
     # Of several, one that is no mere count, that runs finely, and that knows the date.
     found.sort(
         key=lambda pair: (
             pair[0].kind == "counter",
-            (np.diff(pair[0].seconds[:1000]) == 0).mean() > 0.2,
+            (np.diff(pair[0].seconds[:1000]) == 0).sum() > 0.2 * (min(rows, 1000) - 1),
             pair[0].kind == "elapsed",
         )
     )
@@ -140,13 +142,16 @@ def _times(
         raise GaitbookError(
             f"{cause}, and it states no rate. Give --rate in Hz, or name the column with --time-column."
         )
-    count = found[0][0].seconds if found else np.arange(rows)
-    return Times(
-        count / rate_hz, "elapsed", ""
-    ), f"{rate_hz:g} Hz, from {'--rate' if options.rate_hz else 'the header or layout'}"
+    counts = (
+        spool.blocks(found[0][0].seconds)
+        if found
+        else (np.arange(first, min(first + spool.BLOCK, rows)) for first in range(0, rows, spool.BLOCK))
+    )
+    source = "--rate" if options.rate_hz else "the header or layout"
+    return Times(spool.spooled(count / rate_hz for count in counts), "elapsed", ""), f"{rate_hz:g} Hz, from {source}"
 
 
-def _wall_clock(times: Times, sources: list[tuple[float, Rows]], start: datetime | None) -> list[tuple[float, str]]:
+def _wall_clock(times: Times, evened: Evened, start: datetime | None) -> list[tuple[float, str]]:
     """Times into the recording, each with what the clock then read: its start, and each jump or change of offset."""
     if start:
         return [(0.0, start.isoformat())]
@@ -156,12 +161,10 @@ def _wall_clock(times: Times, sources: list[tuple[float, Rows]], start: datetime
     changes = np.array([row for row, _ in offsets])
     anchors: list[tuple[float, str]] = []
     last = (np.inf, np.inf)
-    for start_s, rows in sources:
-        held = (
-            (np.searchsorted(changes, rows.number, "right") - 1).clip(min=0) if len(offsets) > 1 else np.zeros(1, int)
-        )
+    for segment, rows in zip(evened.segments, evened.sources, strict=True):
+        held = np.zeros(1, int) if rows.number is None else (np.searchsorted(changes, rows.number, "right") - 1).clip(0)
         for at in np.flatnonzero(np.diff(held, prepend=-1)):
-            shift, offset = rows.time_s[0] - start_s, offsets[held[at]][1]
+            shift, offset = rows.time_s[0] - segment.start_s, offsets[held[at]][1]
             if abs(shift - last[0]) > 1 or offset != last[1]:
                 last, into_s = (shift, offset), float(rows.time_s[at] - shift) if anchors else 0.0
                 moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=round(shift + into_s, 3))
@@ -174,30 +177,41 @@ def _wall_clock(times: Times, sources: list[tuple[float, Rows]], start: datetime
     return anchors
 
 
+def _blank_wild(values: np.ndarray) -> None:
+    """A few absurd values are taken for missing. Many mean that the file is ruined."""
+    rows, example = 0, None
+    for block in spool.blocks(values):
+        if (wild := np.abs(block) > 1e5).any():
+            rows += int(wild.any(axis=1).sum())
+            example = example or next(iter(block[wild & np.isfinite(block)]), None)
+            block[wild] = np.nan
+    if example and rows > max(3, 1e-4 * len(values)):
+        raise GaitbookError(f"it has accelerations such as {example:.2e}, {RUINED}.")
+
+
+def _to_g(samples: np.ndarray, one_g: float) -> None:
+    beyond = 0
+    for block in spool.blocks(samples):
+        block /= np.float32(one_g)
+        beyond += int(np.count_nonzero(np.abs(block) > LARGEST_G))
+    if beyond > max(3, 1e-4 * len(samples)):
+        raise GaitbookError(f"{beyond:,} of its values are beyond {LARGEST_G} g, {RUINED}.")
+
+
 def _recording(table: Table, name: str, options: Options) -> Recording:
     triple, values, time_columns = _load(table, options)
     warnings, dropped = list(table.warnings), Counter({"with the wrong number of cells": table.ragged[0]})
     times, clock = _times(table, options, time_columns, len(values), warnings)
     del time_columns
-    wild = np.abs(values) > 1e5
-    if wild.any(axis=1).sum() > max(3, 1e-4 * len(values)) and not np.isinf(values[wild]).all():
-        raise GaitbookError(f"it has accelerations such as {values[wild][0]:.2e}, {RUINED}.")
-    values[wild] = np.nan
-    rows = Rows(times.seconds, values, np.arange(len(values), dtype=np.int32))
-    rows = rows.without(~np.isfinite(rows.time_s), "with an empty or unreadable cell", dropped)
-    rate_hz, segments, sources = segments_of(rows, dropped)
-    sample = np.concatenate([s.acceleration_g for s in segments]) if len(segments) > 1 else segments[0].acceleration_g
-    units, one_g, gravity = choose_units(sample, rate_hz, options.units, triple.units or table.units)
-    if (beyond := int((np.abs(sample) > LARGEST_G * one_g).sum())) > max(3, 1e-4 * len(sample)):
-        raise GaitbookError(f"{beyond:,} of its values are beyond {LARGEST_G} g, {RUINED}.")
-    for segment in segments:
-        np.divide(segment.acceleration_g, np.float32(one_g), out=segment.acceleration_g)
+    _blank_wild(values)
+    numbers = np.arange(len(values), dtype=np.int32) if len({offset for _, offset in times.offsets}) > 1 else None
+    evened = segments_of(Rows(times.seconds, values, numbers), dropped)
+    rate_hz, segments, gaps = evened.rate_hz, evened.segments, len(evened.segments) - 1
+    units, one_g, gravity = choose_units(evened.samples, rate_hz, options.units, triple.units or table.units)
+    _to_g(evened.samples, one_g)
     warnings += [f"Rows skipped: {count:,} {reason}." for reason, count in (+dropped).items()]
     checks = {
-        f"It was cut at {len(segments) - 1:,} gaps or jumps of its clock. Time in a gap counts in no figure.": len(
-            segments
-        )
-        > 1,
+        f"It was cut at {gaps:,} gaps or jumps of its clock. Time in a gap counts in no figure.": gaps,
         (
             "Gravity has been removed from it. Freezes are found a little less well, "
             "and measures that need the vertical are null."
@@ -208,7 +222,7 @@ def _recording(table: Table, name: str, options: Options) -> Recording:
         times.warning: times.warning and not options.start_time,
     }
     warnings += [str(text) for text, applies in checks.items() if applies]
-    anchors = _wall_clock(times, sources, options.start_time or (table.start_time if times.kind == "elapsed" else None))
+    anchors = _wall_clock(times, evened, options.start_time or (table.start_time if times.kind == "elapsed" else None))
     info: dict[str, object] = {
         "source": table.source,
         "columns": list(triple.names),

@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gaitbook import spool
 from gaitbook.errors import GaitbookError
 from gaitbook.readers.columns import words
 from gaitbook.readers.numbers import as_numbers, is_text
@@ -54,7 +55,8 @@ class TimeColumn:
 
     def __init__(self, name: str):
         self.name, self.rows = name, 0
-        self._readings: dict[str, list[np.ndarray]] = {"dmy": [], "mdy": []}
+        self._readings = {"dmy": spool.Spool(), "mdy": spool.Spool()}
+        self._orders_differ = False
         self._kind: str | None = None
         self._offsets: list[tuple[int, float]] = []
         self._wraps_s = 0
@@ -67,8 +69,10 @@ class TimeColumn:
             self.name, cells = f"{self.name} ({cells.type.unit})", cells.cast(pa.int64())
         plain = as_numbers(cells) if self._kind == "number" or not len(cells) else self._plain_dates(cells)
         day_first, month_first = self._any_dates(cells) if plain is None else (plain, plain)
-        for blocks, seconds in zip(self._readings.values(), (day_first, month_first), strict=True):
-            blocks.append(seconds)
+        self._readings["dmy"].add(day_first)
+        if self._kind != "number":
+            self._readings["mdy"].add(month_first)
+        self._orders_differ |= plain is None and not np.array_equal(day_first, month_first, equal_nan=True)
         self.rows += len(cells)
 
     def _note_offsets(self, offsets: np.ndarray) -> None:
@@ -130,8 +134,7 @@ class TimeColumn:
         return seconds + 86400 * day_first, seconds + 86400 * month_first
 
     def finish(self, unit: str | None, date_order: str | None) -> Times:
-        blocks = self._readings[date_order or "dmy"]
-        seconds = np.concatenate(blocks) if blocks else np.empty(0)
+        seconds = self._readings[date_order if date_order and self._orders_differ else "dmy"].close()
         if self._kind == "number":
             return _from_numbers(seconds, self.name, unit)
         if self._wraps_s:
@@ -139,22 +142,25 @@ class TimeColumn:
             seconds[known] = np.unwrap(seconds[known], period=self._wraps_s)
             return Times(seconds, "elapsed", "time of day")
         times = Times(seconds, self._kind or "elapsed", "dates", self._offsets)
-        if not date_order and any(d is not m for d, m in zip(*self._readings.values(), strict=True)):
-            other = np.concatenate(self._readings["mdy"])
-            if np.isfinite(np.fmax(seconds, other)).any() and not np.array_equal(seconds, other, equal_nan=True):
-                # The wrong order makes dates that do not exist, or a night that lasts a month.
-                faults = [
-                    (np.isnan(s).sum(), np.ptp(s[~np.isnan(s)]).round() if np.isfinite(s).any() else 0)
-                    for s in (seconds, other)
-                ]
-                times.seconds = other if faults[1] < faults[0] else seconds
-                if faults[0] == faults[1]:
-                    times.kind = "elapsed"
-                    times.warning = (
-                        "Its dates could be day first or month first, "
-                        "so it has no start time. Say which with --date-order."
-                    )
+        if self._orders_differ and not date_order:
+            other = self._readings["mdy"].close()
+            ours, theirs = _faults(seconds), _faults(other)
+            times.seconds = other if theirs < ours else seconds
+            if ours == theirs:
+                times.kind = "elapsed"
+                times.warning = (
+                    "Its dates could be day first or month first, so it has no start time. Say which with --date-order."
+                )
         return times
+
+
+def _faults(seconds: np.ndarray) -> tuple[int, float]:
+    """The wrong order of day and month makes dates that do not exist, or a night that lasts a month."""
+    missing, low, high = 0, np.inf, -np.inf
+    for block in spool.blocks(seconds):
+        missing += int(np.isnan(block).sum())
+        low, high = np.fmin.reduce(block, initial=low), np.fmax.reduce(block, initial=high)
+    return missing, float(np.round(high - low))
 
 
 def _from_numbers(numbers: np.ndarray, name: str, unit: str | None) -> Times:
@@ -187,5 +193,6 @@ def _from_numbers(numbers: np.ndarray, name: str, unit: str | None) -> Times:
     unit = unit or dated or plausible
     if unit not in TIME_UNITS:
         raise GaitbookError(f"'{unit}' is no unit of time. Use one of {', '.join(TIME_UNITS)}.")
-    numbers *= TIME_UNITS[unit]
+    for block in spool.blocks(numbers):
+        block *= TIME_UNITS[unit]
     return Times(numbers, "utc", f"epoch {unit}") if unit == dated else Times(numbers, "elapsed", unit)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gaitbook import spool
 from gaitbook.errors import GaitbookError
 from gaitbook.recording import STANDARD_GRAVITY
 
@@ -29,8 +30,13 @@ def parse_units(units: str) -> tuple[str, float]:
 def _steady_part(values: np.ndarray, rate_hz: float) -> tuple[float, float]:
     """The size of each second's mean, which is gravity if there is any, and its share of the whole signal."""
     size = min(len(values), round(rate_hz))
-    seconds = values[: len(values) // size * size].reshape(-1, size, 3)
-    seconds = seconds[:: max(1, len(seconds) // 5000)].astype(float)
+    every = max(1, len(values) // size // 5000)
+    seconds = np.concatenate(
+        [
+            block[: len(block) // size * size].reshape(-1, size, 3)[::every].astype(float)
+            for block in spool.blocks(values)
+        ]
+    )
     steady, whole = np.linalg.norm(seconds.mean(axis=1), axis=1), np.sqrt((seconds**2).sum(axis=2).mean(axis=1))
     alive = whole > 0
     return (

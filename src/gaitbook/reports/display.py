@@ -6,7 +6,7 @@ import platform
 import re
 import sys
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from importlib import metadata
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -98,11 +98,11 @@ def show(figure: "Figure", caption: str) -> None:
     display(data, raw=True, metadata={"image/png": {"alt": caption, "width": width}})
 
 
-def progress(items: Collection[T], label: str) -> Iterator[T]:
+def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
     """Report every few seconds how far a loop has come. The terminal shows it, and the page does not."""
-    last = time.monotonic()
+    last, total = time.monotonic(), len(items) if isinstance(items, Sized) else total
     for done, item in enumerate(items):
         if time.monotonic() - last > PROGRESS_EVERY_S:
-            print(f"  {label}: {done} of {len(items)}", file=sys.stderr, flush=True)
+            print(f"  {label}: {done} of {total}", file=sys.stderr, flush=True)
             last = time.monotonic()
         yield item

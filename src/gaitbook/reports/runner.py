@@ -21,19 +21,29 @@ from nbclient.exceptions import DeadKernelError
 
 from gaitbook.errors import GaitbookError
 
+_KERNEL_FLAGS = (
+    "--HistoryManager.hist_file=:memory:",
+    "--log-level=ERROR",
+    # Importing is most of a short stage, and looking for garbage all the while slows it by a fifth.
+    "--InteractiveShellApp.exec_lines=__import__('gc').set_threshold(100_000)",
+)
+
 
 class NotebookError(GaitbookError):
     """A cell failed."""
 
 
 class _OwnKernel(AsyncKernelManager):
+    folder: Path
+    """Where it starts. papermill would change the folder of the whole process, and a Dask worker has threads."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         # With no folders to search, "python3" is this interpreter, whatever kernels the user has installed.
         self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-        await super().start_kernel(**options, env={**os.environ, "GAITBOOK_STAGE": "1"})
+        await super().start_kernel(**options | {"cwd": str(self.folder), "env": {**os.environ, "GAITBOOK_STAGE": "1"}})
 
 
 def _failure(notebook: Path, error: papermill.PapermillExecutionError, injected: bool) -> NotebookError:
@@ -61,12 +71,11 @@ def run_notebook(notebook: Path, parameters: Mapping[str, Any], progress: bool =
                 None,
                 parameters=dict(parameters),
                 kernel_name="python3",
-                cwd=(cwd or notebook.parent).resolve(),
                 progress_bar=progress and sys.stderr.isatty(),
                 stderr_file=sys.stderr if progress else None,
-                kernel_manager_class=_OwnKernel,
+                kernel_manager_class=type("Kernel", (_OwnKernel,), {"folder": (cwd or notebook.parent).resolve()}),
                 shutdown_kernel="immediate",
-                extra_arguments=["--HistoryManager.hist_file=:memory:", "--log-level=ERROR"],
+                extra_arguments=list(_KERNEL_FLAGS),
             )
     except papermill.PapermillExecutionError as error:
         raise _failure(notebook, error, bool(parameters)) from None

@@ -2,9 +2,13 @@
 
 import numpy as np
 
+from gaitbook import spool
+from gaitbook.parallel import threaded
+
 RATE_HZ = 20.0
 """Steps and trembling lie below 10 Hz. Analysing every sensor at one rate keeps results alike across them."""
 LEAST_GRAVITY_G = 0.5
+GRAVITY_SIGMA_S = 0.8
 
 
 def smooth(values: np.ndarray, sigma_s: float) -> np.ndarray:
@@ -23,10 +27,17 @@ def has_gravity(acceleration_g: np.ndarray) -> bool:
 
 def split_motion(acceleration_g: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
     """Motion without gravity, and its upward part, which is None where there is no gravity to say what is up."""
-    gravity = smooth(acceleration_g, 0.8)
-    motion = acceleration_g - gravity
-    if not has_gravity(acceleration_g):
-        return motion, None
-    # Along the sensor's own reading of gravity is upward under either sign convention.
-    length = np.maximum(np.sqrt(np.einsum("sa,sa->s", gravity, gravity)), 1e-6)
-    return motion, np.einsum("sa,sa->s", motion, gravity) / length
+    motion, reach = np.empty_like(acceleration_g), int(3 * GRAVITY_SIGMA_S * RATE_HZ) + 1
+    upward = np.empty(len(motion), motion.dtype) if has_gravity(acceleration_g) else None
+
+    def split(first: int) -> None:
+        low, own = max(0, first - reach), slice(first, first + spool.BLOCK)
+        gravity = smooth(acceleration_g[low : own.stop + reach], GRAVITY_SIGMA_S)[first - low :][: spool.BLOCK]
+        motion[own] = acceleration_g[own] - gravity
+        if upward is not None:
+            # Along the sensor's own reading of gravity is upward under either sign convention.
+            length = np.maximum(np.sqrt(np.einsum("sa,sa->s", gravity, gravity)), 1e-6)
+            upward[own] = np.einsum("sa,sa->s", motion[own], gravity) / length
+
+    list(threaded(split, range(0, len(motion), spool.BLOCK)))
+    return motion, upward

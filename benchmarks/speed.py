@@ -1,0 +1,84 @@
+"""Time and peak memory of `gaitbook analyze` beside a peer, and of features beside tsfresh.
+
+    python benchmarks/speed.py [--days 10]
+
+Ten days need 8 GB in the temporary folder.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from recordings import RATE_HZ, real_signal, write_csv
+
+from gaitbook.detector.context import segment_features
+from gaitbook.features.comprehensive import choose_engine, tsfresh_features
+from gaitbook.features.statistics import paper_statistics
+from gaitbook.signals.clock import resample
+from gaitbook.signals.windows import sliding
+
+GAITBOOK = [sys.executable, "-m", "gaitbook"]
+PEER = f"""
+import sys, pandas
+from freezing.freezeindex import compute_bachlin_fi
+compute_bachlin_fi(pandas.read_csv(sys.argv[1])["x"].to_numpy(), {RATE_HZ})
+"""
+# A child's peak memory starts at its parent's, so a small process does the launching.
+LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def measure(label: str, commands: list[list]) -> float:
+    """Print the median run as a whole process, and give its seconds."""
+    runs = [subprocess.check_output([sys.executable, "-c", LAUNCHER, *map(str, c)]).split() for c in commands]
+    seconds, peak = sorted((float(seconds), int(peak)) for seconds, peak in runs)[len(runs) // 2]
+    print(f"{label:<48}{seconds:8.2f} s{peak * (1 if sys.platform == 'darwin' else 1024) / 1e9:8.2f} GB", flush=True)
+    return seconds
+
+
+def analyses(folder: Path, signal, days: int) -> None:
+    def analyze(label: str, seconds: int, times: int) -> float:
+        write_csv(folder / "walk.csv", signal, seconds)
+        command = [*GAITBOOK, "analyze", folder / "walk.csv", "--site", "trunk", "--sensor-height", 1, "--no-report"]
+        return measure(f"analyze, {label}", [[*command, "--out", folder / f"{label} {i}"] for i in range(times)])
+
+    measure("gaitbook --help", [[*GAITBOOK, "--help"]] * 5)
+    analyze("one minute", 60, 5)
+    day = analyze("24 hours", 86400, 3)
+    peer = measure("pandas and freeze-index, 24 hours", [[sys.executable, "-c", PEER, folder / "walk.csv"]] * 3)
+    print(f"  {(folder / 'walk.csv').stat().st_size / 1e6:.0f} MB; {day / peer:.2f} of the peer's time")
+    if days > 1:
+        print(f"  {analyze(f'{days} days', days * 86400, 1) / day:.1f} times as long as one day")
+
+
+def features(signal) -> None:
+    windows = sliding(signal, 50, 50)
+    extractors = {
+        "the activity paper's statistics": (paper_statistics, 20_000),
+        f"tsfresh's full set, by {choose_engine('auto')}": (tsfresh_features, 1000),
+        "tsfresh's full set, by tsfresh": (lambda some: tsfresh_features(some, "tsfresh"), 20),
+        "the detector's spectra": (lambda some: segment_features(resample(some.reshape(-1, 3), RATE_HZ, 20)), 20_000),
+    }
+    for label, (extract, count) in extractors.items():
+        extract(windows[:2])
+        start = time.perf_counter()
+        rows, columns = extract(windows[:count]).shape
+        print(f"{label:<48}{1e3 * (time.perf_counter() - start) / rows:8.3f} ms a window, {columns:,} features")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=int, default=10, help="the length of the longest file")
+    days, signal = parser.parse_args().days, real_signal()
+    print(f"{os.cpu_count()} cores")
+    with tempfile.TemporaryDirectory() as scratch:
+        analyses(Path(scratch), signal, days)
+    features(signal)

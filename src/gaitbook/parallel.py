@@ -1,0 +1,105 @@
+"""Doing work side by side: on threads, on this computer's cores, or on a Dask cluster."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from itertools import chain, islice
+from typing import Any, TypeVar
+
+from gaitbook.errors import GaitbookError
+
+T = TypeVar("T")
+R = TypeVar("R")
+SCHEDULER_VARIABLE = "DASK_SCHEDULER_ADDRESS"
+CONNECT_TIMEOUT_S = 10
+MOST_THREADS = 4
+"""Each thread holds a block's worth of memory, and beyond a few they wait for one another."""
+
+
+def threaded(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+    """Results in order, for work that is mostly outside the interpreter. Few items are held at once."""
+    source, threads = iter(items), min(os.cpu_count() or 1, MOST_THREADS)
+    first = list(islice(source, 2))
+    if min(len(first), threads) < 2:
+        yield from map(function, chain(first, source))
+        return
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(threads) as pool:
+        pending: deque[Future[R]] = deque()
+        for item in chain(first, source):
+            pending.append(pool.submit(function, item))
+            if len(pending) > threads:
+                yield pending.popleft().result()
+        yield from (future.result() for future in pending)
+
+
+def prefetched(items: Iterable[T]) -> Iterator[T]:
+    """Make the next item on another thread while this one is in use. No item may be None."""
+    source = iter(items)
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, source, None)
+        while (item := coming.result()) is not None:
+            coming = pool.submit(next, source, None)
+            yield item
+
+
+def _died(item: Any) -> Any:
+    raise GaitbookError("A worker process died, and may have run out of memory. Run it again with more memory free.")
+
+
+def _on_cores(function: Callable[[T], R], items: Sequence[T], lost: Callable[[T], R]) -> Iterator[R]:
+    from joblib import Parallel, cpu_count, delayed
+    from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+    done, workers = 0, min(len(items), cpu_count())
+    while done < len(items):
+        try:
+            for result in Parallel(workers, return_as="generator", max_nbytes=None, batch_size=1)(
+                delayed(function)(item) for item in items[done:]
+            ):
+                done += 1
+                yield result
+        except TerminatedWorkerError:
+            # Any of the items under way may have been the cause, so the first gets a process to itself.
+            try:
+                (result,) = Parallel(2, max_nbytes=None)([delayed(function)(items[done])])
+            except TerminatedWorkerError:
+                result = lost(items[done])
+            done += 1
+            yield result
+
+
+def _on_dask(function: Callable[[T], R], items: Sequence[T], lost: Callable[[T], R], address: str) -> Iterator[R]:
+    from distributed import Client, KilledWorker
+
+    try:
+        client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError):
+        raise GaitbookError(
+            f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, or correct the address."
+        ) from None
+    with client:
+        if not client.nthreads():
+            raise GaitbookError(f"The scheduler at {address} has no workers. Start some with `dask worker {address}`.")
+        # Inside a partial, an item is safe from Dask, which would look into its lists and strings.
+        futures = deque(client.submit(partial(function, item), pure=False) for item in items)
+        for item in items:
+            try:
+                yield futures.popleft().result()
+            except KilledWorker:
+                yield lost(item)
+
+
+def spread(
+    function: Callable[[T], R], items: Sequence[T], scheduler: str | None = None, lost: Callable[[T], R] = _died
+) -> Iterator[R]:
+    """Results in order, from Dask if a scheduler is given here or in the environment, and else from local processes.
+
+    The work of a process that dies is done again. `lost` answers for an item on which they keep dying.
+    """
+    if address := scheduler or os.environ.get(SCHEDULER_VARIABLE):
+        return _on_dask(function, items, lost, address)
+    return _on_cores(function, items, lost) if len(items) > 1 else map(function, items)

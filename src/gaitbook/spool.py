@@ -1,0 +1,85 @@
+"""Arrays of a week's samples. They lie in a temporary file, and are walked a block at a time."""
+
+import mmap
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from typing import IO
+
+import numpy as np
+
+from gaitbook.errors import GaitbookError
+
+BLOCK = 1 << 19
+"""Rows that are worked on at once."""
+IN_MEMORY_BYTES = 48 << 20
+
+
+class _Mapped(mmap.mmap):
+    """A spool's file. A user's own mapping may be private, and would lose its changes if it were released."""
+
+
+class Spool:
+    """Collects blocks of rows, in memory while they are few."""
+
+    def __init__(self) -> None:
+        self._held: list[np.ndarray] = []
+        self._file: IO[bytes] | None = None
+        self._like, self._bytes = np.empty(0), 0
+
+    def add(self, block: np.ndarray) -> None:
+        self._held.append(block)
+        self._like, self._bytes = block[:0], self._bytes + block.nbytes
+        if self._bytes > IN_MEMORY_BYTES:
+            try:
+                self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
+                while self._held:
+                    self._file.write(np.ascontiguousarray(self._held.pop(0)).data)
+                self._file.flush()
+            except OSError as error:
+                raise GaitbookError(
+                    f"it is long, and the temporary folder cannot hold it ({error.strerror}). "
+                    "Free some space, or set TMPDIR to a larger disk."
+                ) from None
+
+    def close(self) -> np.ndarray:
+        """All the rows, as an ordinary array that may be written to. Any file lasts as long as the array."""
+        if not self._file:
+            held, self._held = self._held, []
+            return np.concatenate(held) if held else self._like
+        with self._file:
+            mapped = _Mapped(self._file.fileno(), 0)
+        return np.ndarray(self._bytes // self._like.itemsize, self._like.dtype, mapped).reshape(
+            -1, *self._like.shape[1:]
+        )
+
+
+def spooled(parts: Iterable[np.ndarray]) -> np.ndarray:
+    spool = Spool()
+    for part in parts:
+        spool.add(part)
+    return spool.close()
+
+
+def release(array: np.ndarray) -> None:
+    """Give back the memory that using a spooled array took. Its values stay in its file."""
+    owner: object = array
+    while isinstance(owner, np.ndarray):
+        owner = owner.base
+    if isinstance(owner, _Mapped) and hasattr(mmap, "MADV_DONTNEED"):
+        owner.madvise(mmap.MADV_DONTNEED)
+
+
+def blocks(array: np.ndarray, overlap: int = 0) -> Iterator[np.ndarray]:
+    """Views of consecutive rows, and at least one."""
+    for first in range(0, max(1, len(array) - overlap), BLOCK):
+        yield array[first : first + BLOCK + overlap]
+        release(array)
+
+
+def marks(array: np.ndarray, test: Callable[[np.ndarray], np.ndarray], overlap: int = 0) -> np.ndarray:
+    """The answers of a test of each row, end to end."""
+    return np.concatenate([test(block) for block in blocks(array, overlap)])
+
+
+def kept(array: np.ndarray, keep: np.ndarray) -> np.ndarray:
+    return spooled(block[chosen] for block, chosen in zip(blocks(array), blocks(keep), strict=True))
