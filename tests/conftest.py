@@ -16,13 +16,23 @@ settings.register_profile("quick", max_examples=40, derandomize=True, deadline=N
 settings.load_profile("quick")
 
 
+# This environment's tools, with no credentials or cluster of the person who runs the tests.
+ENV = {k: v for k, v in os.environ.items() if not k.startswith(("SYNAPSE", "GAITBOOK", "GIT_", "DASK_"))}
+ENV |= {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{ENV['PATH']}", "DVC_NO_ANALYTICS": "1"}
+os.environ.pop("DASK_SCHEDULER_ADDRESS", None)
+
+
+def pytest_collection_modifyitems(items):
+    """The pipeline takes as long as all the rest, so one worker starts on it at once."""
+    items.sort(key=lambda item: not item.get_closest_marker("pipeline"))
+
+
+def tool(name):
+    return shutil.which(name, path=ENV["PATH"])
+
+
 def run(*command, cwd, check=True):
-    """Run a command of this environment, with no credentials of the person who runs the tests."""
-    tools = Path(sys.executable).parent
-    env = {k: v for k, v in os.environ.items() if not k.startswith(("SYNAPSE", "GAITBOOK", "GIT_"))}
-    env |= {"PATH": f"{tools}{os.pathsep}{env['PATH']}", "DVC_NO_ANALYTICS": "1"}
-    program = shutil.which(command[0], path=env["PATH"])
-    done = subprocess.run([program, *map(str, command[1:])], cwd=cwd, env=env, capture_output=True, text=True)
+    done = subprocess.run([tool(command[0]), *map(str, command[1:])], cwd=cwd, env=ENV, capture_output=True, text=True)
     assert not check or done.returncode == 0, done.stdout[-3000:] + done.stderr[-5000:]
     return done
 

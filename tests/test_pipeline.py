@@ -1,14 +1,18 @@
 """`dvc repro` from nothing to pages, on small stand-ins in a temporary folder."""
 
+import contextlib
+import io
 import json
 import re
-import shutil
+import subprocess
+import time
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 import yaml
-from conftest import ROOT, run, set_params
+from conftest import ENV, ROOT, run, set_params, tool
 from forms import csv, frame
 
 from gaitbook.analysis.example import example_recording
@@ -19,19 +23,25 @@ from gaitbook.signals.windows import runs
 pytestmark = pytest.mark.pipeline
 
 
+def killed_in(project, stage):
+    """Run the pipeline, and kill all of it as a power cut would once this stage has begun."""
+    with psutil.Popen([tool("dvc"), "repro"], cwd=project, env=ENV, stdout=subprocess.PIPE, text=True) as dvc:
+        assert any(f"Running stage '{stage}'" in line for line in dvc.stdout)
+        time.sleep(2)
+        for process in [dvc, *dvc.children(recursive=True)]:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()
+
+
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     project = tmp_path_factory.mktemp("pipeline") / "a lab"
-    for folder in ("notebooks", "src"):
-        shutil.copytree(ROOT / folder, project / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("dvc.yaml", "params.yaml", ".dvcignore", ".gitignore"):
-        shutil.copy(ROOT / name, project)
-    for folder in ("data/external", "data/yours", "reports/yours/scores"):
-        (project / folder).mkdir(parents=True)
+    run("gaitbook", "init", project, cwd=project.parent)
     set_params(project, yaml.safe_load((ROOT / "tests/small.yaml").read_bytes()))
-    run("git", "init", cwd=project)
-    run("dvc", "init", cwd=project)
-    assert "Simulated stand-ins: daphnet, wisdm, tdcsfog, gaitpdb, mpower" in run("dvc", "repro", cwd=project).stderr
+    killed_in(project, "data_ingest@wisdm")
+    resumed = run("dvc", "repro", cwd=project)
+    assert re.search(r"Running stage '(.*)'", resumed.stdout)[1] == "data_ingest@wisdm"
+    assert "Simulated stand-ins: daphnet, wisdm, tdcsfog, gaitpdb, mpower" in resumed.stderr
     return project
 
 
@@ -60,10 +70,6 @@ def test_the_scoreboard_is_marked_and_reaches_dvc(built):
         assert figures[row.model][row.protocol][row.metric] == pytest.approx(row.value, abs=1.1e-4)
 
 
-def test_a_second_run_does_nothing(built):
-    assert rerun(built) == []
-
-
 def test_by_hand_a_notebook_leaves_what_dvc_tracks_alone(built):
     for name in ("activity/train", "activity/evaluate", "yours/personalise"):
         run("jupyter", "execute", f"notebooks/{name}.ipynb", cwd=built)
@@ -71,9 +77,15 @@ def test_by_hand_a_notebook_leaves_what_dvc_tracks_alone(built):
     assert json.loads(run("dvc", "status", "--json", cwd=built).stdout) == {}
 
 
-def test_a_models_parameter_reruns_that_model_and_its_readers(built):
-    set_params(built, {"activity.models.xgboost_15.settings.trees": 2})
-    assert rerun(built) == ["activity_train@xgboost_15", "activity_evaluate", "index"]
+def test_an_experiment_reruns_one_model_and_its_readers_and_is_shown(built):
+    for command in ("config user.name tests", "config user.email tests@example.invalid", "add .", "commit -m built"):
+        run("git", *command.split(), cwd=built)
+    trees = "activity.models.xgboost_15.settings.trees"
+    printed = run("dvc", "exp", "run", "--name", "stump", "-S", f"{trees}=1", cwd=built).stdout
+    assert re.findall(r"Running stage '(.*)'", printed) == ["activity_train@xgboost_15", "activity_evaluate", "index"]
+    shown = pd.read_csv(io.StringIO(run("dvc", "exp", "show", "--csv", cwd=built).stdout)).iloc[1:]
+    assert shown[trees].tolist() == [5, 1] and shown.Experiment.iloc[1] == "stump"
+    assert shown.filter(regex=r"xgboost_15\.person\.auroc$").squeeze().nunique() == 2
 
 
 def test_files_that_turn_up_replace_the_stand_in(built):

@@ -32,6 +32,11 @@ def whole_folder(path: Path) -> Iterator[Path]:
     draft.mkdir()
     try:
         yield draft
+        if path.is_dir() and not any(path.iterdir()):
+            # An empty folder is filled where it stands, since the user's shell may be in it.
+            for entry in list(draft.iterdir()):
+                entry.rename(path / entry.name)
+            return
         if path.exists():
             path.rename(old)
         draft.rename(path)

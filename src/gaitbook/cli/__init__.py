@@ -24,6 +24,7 @@ for command in (
     devices.serve,
     devices.link,
     devices.export_c,
+    pipeline.init,
     pipeline.check,
     pipeline.stage,
     pipeline.ship,

@@ -8,6 +8,18 @@ import typer
 from gaitbook.errors import GaitbookError
 
 
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")]) -> None:
+    """Lay out the notebooks, dvc.yaml and params.yaml, so that `dvc repro` runs without a checkout."""
+    from importlib.util import find_spec
+
+    from gaitbook.reports.project import lay_out
+
+    if not find_spec("dvc"):
+        raise GaitbookError("The pipeline needs gaitbook's extra `lab`. Install gaitbook again with it.")
+    lay_out(folder)
+    print(f"Laid out {folder}. Go there, put any cohorts that you have in data/external/, and run `dvc repro`.")
+
+
 def check(quiet: Annotated[bool, typer.Option("--quiet", help="Do not list the stand-ins.")] = False) -> None:
     """Check params.yaml, and say which cohorts are stand-ins.
 

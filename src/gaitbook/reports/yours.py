@@ -7,10 +7,7 @@ from pathlib import Path
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import whole_folder, write_text
-
-_PACKAGE = Path(__file__).parents[1]
-PROJECT = _PACKAGE / "project" if (_PACKAGE / "project").is_dir() else _PACKAGE.parents[1]
-"""Where notebooks/ is: inside an installed wheel, or at the top of a checkout."""
+from gaitbook.reports.project import PROJECT
 
 
 def add_report(notebook: str, folder: Path) -> None:

@@ -37,12 +37,13 @@ each half second. It is for measuring freezing in studies, with a sample checked
 - **No pocket recording of a freeze was available.** The thigh's figures are the nearest guide.
 - A freeze with no movement at all looks like standing, and is mostly missed.
 - Very short, shuffling steps and some turns are called frozen. So are other things that shake the sensor at 3 to
-  8 Hz soon after walking, such as clapping. Tremor, dyskinesia, cycling and vehicles were not tested.
+  8 Hz, such as clapping. Tremor, dyskinesia, cycling and vehicles were not tested.
 - It ranks moments within one person better than it sets a level between people, and a new laboratory shifts
   that level. Compare a person with themselves before you compare people.
-- All freezes come from laboratories. The only daily life is that of healthy adults, each run a single activity,
-  which flatters the gate on walking. It comes from a pocket, so false alarms in daily life at the trunk are unknown.
-- Give the site. Without it, more of daily life is called frozen.
+- All freezes come from laboratories. The only daily life is that of healthy adults, each run a single activity.
+  It comes from a pocket, so false alarms in daily life at the trunk are unknown.
+- Give the site. Without it, more of daily life is called frozen. Every freeze that it has seen from a leg is
+  Daphnet's, so its figures at the ankle and thigh are not tested in a second laboratory.
 
 ## Figures
 

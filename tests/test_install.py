@@ -1,0 +1,61 @@
+"""The wheel outside the checkout, and the files that must agree on versions."""
+
+import json
+import os
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pytest
+import yaml
+from conftest import ROOT, run
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+@pytest.fixture(scope="module")
+def from_wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("a wheel")
+    run("hatchling", "build", "--target", "wheel", "--directory", folder, cwd=ROOT)
+    zipfile.ZipFile(next(folder.glob("*.whl"))).extractall(folder / "site")
+
+    def python(*arguments):
+        env = os.environ | {"PYTHONPATH": str(folder / "site")}
+        return subprocess.run([sys.executable, *arguments], cwd=folder, env=env, capture_output=True, text=True)
+
+    assert str(folder) in python("-c", "from gaitbook.reports.project import PROJECT; print(PROJECT)").stdout
+    return folder, lambda *arguments: python("-m", "gaitbook", *arguments)
+
+
+def test_the_wheel_writes_a_report(from_wheel):
+    folder, gaitbook = from_wheel
+    gaitbook("example")
+    done = gaitbook("analyze", "example.csv", "--out", "my results")
+    assert 'class="finding"' in (folder / "my results/example/report.html").read_text(encoding="utf-8"), done.stderr
+
+
+def test_the_wheel_lays_out_a_project_once(from_wheel):
+    folder, gaitbook = from_wheel
+    assert gaitbook("init", "my lab").returncode == 0
+    status = json.loads(run("dvc", "status", "--json", "index", cwd=folder / "my lab").stdout)
+    assert "notebooks/index.ipynb" in str(status) and "src/" not in str(status)
+    again = gaitbook("init", "my lab")
+    assert again.returncode == 2 and "not empty" in again.stderr
+
+
+def test_the_lock_pins_every_dependency_and_conda_uses_it():
+    lines = (ROOT / "requirements.lock").read_text().splitlines()[1:]
+    pins = [(canonicalize_name(pin.name), str(pin.specifier)[2:]) for pin in map(Requirement, lines)]
+    extras = [line for extra in PROJECT["optional-dependencies"].values() for line in extra]
+    for wanted in map(Requirement, PROJECT["dependencies"] + extras):
+        versions = [version for name, version in pins if name == canonicalize_name(wanted.name)]
+        assert wanted.name == "gaitbook" or (versions and all(v in wanted.specifier for v in versions)), wanted
+    conda = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"]
+    assert conda[-1] == {"pip": ["--constraint requirements.lock", "--editable .[lab,dev]"]}
+
+
+def test_the_citation_names_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_bytes())["version"] == PROJECT["version"]
