@@ -81,6 +81,8 @@ TEXTS = {
         frame(dates(t, "%H:%M:%S,%f"), g).assign(Date=dates(t, "%d.%m.%Y")), sep=";", decimal=","
     ),
     "american.csv": lambda t, g: csv(frame(dates(t, "%m/%d/%Y %I:%M:%S.%f %p"), g)),
+    "matlab.csv": lambda t, g: csv(frame(dates(t, "%d-%b-%Y %H:%M:%S.%f"), g)),
+    "month_first_by_name.csv": lambda t, g: csv(frame(dates(t, "%B %d, %Y %H:%M:%S.%f"), g)),
     "spreadsheet_days.csv": lambda t, g: csv(frame(25569 + (EPOCH + t) / 86400, g)),
     "no_header.txt": lambda t, g: "\n".join("  ".join(f"{v:12.6f}" for v in row) for row in np.c_[t, g]),
     "units_row.csv": lambda t, g: "Walk, left side\n\ntime,x,y,z\ns,g,g,g\n" + csv(frame(t, g), header=False) + ",,,\n",

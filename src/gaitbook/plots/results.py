@@ -20,6 +20,7 @@ def around_freezes(signal: pd.DataFrame, episodes: pd.DataFrame, longest_s: floa
             ax.plot(own.time_s, own[f"{axis}_g"], color=colour, linewidth=0.7, label=axis)
         shade(ax, np.array([[episode.start_s, episode.end_s]]), "freeze")
         ax.set(title=f"Freeze {episode.Index + 1}: {episode.duration_s:g} s", xlim=(start, end), ylabel="g")
+        ax.locator_params(axis="x", nbins=5, integer=True)
         ax.ticklabel_format(axis="x", useOffset=False, style="plain")
     for ax in axes[len(episodes) :]:
         ax.axis("off")

@@ -111,6 +111,8 @@ def segments_of(rows: Rows, dropped: Counter[str]) -> Evened:
     rows = rows.without(spool.marks(rows.time_s, lambda times: ~np.isfinite(times)), unreadable, dropped)
     rows = _in_order(rows, dropped)
     rows = rows.without(spool.marks(rows.values, _has_gap), unreadable, dropped)
+    if not len(rows.time_s):
+        raise GaitbookError("every row has an empty or unreadable cell. Name three full columns with --columns.")
     rate_hz = _rate(rows.time_s)
     if not RATES_HZ[0] <= rate_hz <= RATES_HZ[1]:
         raise GaitbookError(

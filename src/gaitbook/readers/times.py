@@ -24,6 +24,7 @@ _UNIT_WORDS = {
 _EPOCH_S = (946_684_800, 4_102_444_800)
 """The years 2000 to 2100. A number in this range, in some unit, is taken for a date."""
 _SPREADSHEET_EPOCH_DAYS = 25569
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _STAMP = (
     r"^\s*(?:(?P<a>\d{1,4})(?P<mark>[-/.])(?P<b>\d{1,2})[-/.](?P<c>\d{1,4})[T ,_]+)?"
     r"(?:(?P<h>\d{1,2}):)?(?P<m>\d{1,2}):(?P<s>\d{1,2})"
@@ -48,6 +49,15 @@ def _days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype("int64").astype("datetime64[M]")
     return np.where(valid, months.astype("datetime64[D]").astype(float) + day - 1, np.nan)
+
+
+def _numbered_months(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    """02-Mar-2026, as MATLAB writes it, and Mar 2, 2026 become 2.3.2026, which is always read day first."""
+    if pc.any(pc.match_substring_regex(cells[:50], "|".join(_MONTHS), ignore_case=True)).as_py():
+        for number, name in enumerate(_MONTHS, 1):
+            for day_and_month in (rf"(\d\d?)[- ]{name}[a-z]*", rf"{name}[a-z]* (\d\d?)"):
+                cells = pc.replace_substring_regex(cells, rf"(?i)^\s*{day_and_month}[-, ]+", rf"\1.{number}.")
+    return cells
 
 
 class TimeColumn:
@@ -103,7 +113,7 @@ class TimeColumn:
 
     def _any_dates(self, cells: pa.ChunkedArray) -> tuple[np.ndarray, np.ndarray]:
         """Seconds if the day comes first, and if the month does."""
-        parts = pc.extract_regex(cells, _STAMP)
+        parts = pc.extract_regex(_numbered_months(cells), _STAMP)
 
         def text(name: str) -> np.ndarray:
             return pc.fill_null(pc.struct_field(parts, name), "").to_numpy().astype(str)
