@@ -4,7 +4,6 @@ import numpy as np
 
 from gaitbook.detector.spectra import CELL, NAMES, cell_features, lead_in
 
-MODES = ("offline", "streaming")
 BASELINE_CELLS = 120
 """The farthest that any feature looks, in either direction."""
 LOOK_AHEAD = {"1s": 1, "2s": 2, "4s": 4}

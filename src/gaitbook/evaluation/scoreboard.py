@@ -89,5 +89,5 @@ def _spelt(row: pd.Series, lead: str = "") -> str:
     digits = 0 if abs(row.value) >= 20 else 1 if abs(row.value) >= 2 else 3
     if pd.isna(row.ci_low):
         return f"{row.value:.{digits}f}"
-    bounds = (f"{bound:.{min(digits, 2)}f}" for bound in (row.ci_low, row.ci_high))
+    bounds = (f"{bound:z.{min(digits, 2)}f}" for bound in (row.ci_low, row.ci_high))
     return f"{row.value:.{digits}f} ({lead}{' to '.join(bounds)})"

@@ -3,30 +3,37 @@
 from collections.abc import Mapping, Sequence
 
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from gaitbook.plots.style import GREY, figure
+
+_COHORTS, _STUDIES, _INDEX = (0.005, 0.2), (0.36, 0.8), (0.89, 0.995)
 
 
 def pipeline(cohorts: Sequence[str], studies: Mapping[str, tuple[Sequence[str], str]]) -> Figure:
     """Cohorts feed studies, and studies the index. A study is given as its cohorts and a line on its stages."""
-    drawing, ax = figure(height=0.6 + 0.62 * max(len(cohorts), len(studies)))
-    left = {name: (0.12, 1 - (i + 0.5) / len(cohorts)) for i, name in enumerate(cohorts)}
-    middle = {name: (0.55, 1 - (i + 0.5) / len(studies)) for i, name in enumerate(studies)}
+    rows = max(len(cohorts), len(studies))
+    drawing, ax = figure(height=0.3 + 0.52 * rows)
 
-    def box(place: tuple[float, float], text: str, colour: str) -> object:
-        shape = {"boxstyle": "round,pad=0.4", "facecolor": colour, "edgecolor": GREY}
-        return ax.text(*place, text, ha="center", va="center", bbox=shape, fontsize=8.5, zorder=3)
+    def box(column: tuple[float, float], place: int, count: int, name: str, line: str, colour: str) -> float:
+        """All boxes of a column are equally wide, so that no arrow crosses one."""
+        (left, right), y, half = column, 1 - (place + 0.5) / count, 0.4 / rows
+        ax.add_patch(Rectangle((left, y - half), right - left, 2 * half, facecolor=colour, edgecolor=GREY))
+        ax.text((left + right) / 2, y, f"{name}\n{line}", ha="center", va="center", fontsize=8.5)
+        return y
 
-    def arrow(start: object, end: object) -> None:
-        line = {"arrowstyle": "-|>", "color": GREY, "linewidth": 0.9, "shrinkA": 5, "shrinkB": 5}
-        ax.annotate("", (0, 0.5), (1, 0.5), xycoords=end, textcoords=start, arrowprops=line)
+    def arrow(start: tuple[float, float], end: tuple[float, float], style: str) -> None:
+        ax.annotate("", end, start, arrowprops={"arrowstyle": style, "color": GREY, "shrinkA": 0, "shrinkB": 0})
 
-    sources = {name: box(place, f"{name}\ndownload, ingest, explore", "#fff4dc") for name, place in left.items()}
-    index = box((0.94, 0.5), "scoreboard\nand index", "#e4f5ee")
-    for name, (inputs, steps) in studies.items():
-        study = box(middle[name], f"{name}\n{steps}", "#edf5fb")
-        arrow(study, index)
+    sources = {
+        name: box(_COHORTS, place, len(cohorts), name, "download, ingest, explore", "#fff4dc")
+        for place, name in enumerate(cohorts)
+    }
+    index = box(_INDEX, 0, 1, "scoreboard", "and index", "#e4f5ee")
+    for place, (name, (inputs, steps)) in enumerate(studies.items()):
+        y = box(_STUDIES, place, len(studies), name, steps, "#edf5fb")
+        arrow((_STUDIES[1], y), (_INDEX[0], index), "-")
         for cohort in inputs:
-            arrow(sources[cohort], study)
+            arrow((_COHORTS[1], sources[cohort]), (_STUDIES[0], y), "-|>")
     ax.axis("off")
     return drawing

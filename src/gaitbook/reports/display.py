@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 PROGRESS_EVERY_S = 5
+_UNITS = {"s": "s", "ms": "ms", "m": "m", "g": "g", "hz": "Hz", "mps": "m/s", "spm": "steps/min"}
 _LIBRARIES = (
     "gaitbook",
     "numpy",
@@ -64,10 +65,16 @@ def _cell(value: Any, digits: int) -> Any:
     return f"{value:,}" if type(value) is int else value
 
 
+def _heading(name: object) -> str:
+    """`median_delay_s` as "median delay (s)"."""
+    text = re.sub(rf"_({'|'.join(_UNITS)})$", lambda unit: f" ({_UNITS[unit[1]]})", str(name)).replace("_", " ")
+    return re.sub(r"\b(auroc|icc|f1|cv)\b", lambda word: word[0].upper(), text)
+
+
 def table(frame: pd.DataFrame, digits: int = 2) -> None:
     """Show a whole table. Its cells stay text."""
     shown = frame.astype(object).map(_cell, digits=digits)
-    shown = shown.rename(columns=lambda name: str(name).replace("_", " ")).rename_axis(columns=None)
+    shown = shown.rename(columns=_heading).rename_axis(columns=None)
     if any(frame.index.names) or not isinstance(frame.index, pd.RangeIndex):
         shown = shown.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
         if frame.index.nlevels > 1:

@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 INDEX = "reports/index.html"
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PLACEHOLDER = re.compile(r"\$\{([\w.]+)\}")
 
 
@@ -56,7 +57,7 @@ def _paths(entries: list[Any], scope: dict[str, Any]) -> tuple[str, ...]:
 
 def stages(root: Path) -> list[Stage]:
     """Every stage that leaves a page. Importing DVC for this would add a second to each stage."""
-    params, pipeline = (yaml.safe_load((root / name).read_bytes()) for name in ("params.yaml", "dvc.yaml"))
+    params, pipeline = (yaml.load((root / name).read_bytes(), _LOADER) for name in ("params.yaml", "dvc.yaml"))
     found = []
     for stage in pipeline["stages"].values():
         body = stage.get("do", stage)
