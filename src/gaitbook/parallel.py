@@ -36,16 +36,6 @@ def threaded(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
         yield from (future.result() for future in pending)
 
 
-def prefetched(items: Iterable[T]) -> Iterator[T]:
-    """Make the next item on another thread while this one is in use. No item may be None."""
-    source = iter(items)
-    with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(next, source, None)
-        while (item := coming.result()) is not None:
-            coming = pool.submit(next, source, None)
-            yield item
-
-
 def _died(item: Any) -> Any:
     raise GaitbookError("A worker process died, and may have run out of memory. Run it again with more memory free.")
 

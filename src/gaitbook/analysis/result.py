@@ -48,8 +48,14 @@ class Result:
 
 def save_result(result: Result, folder: Path) -> None:
     """Fill a folder, which the caller makes whole."""
-    for name in _TABLES:
+    for name in ("episodes", "bouts"):
         getattr(result, name).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+    # The same text as pandas would write, in a third of the time.
+    with (folder / "timeline.csv").open("w", encoding="utf-8", newline="\n") as file:
+        file.write(",".join(result.timeline) + "\n")
+        for first in range(0, len(result.timeline), 100_000):
+            columns = (column.tolist() for _, column in result.timeline[first : first + 100_000].items())
+            file.writelines(f"{t},{p},{frozen},{activity}\n" for t, p, frozen, activity in zip(*columns, strict=True))
     result.signal.to_parquet(folder / "signal.parquet", use_dictionary=False)
     episodes = enumerate(result.episodes.itertuples(), 1)
     lines = [f"gaitbook\t{e.start_s:.3f}\t{e.end_s:.3f}\tfreeze {number}\n" for number, e in episodes]

@@ -10,11 +10,12 @@ from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from gaitbook import spool
 from gaitbook.errors import GaitbookError
-from gaitbook.parallel import prefetched
+from gaitbook.parallel import threaded
 from gaitbook.readers import columns as naming
 from gaitbook.readers.clock import Evened, Rows, segments_of
 from gaitbook.readers.containers import Found, blamed_on, find_recordings
@@ -54,6 +55,14 @@ class Options:
             parse_units(self.units)
 
 
+def _acceleration(columns: list[pa.ChunkedArray]) -> tuple[np.ndarray, list[str]]:
+    """The three axes, with gravity's three added if they follow; and the worst column's cells that are no numbers."""
+    numbers = [as_numbers(cells) for cells in columns]
+    with np.errstate(over="ignore", invalid="ignore"):
+        total = np.stack([sum(numbers[axis::3]) for axis in range(3)], axis=1, dtype=np.float32)
+    return total, max(map(garbled, columns, numbers), key=len)
+
+
 def _load(table: Table, options: Options) -> tuple[naming.Triple, np.ndarray, list[TimeColumn]]:
     def has_data(triple: naming.Triple) -> bool:
         return any(
@@ -69,13 +78,13 @@ def _load(table: Table, options: Options) -> tuple[naming.Triple, np.ndarray, li
         else naming.time_candidates(table.names, axes)[:3]
     )
     dates = [i for i, name in enumerate(table.names) if naming.words(name) == "date" and i not in clocks[:1]][:1]
-    times, values, odd, rows = [TimeColumn(table.names[i]) for i in clocks], spool.Spool(), [], 0
-    for block in prefetched(table.blocks([*axes, *clocks, *dates])):
-        numbers = [as_numbers(cells) for cells in block[: len(axes)]]
-        by_axis = [garbled(cells, own) for cells, own in zip(block, numbers, strict=False)]
-        odd.extend(sorted(by_axis, key=len)[-1])
-        with np.errstate(over="ignore", invalid="ignore"):
-            values.add(np.stack([sum(numbers[axis::3]) for axis in range(3)], axis=1, dtype=np.float32))
+    times, values, rows = [TimeColumn(table.names[i]) for i in clocks], spool.Spool(), 0
+    odd: list[str] = []
+    for block, (numbers, unreadable) in threaded(
+        lambda block: (block, _acceleration(block[: len(axes)])), table.blocks([*axes, *clocks, *dates])
+    ):
+        values.add(numbers)
+        odd.extend(unreadable)
         for time, cells in zip(times, block[len(axes) :], strict=False):
             # A date and a time of day in two columns are one stamp.
             if (
@@ -86,7 +95,7 @@ def _load(table: Table, options: Options) -> tuple[naming.Triple, np.ndarray, li
             ):
                 cells = pc.binary_join_element_wise(pc.replace_substring_regex(block[-1], r"T.*", ""), cells, " ")
             time.add(cells)
-        if (rows := rows + len(numbers[0])) > MAX_ROWS:
+        if (rows := rows + len(numbers)) > MAX_ROWS:
             raise GaitbookError(f"it has more than the limit of {MAX_ROWS:,} rows. Split it by day.")
     if len(odd) > max(20, MOST_GARBLED * rows):
         raise GaitbookError(

@@ -6,7 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from typing import IO
+from typing import IO, Any
 
 import pyarrow as pa
 import pyarrow.csv
@@ -16,7 +16,7 @@ from gaitbook.readers.columns import triples
 from gaitbook.readers.numbers import NUMBER
 from gaitbook.readers.table import MAX_BYTES, Table
 
-HEAD_BYTES, HEAD_LINES, BLOCK_CHARS = 1 << 20, 400, 1 << 24
+HEAD_BYTES, HEAD_LINES, BLOCK_CHARS = 1 << 20, 400, 1 << 23
 SEPARATORS = ("\t", ";", ",", "|", " ")
 _NUMBER = re.compile(rf"\s*'?{NUMBER};?\s*")
 _UNIT = re.compile(r"[\[(]?(|s|ms|sec|g|mg|m/s.*|(rad|deg|°)/s|.T)[\])]?", re.IGNORECASE)
@@ -91,6 +91,20 @@ def _header(lines: list[str], separator: str, first: int, width: int) -> tuple[l
     return [*names, *[""] * width][:width], at + 1
 
 
+def _utf8_blocks(stream: IO[bytes], encoding: str, skip: int, plain: bool) -> Iterator[bytes]:
+    """Blocks of whole lines, below the first `skip`. With `plain` line ends, ASCII needs no decoding."""
+    lines: IO[Any] = stream
+    if not plain or encoding.startswith(("utf-16", "utf-32")):
+        lines = io.TextIOWrapper(stream, encoding, errors="replace")
+    for _ in range(skip):
+        lines.readline()
+    while block := lines.read(BLOCK_CHARS) + lines.readline(HEAD_BYTES):
+        if isinstance(block, str):
+            yield block.encode()
+        else:
+            yield block if block.isascii() else block.decode(encoding, errors="replace").encode()
+
+
 def read_text(opener: Callable[[], IO[bytes]]) -> Table:
     with opener() as stream:
         head = stream.read(HEAD_BYTES)
@@ -122,18 +136,16 @@ def read_text(opener: Callable[[], IO[bytes]]) -> Table:
 
     def blocks(columns: Sequence[int]) -> Iterator[list[pa.ChunkedArray]]:
         ragged[0] = size = 0
-        with io.TextIOWrapper(opener(), encoding, errors="replace") as stream:
-            for _ in range(start):
-                stream.readline()
-            while block := stream.read(BLOCK_CHARS) + stream.readline(HEAD_BYTES):
+        with opener() as stream:
+            for block in _utf8_blocks(stream, encoding, start, plain="\r" not in text.replace("\r\n", "")[:-1]):
                 if (size := size + len(block)) > MAX_BYTES:
                     raise GaitbookError(f"it holds more than the limit of {MAX_BYTES >> 30} GB. Split it by day.")
-                if separator == " " and ("  " in block or " \n" in block or "\n " in block):
-                    block = re.sub(r"(?m)^ +| +$| +(?= )", "", block)
+                if separator == " " and any(spaces in block for spaces in (b"  ", b" \n", b" \r", b"\n ")):
+                    block = re.sub(rb"(?m)^ +| +(?=\r?$)| +(?= )", b"", block)
                 try:
-                    parsed = parse(block.encode(), columns, forgiving=False)
+                    parsed = parse(block, columns, forgiving=False)
                 except pa.ArrowInvalid:
-                    parsed = parse(block.encode(), columns, forgiving=True)
+                    parsed = parse(block, columns, forgiving=True)
                 yield [parsed[positions[i]] for i in columns]
 
     unnamed = names or headerless_names(cells_of(lines[first], separator))
