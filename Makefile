@@ -3,7 +3,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export DVC_NO_ANALYTICS := 1
 
-.PHONY: repro test lab lock
+.PHONY: repro test lint pytest lab lock
 
 # A study's stages are those whose names start with it; DVC adds whatever they need.
 repro: .venv/installed
@@ -11,11 +11,15 @@ repro: .venv/installed
 	$(BIN)/dvc repro $(if $(STUDY),--glob '$(STUDY)_*')
 	@$(BIN)/gaitbook check
 
-test: .venv/installed
+test: lint pytest
+
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+pytest: .venv/installed
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
 
 lab: .venv/installed
@@ -28,5 +32,5 @@ lock:
 .venv/installed: pyproject.toml requirements.lock
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'gaitbook needs Python 3.11 or later: name one, as in make PYTHON=python3.12')"
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --constraint requirements.lock --editable ".[lab,dev]"
+	$(BIN)/python -m pip install $(INSTALL_ARGS) --constraint requirements.lock --editable ".[lab,dev]"
 	touch $@
