@@ -2,7 +2,7 @@
 
     python benchmarks/gait_peer.py FOLDER_WITH_THE_GAIT_REFERENCE
 
-It needs mobgap, whose pins differ from ours: see docs/benchmarks.md.
+It needs mobgap, whose pins differ from ours: see docs/scale.md.
 """
 
 import sys
