@@ -7,9 +7,12 @@ export DVC_NO_ANALYTICS := 1
 
 # A study's stages are those whose names start with it; DVC adds whatever they need.
 repro: .venv/installed
-	$(BIN)/gaitbook check --quiet
-	$(BIN)/dvc repro $(if $(STUDY),--glob '$(STUDY)_*')
+ifdef STUDY
+	$(BIN)/dvc repro --glob '$(STUDY)_*'
 	@$(BIN)/gaitbook check
+else
+	$(BIN)/dvc repro
+endif
 
 test: lint pytest
 

@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from typing import Annotated
 
 import typer
 
@@ -26,13 +27,33 @@ for command in (
     devices.export_c,
     pipeline.init,
     pipeline.check,
+    pipeline.sources,
     pipeline.stage,
+    pipeline.pages,
     pipeline.ship,
 ):
     app.command()(command)
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib import metadata
+
+        print(f"gaitbook {metadata.version('gaitbook')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 def main() -> None:
+    """Run the command. Bad input ends it with status 2 and one message."""
     # Importing pandas makes many objects and no garbage, and looking for it takes a tenth of a short run.
     gc.set_threshold(50_000)
     # A file's name may hold what the terminal cannot show.

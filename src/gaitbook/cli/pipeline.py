@@ -1,5 +1,8 @@
 """Commands for the notebook pipeline."""
 
+import contextlib
+import os
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -21,20 +24,64 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or em
 
 
 def check(quiet: Annotated[bool, typer.Option("--quiet", help="Do not list the stand-ins.")] = False) -> None:
-    """Check params.yaml, and say which cohorts are stand-ins.
+    """Check params.yaml, and say which cohorts are stand-ins and how to get the real ones.
 
     A stand-in whose real cohort has turned up is deleted, so that the next `dvc repro` replaces it.
     """
-    from gaitbook.cohorts.synapse import find_token
+    from gaitbook.reports.outlook import closing_words, take_real_cohorts
     from gaitbook.reports.params import find_root, load_params
-    from gaitbook.reports.sources import retire_stand_ins, stand_ins
+    from gaitbook.reports.sources import stand_ins
 
     root = find_root(Path.cwd())
-    data = load_params(root).data
-    for cohort in retire_stand_ins(root, data.mirror, synapse=data.download and find_token() is not None):
-        print(f"The real {cohort} has turned up, and `dvc repro` will take it.")
+    lines = take_real_cohorts(root, load_params(root))
     if not quiet:
-        print(f"params.yaml is in order. Simulated stand-ins: {', '.join(stand_ins(root)) or 'none'}.")
+        names = ", ".join(stand_ins(root)) or "none"
+        lines.append(f"params.yaml is in order. Simulated stand-ins: {names}.")
+        lines += closing_words(root)
+    for line in lines:
+        print(line)
+
+
+def sources() -> None:
+    """Look for cohorts that have turned up, and say which will be stand-ins. `dvc repro` starts with this."""
+    from gaitbook.reports.outlook import leave_notes, opening_words, take_real_cohorts
+    from gaitbook.reports.params import find_root, load_params
+
+    root = find_root(Path.cwd())
+    params = load_params(root)
+    for line in [*take_real_cohorts(root, params), *opening_words(root, params)]:
+        print(line)
+    leave_notes(root, params)
+
+
+def _hand_to_a_warm_process() -> int | None:
+    """Under DVC: say where the run is, and have a warm process do this command. Gives its status, if one did."""
+    from gaitbook.reports import warm
+
+    if "DVC_STAGE" not in os.environ or warm.ADDRESS_VARIABLE in os.environ:
+        return None
+    from gaitbook.reports.position import dvc_process, position
+
+    dvc = dvc_process()
+    if dvc is None:
+        return None
+    address = warm.start_server(dvc.pid)
+    # An estimate is not worth a run: a dvc.yaml that a user has rearranged may be beyond it.
+    with contextlib.suppress(OSError, LookupError, TypeError):
+        print(position(Path.cwd(), dvc, os.environ["DVC_STAGE"]), flush=True)
+    if address is None:
+        return None
+    return warm.run_warm(address, "gaitbook", sys.argv[1:])
+
+
+def _parameters(values: list[str]) -> dict[str, str]:
+    parameters = {}
+    for value in values:
+        if "=" not in value:
+            raise GaitbookError(f"'{value}' is not a parameter. Write it as NAME=VALUE.")
+        name, text = value.split("=", 1)
+        parameters[name] = text
+    return parameters
 
 
 def stage(
@@ -43,23 +90,31 @@ def stage(
     page: Annotated[str | None, typer.Option(help="The page's name. Default: the notebook's, then the values.")] = None,
 ) -> None:
     """Run one notebook of the pipeline and write its page. dvc.yaml calls this."""
-    from gaitbook.files import write_text
-    from gaitbook.reports.page import render
+    status = _hand_to_a_warm_process()
+    if status is not None:
+        raise typer.Exit(status)
     from gaitbook.reports.params import find_root, load_params
-    from gaitbook.reports.pipeline import neighbours
-    from gaitbook.reports.runner import run_notebook
+    from gaitbook.reports.stage import run_stage
 
     root = find_root(Path.cwd())
     load_params(root)
     if not notebook.resolve().is_relative_to(root / "notebooks"):
         raise GaitbookError(f"{notebook} is not in the project's notebooks/ folder.")
-    if odd := [value for value in values or [] if "=" not in value]:
-        raise GaitbookError(f"'{odd[0]}' is not a parameter. Write it as NAME=VALUE.")
-    parameters = dict(value.split("=", 1) for value in values or [])
-    folder = "reports" / notebook.resolve().parent.relative_to(root / "notebooks")
-    path = folder / f"{page or '_'.join([notebook.stem, *parameters.values()])}.html"
-    write_text(root / path, render(run_notebook(notebook, parameters), neighbours(root, path.as_posix())))
-    print(f"Wrote {path.as_posix()}")
+    parameters = _parameters(values or [])
+    study = notebook.resolve().parent.relative_to(root / "notebooks")
+    name = page or "_".join([notebook.stem, *parameters.values()])
+    path = ("reports" / study / f"{name}.html").as_posix()
+    run_stage(root, notebook, parameters, path)
+    print(f"Wrote {path}")
+
+
+def pages() -> None:
+    """Draw the pipeline's pages again from its executed notebooks, without running any."""
+    from gaitbook.reports.params import find_root
+    from gaitbook.reports.stage import redraw_pages
+
+    count, changed = redraw_pages(find_root(Path.cwd()))
+    print(f"Pages redrawn: {changed} of {count}. The rest were up to date. Start at reports/index.html.")
 
 
 def ship() -> None:
@@ -68,4 +123,5 @@ def ship() -> None:
     from gaitbook.reports.params import find_root
 
     files = copy_into_package(find_root(Path.cwd()))
-    print(f"Shipped {len(files)} files, {sum(file.stat().st_size for file in files) / 1e6:.1f} MB.")
+    megabytes = sum(file.stat().st_size for file in files) / 1e6
+    print(f"Shipped {len(files)} files, {megabytes:.1f} MB.")

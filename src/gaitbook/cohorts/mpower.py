@@ -113,7 +113,7 @@ RELEASES = {
         whole_people=3101,
         files=(r"mpower_walking\.csv", r"mpower_demographics\.csv", r"\d+\.tmp(\.gz)?"),
         url=None,
-        how_to_get="Get approved access to Synapse project syn4993293, set `SYNAPSE_AUTH_TOKEN` and run `make repro`.",
+        how_to_get="Get approved access to Synapse project syn4993293, set `SYNAPSE_AUTH_TOKEN` and run `dvc repro`.",
         read=read,
         simulate=simulate,
     )

@@ -1,75 +1,126 @@
-"""The stages of dvc.yaml, as far as pages need them: their order, pages, inputs and outputs."""
+"""The stages of dvc.yaml, as far as pages and progress need them: their order, pages, inputs and outputs."""
 
 import itertools
 import posixpath
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import reduce
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import yaml
 
 INDEX = "reports/index.html"
+EXECUTED = "data/notebooks"
+"""The folder of executed notebooks, which mirrors reports/."""
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PLACEHOLDER = re.compile(r"\$\{([\w.]+)\}")
+Scope = dict[str, Any]
+"""What a `${placeholder}` may name: the parameters, and in a loop `key` and `item`."""
 
 
 @dataclass(frozen=True)
 class Stage:
+    """One run of one notebook. Paths are from the top of the project, with forward slashes."""
+
     page: str
     deps: tuple[str, ...]
     outs: tuple[str, ...]
+    name: str = ""
+    """As DVC calls it, such as `activity_train@unoriented`."""
 
     @property
     def study(self) -> str:
+        """The folder of its page, such as `activity`."""
         return PurePosixPath(self.page).parent.name
 
     @property
     def label(self) -> str:
+        """Its page's name in words, such as "train unoriented"."""
         return PurePosixPath(self.page).stem.replace("_", " ")
 
+    def reads(self, other: "Stage") -> bool:
+        """Whether one of its inputs is, holds or lies in an output of the other."""
+        for dep, out in itertools.product(self.deps, other.outs):
+            if dep == out or dep.startswith(f"{out}/") or out.startswith(f"{dep}/"):
+                return True
+        return False
 
-def _look_up(key: str, scope: dict[str, Any]) -> Any:
-    return reduce(lambda value, part: value[part], key.split("."), scope)
+
+def executed_notebook(page: str) -> str:
+    """Where the notebook behind a page is kept: data/notebooks/a/b.ipynb for reports/a/b.html."""
+    return EXECUTED + page.removeprefix("reports").removesuffix(".html") + ".ipynb"
 
 
-def _items(loop: Any, params: dict[str, Any]) -> Any:
-    return _look_up(loop[2:-1], params) if isinstance(loop, str) else loop
+def _page_among(outs: tuple[str, ...]) -> str | None:
+    for out in outs:
+        if out.startswith(f"{EXECUTED}/"):
+            return "reports" + out.removeprefix(EXECUTED).removesuffix(".ipynb") + ".html"
+        # A project that an earlier gaitbook laid out lists the page itself.
+        if out.endswith(".html"):
+            return out
+    return None
 
 
-def _scopes(stage: dict[str, Any], params: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def _look_up(key: str, scope: Scope) -> Any:
+    value: Any = scope
+    for part in key.split("."):
+        value = value[part]
+    return value
+
+
+def _items(loop: Any, params: Scope) -> Any:
+    """What a loop runs over: it is written out, or it is a placeholder."""
+    if isinstance(loop, str):
+        return _look_up(loop.removeprefix("${").removesuffix("}"), params)
+    return loop
+
+
+def _runs(name: str, stage: dict[str, Any], params: Scope) -> Iterator[tuple[str, Scope]]:
+    """DVC's name and the scope of each stage that one entry of dvc.yaml makes."""
     if "foreach" in stage:
         items = _items(stage["foreach"], params)
         for key in items:
-            yield {**params, "key": key, "item": items[key] if isinstance(items, dict) else key}
-    else:
-        axes = {name: _items(loop, params) for name, loop in stage.get("matrix", {}).items()}
+            item = items[key] if isinstance(items, dict) else key
+            yield f"{name}@{key}", {**params, "key": key, "item": item}
+    elif "matrix" in stage:
+        axes = {axis: _items(loop, params) for axis, loop in stage["matrix"].items()}
         for values in itertools.product(*axes.values()):
-            yield {**params, "item": dict(zip(axes, values, strict=True))}
+            key = "-".join(map(str, values))
+            yield f"{name}@{key}", {**params, "key": key, "item": dict(zip(axes, values, strict=True))}
+    else:
+        yield name, params
 
 
-def _paths(entries: list[Any], scope: dict[str, Any]) -> tuple[str, ...]:
-    paths = (entry if isinstance(entry, str) else next(iter(entry)) for entry in entries)
-    return tuple(_PLACEHOLDER.sub(lambda m: str(_look_up(m[1], scope)), path) for path in paths)
+def _paths(entries: list[Any], scope: Scope) -> tuple[str, ...]:
+    paths = []
+    for entry in entries:
+        # An entry with options is a mapping from its path to them.
+        path = entry if isinstance(entry, str) else next(iter(entry))
+        paths.append(_PLACEHOLDER.sub(lambda placeholder: str(_look_up(placeholder[1], scope)), path))
+    return tuple(paths)
 
 
 def stages(root: Path) -> list[Stage]:
-    """Every stage that leaves a page. Importing DVC for this would add a second to each stage."""
-    params, pipeline = (yaml.load((root / name).read_bytes(), _LOADER) for name in ("params.yaml", "dvc.yaml"))
+    """Every stage that leaves a page, in the order of the dvc.yaml in `root`.
+
+    Importing DVC for this would add a second to each stage.
+    """
+    params = yaml.load((root / "params.yaml").read_bytes(), _LOADER)
+    pipeline = yaml.load((root / "dvc.yaml").read_bytes(), _LOADER)
     found = []
-    for stage in pipeline["stages"].values():
-        body = stage.get("do", stage)
-        for scope in _scopes(stage, params):
+    for entry_name, entry in pipeline["stages"].items():
+        body = entry.get("do", entry)
+        for name, scope in _runs(entry_name, entry, params):
             outs = _paths(body.get("outs", []), scope)
-            if page := next((out for out in outs if out.endswith(".html")), None):
-                found.append(Stage(page, _paths(body.get("deps", []), scope), outs))
+            page = _page_among(outs)
+            if page:
+                found.append(Stage(page, _paths(body.get("deps", []), scope), outs, name))
     return found
 
 
 def neighbours(root: Path, page: str) -> list[tuple[str, str]]:
-    """Links from a page to the index, and to the pages before and after it in its study."""
+    """The label and address of a page's links: to the index, and to the pages before and after it in its study."""
     if page == INDEX:
         return []
     folder = posixpath.dirname(page)

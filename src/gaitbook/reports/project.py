@@ -24,18 +24,20 @@ _FILES = (
     ".gitignore",
 )
 _HEADING = """\
-# Every stage runs one notebook and leaves its page. DVC does not watch the installed package:
-# after upgrading gaitbook, `dvc repro --force` rebuilds everything with it.
+# DVC does not watch the installed package: after upgrading gaitbook, `dvc repro --force` rebuilds everything with it.
+#
 """
 
 
 def _fill(folder: Path) -> None:
-    shutil.copytree(PROJECT / "notebooks", folder / "notebooks", ignore=shutil.ignore_patterns(".*"))
+    shutil.copytree(PROJECT / "notebooks", folder / "notebooks", ignore=shutil.ignore_patterns(".*", "dvc.lock"))
     for name in _FILES:
         write_text(folder / name, (PROJECT / name).read_text(encoding="utf-8"))
-    stages = re.sub(r"(?m)^(#| *- src/).*\n", "", (PROJECT / "dvc.yaml").read_text(encoding="utf-8"))
-    write_text(folder / "dvc.yaml", _HEADING + stages)
-    if not (git := shutil.which("git")):
+    stages = (PROJECT / "dvc.yaml").read_text(encoding="utf-8")
+    without_source = re.sub(r",\s*src/[\w./]+", "", stages)
+    write_text(folder / "dvc.yaml", _HEADING + without_source)
+    git = shutil.which("git")
+    if not git:
         raise GaitbookError("DVC needs git, which was not found. Install it, and run this again.")
     done = subprocess.run([git, "init", "--quiet"], cwd=folder, capture_output=True, text=True, check=False)
     if done.returncode:

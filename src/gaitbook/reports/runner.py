@@ -20,6 +20,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
 from gaitbook.errors import GaitbookError
+from gaitbook.reports import warm
 
 _KERNEL_FLAGS = (
     "--HistoryManager.hist_file=:memory:",
@@ -27,6 +28,11 @@ _KERNEL_FLAGS = (
     # Importing is most of a short stage, and looking for garbage all the while slows it by a fifth.
     "--InteractiveShellApp.exec_lines=__import__('gc').set_threshold(100_000)",
 )
+_KERNEL_ENVIRONMENT = {
+    "GAITBOOK_STAGE": "1",
+    # A library's warning would bury the progress. It still shows in JupyterLab, or with a PYTHONWARNINGS of one's own.
+    "PYTHONWARNINGS": os.environ.get("PYTHONWARNINGS", "ignore"),
+}
 
 
 class NotebookError(GaitbookError):
@@ -42,18 +48,30 @@ class _OwnKernel(AsyncKernelManager):
         # With no folders to search, "python3" is this interpreter, whatever kernels the user has installed.
         self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
 
+    def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
+        command = super().format_kernel_cmd(extra_arguments)
+        if warm.ADDRESS_VARIABLE not in os.environ:
+            return command
+        module_and_arguments = command[command.index("-m") + 1 :]
+        return [sys.executable, "-P", "-m", warm.__name__, *module_and_arguments]
+
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-        await super().start_kernel(**options | {"cwd": str(self.folder), "env": {**os.environ, "GAITBOOK_STAGE": "1"}})
+        options["cwd"] = str(self.folder)
+        options["env"] = os.environ | _KERNEL_ENVIRONMENT
+        await super().start_kernel(**options)
 
 
 def _failure(notebook: Path, error: papermill.PapermillExecutionError, injected: bool) -> NotebookError:
+    """`injected` says that papermill added a cell of parameters, which the user's notebook does not have."""
+    number = error.cell_index if injected else error.cell_index + 1
     source = "\n".join(f"    {line}" for line in error.source.splitlines())
-    trace = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback))
-    # An error of ours already says what to do, and its traceback would only bury that.
-    detail = "" if error.ename == GaitbookError.__name__ else f"{trace}\n\n"
     name = f"{notebook.parent.name}/{notebook.name}"
-    number = error.cell_index + 1 - injected
-    return NotebookError(f"{detail}{name} failed in cell {number}:\n\n{source}\n\n{error.ename}: {error.evalue}")
+    message = f"{name} failed in cell {number}:\n\n{source}\n\n{error.ename}: {error.evalue}"
+    # An error of ours already says what to do, and its traceback would only bury that.
+    if error.ename == GaitbookError.__name__:
+        return NotebookError(message)
+    without_colours = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback))
+    return NotebookError(f"{without_colours}\n\n{message}")
 
 
 def run_notebook(notebook: Path, parameters: Mapping[str, Any], progress: bool = True, cwd: Path | None = None) -> Any:

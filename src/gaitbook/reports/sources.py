@@ -1,6 +1,7 @@
 """Where this project looks for cohorts, and which of them are stand-ins."""
 
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
 from gaitbook.cohorts.archives import gather
@@ -9,28 +10,47 @@ from gaitbook.cohorts.source import source_of
 
 
 def places(root: Path, mirror: str | None) -> dict[str, Path]:
-    """Local places that may hold a cohort, in the order they are tried."""
+    """The local folders that may hold a cohort, by what a page calls them, in the order they are tried.
+
+    `root` is the project's folder, and `mirror` the parameter `data.mirror`.
+    """
     found = {"data/external/": root / "data/external"}
-    return found | ({"the mirror": root / Path(mirror).expanduser()} if mirror else {})
+    if mirror:
+        found["the mirror"] = root / Path(mirror).expanduser()
+    return found
+
+
+def is_at_hand(root: Path, mirror: str | None, files: Sequence[str]) -> bool:
+    """Whether one of the `places` holds a data set with these patterns of file."""
+    return any(gather(place, files, None) for place in places(root, mirror).values())
+
+
+def receipts(root: Path) -> dict[str, Receipt]:
+    """Where each cohort that the project has came from, by its name."""
+    files = sorted(root.glob("data/raw/[!.]*/receipt.json"))
+    return {file.parent.name: Receipt.of(file.parent) for file in files}
 
 
 def stand_ins(root: Path) -> list[str]:
-    receipts = sorted(root.glob("data/raw/[!.]*/receipt.json"))
-    return [receipt.parent.name for receipt in receipts if Receipt.of(receipt.parent).simulated]
+    """The names of the cohorts that are simulated."""
+    return [cohort for cohort, receipt in receipts(root).items() if receipt.simulated]
+
+
+def has_real_cohort(root: Path) -> bool:
+    """Whether the project has any cohort that is no stand-in, and so any result."""
+    return not all(receipt.simulated for receipt in receipts(root).values())
 
 
 def retire_stand_ins(root: Path, mirror: str | None, synapse: bool = False) -> list[str]:
-    """Delete stand-ins whose real cohort has turned up, so that DVC fetches them again.
+    """Delete stand-ins whose real cohort has turned up, so that DVC fetches them again. Gives their names.
 
-    DVC watches data/external/ itself. It cannot watch the mirror, since a stage may not depend on a
-    folder that might not exist, nor can it see that a `synapse` token has been set.
+    `synapse` says whether mPower can now be downloaded. A real cohort stays when its mirror or token has gone.
     """
     retired = []
     for cohort in stand_ins(root):
         folder = root / "data/raw" / cohort
         source = source_of(cohort, Receipt.of(folder).release)
-        local = (gather(place, source.files, None) for place in places(root, mirror).values())
-        if (synapse and cohort == "mpower") or any(local):
+        if (synapse and cohort == "mpower") or is_at_hand(root, mirror, source.files):
             shutil.rmtree(folder)
             retired.append(cohort)
     return retired

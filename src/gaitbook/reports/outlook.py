@@ -1,0 +1,91 @@
+"""What a run says about its cohorts as it begins and as it ends, and the notes by which DVC sees a change in them."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+from gaitbook.cohorts.source import source_of
+from gaitbook.cohorts.synapse import find_token
+from gaitbook.detector.model import shipped
+from gaitbook.files import write_text
+from gaitbook.gait.reference import REFERENCE_FILES
+from gaitbook.reports.params import Params
+from gaitbook.reports.sources import has_real_cohort, is_at_hand, receipts, retire_stand_ins, stand_ins
+
+NOTES = "data/sources"
+
+
+def _can_use_synapse(params: Params) -> bool:
+    return params.data.download and find_token() is not None
+
+
+def take_real_cohorts(root: Path, params: Params) -> list[str]:
+    """Delete each stand-in whose real cohort has turned up, and give a sentence on it."""
+    retired = retire_stand_ins(root, params.data.mirror, synapse=_can_use_synapse(params))
+    return [f"The real {cohort} has turned up, and `dvc repro` will take it." for cohort in retired]
+
+
+def _forecast(root: Path, params: Params, cohort: str) -> str | None:
+    """A sentence on a cohort that has yet to be fetched, unless it is at hand."""
+    source = source_of(cohort, params.wisdm.release if cohort == "wisdm" else None)
+    if is_at_hand(root, params.data.mirror, source.files):
+        return None
+    if cohort == "mpower" and _can_use_synapse(params):
+        return "mpower will be downloaded from Synapse."
+    simulates = params.data.fallback == "simulate"
+    if source.url and params.data.download:
+        if simulates:
+            return f"{cohort} will be downloaded. If that fails, it will be a simulated stand-in."
+        return f"{cohort} will be downloaded."
+    if simulates:
+        return f"{cohort} will be a simulated stand-in: it is not in data/external/ or the mirror."
+    return f"{cohort} is not in data/external/ or the mirror, so the run will stop there."
+
+
+def opening_words(root: Path, params: Params) -> list[str]:
+    """A sentence on each cohort that is, or may become, a stand-in."""
+    fetched = receipts(root)
+    sentences = []
+    for cohort in [*params.cohorts, "mpower"]:
+        if cohort not in fetched:
+            sentences.append(_forecast(root, params, cohort))
+        elif fetched[cohort].simulated:
+            sentences.append(f"{cohort} is a simulated stand-in.")
+    return [sentence for sentence in sentences if sentence]
+
+
+def leave_notes(root: Path, params: Params) -> None:
+    """Write the files that stages depend on in place of what DVC cannot watch."""
+    # This never changes. It only makes the downloads wait until stand-ins have been retired.
+    write_text(root / NOTES / "cohorts.txt", "looked for\n")
+    write_text(root / NOTES / "shipped_detector.txt", f"{shipped().name}\n")
+    # Once found it stays so, or a mirror that is offline for a day would take its scores away.
+    reference = root / NOTES / "gait_reference.txt"
+    if not reference.exists() or reference.read_text(encoding="utf-8") != "found\n":
+        found = is_at_hand(root, params.data.mirror, REFERENCE_FILES)
+        write_text(reference, "found\n" if found else "missing\n")
+
+
+def _has_replaced_committed_results(root: Path) -> bool:
+    git = shutil.which("git")
+    if not git:
+        return False
+    command = [git, "diff", "--name-only", "--", "reports/*.csv"]
+    return bool(subprocess.run(command, cwd=root, capture_output=True, check=False).stdout)
+
+
+def closing_words(root: Path) -> list[str]:
+    """Lines on how to get the real cohort behind each stand-in, and the committed pages back."""
+    simulated = stand_ins(root)
+    if not simulated:
+        return []
+    if has_real_cohort(root):
+        lines = ["Figures from a stand-in are not results. To get the real cohort:"]
+    else:
+        lines = ["No cohort was real, so this run has no result. To get the real cohorts:"]
+    fetched = receipts(root)
+    for cohort in simulated:
+        lines.append(f"  {cohort}: {source_of(cohort, fetched[cohort].release).how_to_get}")
+    if _has_replaced_committed_results(root):
+        lines.append("This run has rewritten reports/. To get the committed pages back: git restore reports dvc.lock")
+    return lines

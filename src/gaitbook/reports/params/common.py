@@ -1,0 +1,45 @@
+"""Kinds of value and of model that several studies share."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    Field,
+    StringConstraints,
+    model_validator,
+)
+
+from gaitbook.models import Model, Strict
+
+Name = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*$")]
+Count = Annotated[int, Field(ge=1)]
+Folds = Annotated[int, Field(ge=2)]
+Positive = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(gt=0, le=1)]
+Site = Literal["ankle", "thigh", "trunk"]
+
+
+class Testing(Strict):
+    test_share: float = Field(gt=0, lt=1)
+    person_folds: Folds
+
+
+class FreezeWindows(Strict):
+    site: Site
+    window: int = Field(ge=16)
+    step: Count
+    frozen_share: Share
+
+
+class ThinnedModel(Model):
+    max_train: Annotated[int, Field(ge=100)] | None = None
+
+
+class GridModel(Model):
+    grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _each_value_is_possible(self) -> "GridModel":
+        for setting, values in self.grid.items():
+            for value in values:
+                Model(estimator=self.estimator, settings=self.settings | {setting: value})
+        return self

@@ -1,0 +1,17 @@
+"""The key `gait`."""
+
+from pydantic import (
+    Field,
+)
+
+from gaitbook.models import Strict
+from gaitbook.reports.params.common import (
+    Positive,
+)
+
+
+class Gait(Strict):
+    window_s: float = Field(ge=3)
+    clear_s: Positive
+    least_motion_g: Positive
+    most_windows: int = Field(ge=3)

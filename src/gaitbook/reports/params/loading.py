@@ -1,0 +1,100 @@
+"""The whole of params.yaml: finding it, reading it, and saying what is wrong with it."""
+
+import difflib
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import (
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from gaitbook.errors import GaitbookError
+from gaitbook.models import Strict
+from gaitbook.reports.params.activity import Activity
+from gaitbook.reports.params.common import (
+    Name,
+)
+from gaitbook.reports.params.data import CohortEntry, Data, Mpower, OwnCohort, Wisdm
+from gaitbook.reports.params.detector import Detector
+from gaitbook.reports.params.diagnosis import Diagnosis
+from gaitbook.reports.params.freeze_index import FreezeIndex, FreezeRule
+from gaitbook.reports.params.freeze_networks import FreezeNetworks
+from gaitbook.reports.params.freeze_tsfresh import FreezeTsfresh
+from gaitbook.reports.params.gait import Gait
+from gaitbook.reports.params.medication import Medication
+
+
+class Params(Strict):
+    seed: int = Field(ge=0, lt=2**31)
+    data: Data
+    cohorts: dict[Name, CohortEntry]
+    wisdm: Wisdm
+    mpower: Mpower
+    sensor_height_m: float = Field(ge=0.4, le=1.6)
+    activity: Activity
+    freeze_tsfresh: FreezeTsfresh
+    freeze_rule: FreezeRule
+    freeze_index: FreezeIndex
+    freeze_networks: FreezeNetworks
+    gait: Gait
+    diagnosis: Diagnosis
+    medication: Medication
+    detector: Detector
+    yours: dict[Name, OwnCohort]
+
+    @model_validator(mode="after")
+    def _names_are_free(self) -> "Params":
+        if taken := set(self.yours) & {*self.cohorts, "mpower"}:
+            raise ValueError(f"yours.{min(taken)} has the name of a public cohort")
+        return self
+
+    @field_validator("cohorts")
+    @classmethod
+    def _cohorts_exist(cls, cohorts: dict[str, CohortEntry]) -> dict[str, CohortEntry]:
+        for name in cohorts:
+            if not (Path(__file__).parents[2] / "cohorts" / f"{name}.py").exists():
+                raise ValueError(f"there is no cohort '{name}' in gaitbook/cohorts")
+        return cohorts
+
+
+def _explain(error: ValidationError) -> list[str]:
+    problems = {".".join(map(str, problem["loc"])): problem for problem in error.errors()}
+    missing = [key for key, problem in problems.items() if problem["type"] == "missing"]
+    lines = []
+    for key, problem in problems.items():
+        if problem["type"] == "extra_forbidden":
+            alike = difflib.get_close_matches(key, missing, n=1, cutoff=0.8)
+            if alike:
+                lines.append(f"{key}: no such key; did you mean {alike[0]}?")
+            else:
+                lines.append(f"{key}: no such key")
+        elif problem["type"] == "missing":
+            lines.append(f"{key}: missing")
+        elif problem["type"] == "value_error":
+            lines.append(f"{key}: {problem['ctx']['error']}")
+        else:
+            lines.append(f"{key}: {problem['msg']}, not {problem['input']!r}")
+    return lines
+
+
+def load_params(root: Path) -> Params:
+    """The checked params.yaml of the project in `root`. One error names every key that is wrong."""
+    try:
+        values: Any = yaml.safe_load((root / "params.yaml").read_bytes())
+        return Params.model_validate(values)
+    except yaml.YAMLError as error:
+        raise GaitbookError(f"params.yaml is not valid YAML: {error}") from None
+    except ValidationError as error:
+        raise GaitbookError("\n  ".join(["params.yaml needs mending:", *_explain(error)])) from None
+
+
+def find_root(start: Path) -> Path:
+    """The project folder at or above `start`."""
+    for folder in (start.resolve(), *start.resolve().parents):
+        if (folder / "params.yaml").is_file():
+            return folder
+    raise GaitbookError("There is no params.yaml here or in a folder above. Run this inside a gaitbook project.")

@@ -1,0 +1,69 @@
+"""One stage of the pipeline: run its notebook, keep it, and draw its page."""
+
+import json
+import os
+import time
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from gaitbook.errors import GaitbookError
+from gaitbook.files import read_json, write_json, write_text
+from gaitbook.reports.page import render
+from gaitbook.reports.pipeline import executed_notebook, neighbours, stages
+
+PROFILE_VARIABLE = "GAITBOOK_PROFILE"
+"""Names a file that gets each stage's times, for benchmarks/stages.py."""
+
+
+def _without_traces_of_the_run(executed: Any) -> Any:
+    """The notebook as Jupyter stores it, less times, paths and progress, so that one result gives one file."""
+    executed.metadata.pop("papermill", None)
+    for number, cell in enumerate(executed.cells):
+        cell.id = str(number)
+        cell.metadata.pop("papermill", None)
+        cell.metadata.pop("execution", None)
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+    return executed
+
+
+def _draw(root: Path, page: str) -> bool:
+    """Draw a page from its executed notebook, and say whether that changed it."""
+    kept = executed_notebook(page)
+    try:
+        notebook = read_json(root / kept)
+    except ValueError:
+        raise GaitbookError(f"{kept} is damaged. Run `dvc repro` to make it again.") from None
+    html = render(notebook, neighbours(root, page))
+    file = root / page
+    if file.exists() and file.read_bytes() == html.encode():
+        return False
+    write_text(file, html)
+    return True
+
+
+def run_stage(root: Path, notebook: Path, parameters: Mapping[str, str], page: str) -> None:
+    """Run a notebook of the project in `root`. `page` is where its page goes, such as reports/gait/evaluate.html."""
+    from gaitbook.reports.runner import run_notebook
+
+    executed = run_notebook(notebook, parameters)
+    times = {
+        "notebook_began": datetime.fromisoformat(executed.cells[0].metadata.papermill.start_time).timestamp(),
+        "notebook_ended": time.time(),
+    }
+    write_json(root / executed_notebook(page), _without_traces_of_the_run(executed))
+    _draw(root, page)
+    if PROFILE_VARIABLE in os.environ:
+        with Path(os.environ[PROFILE_VARIABLE]).open("a", encoding="utf-8") as profile:
+            print(json.dumps({"stage": os.environ.get("DVC_STAGE"), **times, "page_ended": time.time()}), file=profile)
+
+
+def redraw_pages(root: Path) -> tuple[int, int]:
+    """Draw every page whose notebook has been run. Gives how many there are, and how many of them changed."""
+    pages = [stage.page for stage in stages(root) if (root / executed_notebook(stage.page)).exists()]
+    if not pages:
+        raise GaitbookError("No notebook of this project has been run yet. Run `dvc repro` first.")
+    changed = [page for page in pages if _draw(root, page)]
+    return len(pages), len(changed)
