@@ -28,7 +28,8 @@ def whole_file(path: Path) -> Iterator[Path]:
 @contextmanager
 def whole_folder(path: Path) -> Iterator[Path]:
     """Give a folder to fill, which takes the place of `path` only if the block succeeds."""
-    draft, old = _beside(path, "partial"), _beside(path, "old")
+    draft = _beside(path, "partial")
+    old = _beside(path, "old")
     draft.mkdir()
     try:
         yield draft
@@ -48,13 +49,16 @@ def whole_folder(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 with Unix line ends, whole or not at all. Missing folders are made."""
     with whole_file(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="\n")
 
 
 def write_json(path: Path, value: Any) -> None:
+    """Write indented JSON, whole or not at all. NaN is an error: what cannot be measured is None."""
     write_text(path, json.dumps(value, indent=2, allow_nan=False) + "\n")
 
 
 def read_json(path: Path) -> Any:
+    """The dicts, lists and numbers in a UTF-8 file of JSON."""
     return json.loads(path.read_text(encoding="utf-8"))

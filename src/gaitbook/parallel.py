@@ -13,6 +13,7 @@ from gaitbook.errors import GaitbookError
 T = TypeVar("T")
 R = TypeVar("R")
 SCHEDULER_VARIABLE = "DASK_SCHEDULER_ADDRESS"
+"""Dask's own name for it."""
 CONNECT_TIMEOUT_S = 10
 MOST_THREADS = 4
 """Each thread holds a block's worth of memory, and beyond a few they wait for one another."""
@@ -20,9 +21,10 @@ MOST_THREADS = 4
 
 def threaded(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """Results in order, for work that is mostly outside the interpreter. Few items are held at once."""
-    source, threads = iter(items), min(os.cpu_count() or 1, MOST_THREADS)
+    threads = min(os.cpu_count() or 1, MOST_THREADS)
+    source = iter(items)
     first = list(islice(source, 2))
-    if min(len(first), threads) < 2:
+    if threads == 1 or len(first) < 2:
         yield from map(function, chain(first, source))
         return
     from threadpoolctl import threadpool_limits
@@ -44,12 +46,12 @@ def _on_cores(function: Callable[[T], R], items: Sequence[T], lost: Callable[[T]
     from joblib import Parallel, cpu_count, delayed
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-    done, workers = 0, min(len(items), cpu_count())
+    workers = min(len(items), cpu_count())
+    done = 0
     while done < len(items):
         try:
-            for result in Parallel(workers, return_as="generator", max_nbytes=None, batch_size=1)(
-                delayed(function)(item) for item in items[done:]
-            ):
+            pool = Parallel(workers, return_as="generator", max_nbytes=None, batch_size=1)
+            for result in pool(delayed(function)(item) for item in items[done:]):
                 done += 1
                 yield result
         except TerminatedWorkerError:
@@ -86,10 +88,13 @@ def _on_dask(function: Callable[[T], R], items: Sequence[T], lost: Callable[[T],
 def spread(
     function: Callable[[T], R], items: Sequence[T], scheduler: str | None = None, lost: Callable[[T], R] = _died
 ) -> Iterator[R]:
-    """Results in order, from Dask if a scheduler is given here or in the environment, and else from local processes.
+    """`function` of each item, in order: on Dask if a scheduler is given here or in the environment, else on the cores.
 
     The work of a process that dies is done again. `lost` answers for an item on which they keep dying.
     """
-    if address := scheduler or os.environ.get(SCHEDULER_VARIABLE):
+    address = scheduler or os.environ.get(SCHEDULER_VARIABLE)
+    if address:
         return _on_dask(function, items, lost, address)
-    return _on_cores(function, items, lost) if len(items) > 1 else map(function, items)
+    if len(items) > 1:
+        return _on_cores(function, items, lost)
+    return map(function, items)

@@ -3,12 +3,59 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 STANDARD_GRAVITY = 9.80665
+"""m/s² in 1 g, by definition."""
 SITES = ("ankle", "thigh", "trunk", "pocket")
+
+
+class Info(TypedDict, total=False):
+    """What holds for a whole recording. Each has only the keys that its source can fill."""
+
+    # From `gaitbook.read`
+    source: str
+    """The kind of file, such as "table" or "Sensor Logger"."""
+    columns: list[str]
+    """The three that were taken for acceleration."""
+    time: str
+    """Where the clock came from, in words."""
+    units: str
+    """Those of the file. The recording itself is in g."""
+    gravity: bool
+    """False where the device had taken gravity out."""
+    clock: list[tuple[float, str]]
+    """Seconds into the recording, each with the ISO 8601 time then: the start, and every jump of the clock."""
+    warnings: list[str] | str
+    """Sentences for the user. A manifest joins them, to fit a cell of its cohort's table."""
+    simulated: bool
+
+    # From a cohort or a manifest
+    patient: bool | None
+    """True for Parkinson's disease, False for a control, and None where it is not stated."""
+    medication: str | None
+    """`on` or `off`."""
+    labelled: bool
+    """Whether the manifest names labels for it."""
+    age: float | None
+    """In years."""
+    height_m: float | None
+    activity: str
+    """WISDM: what the person did throughout."""
+    sub_study: str
+    """gaitpdb: `Ga`, `Ju` or `Si`."""
+    visit: str
+    """tDCS FOG: the number of the visit."""
+    test: str
+    """tDCS FOG: the number of the test."""
+    record: str
+    """mPower: the record that a walk and a rest share."""
+    task: str
+    """mPower: `walking` or `rest`."""
+    just_medicated: bool
+    """mPower: whether it was made just after a dose."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +77,10 @@ class Segment:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """One accelerometer on one person: acceleration in g on an even clock, cut at gaps."""
+    """One accelerometer on one person: acceleration in g on an even clock, cut at gaps.
+
+    `gaitbook.read` makes one from a file. `site` is one of `SITES`, or None where it is not known.
+    """
 
     name: str
     sampling_rate_hz: float
@@ -38,7 +88,7 @@ class Recording:
     person: str | None = None
     site: str | None = None
     start_time: datetime | None = None
-    info: Mapping[str, Any] = field(default_factory=dict)
+    info: Info = field(default_factory=lambda: Info())
     """What holds for the whole recording, such as its activity or the medication state."""
 
     @property

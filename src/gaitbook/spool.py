@@ -24,11 +24,14 @@ class Spool:
     def __init__(self) -> None:
         self._held: list[np.ndarray] = []
         self._file: IO[bytes] | None = None
-        self._like, self._bytes = np.empty(0), 0
+        self._no_rows = np.empty(0)
+        self._bytes = 0
 
     def add(self, block: np.ndarray) -> None:
+        """Take more rows, of the same type and width as the others."""
         self._held.append(block)
-        self._like, self._bytes = block[:0], self._bytes + block.nbytes
+        self._no_rows = block[:0]
+        self._bytes += block.nbytes
         if self._bytes > IN_MEMORY_BYTES:
             try:
                 self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
@@ -44,16 +47,18 @@ class Spool:
     def close(self) -> np.ndarray:
         """All the rows, as an ordinary array that may be written to. Any file lasts as long as the array."""
         if not self._file:
-            held, self._held = self._held, []
-            return np.concatenate(held) if held else self._like
+            held = self._held
+            self._held = []
+            return np.concatenate(held) if held else self._no_rows
         with self._file:
             mapped = _Mapped(self._file.fileno(), 0)
-        return np.ndarray(self._bytes // self._like.itemsize, self._like.dtype, mapped).reshape(
-            -1, *self._like.shape[1:]
-        )
+        count = self._bytes // self._no_rows.itemsize
+        values = np.ndarray(count, self._no_rows.dtype, mapped)
+        return values.reshape(-1, *self._no_rows.shape[1:])
 
 
 def spooled(parts: Iterable[np.ndarray]) -> np.ndarray:
+    """The parts end to end, like `np.concatenate`, but on disk if they are long."""
     spool = Spool()
     for part in parts:
         spool.add(part)
@@ -82,4 +87,5 @@ def marks(array: np.ndarray, test: Callable[[np.ndarray], np.ndarray], overlap: 
 
 
 def kept(array: np.ndarray, keep: np.ndarray) -> np.ndarray:
+    """`array[keep]` for a boolean mask of rows, a block at a time."""
     return spooled(block[chosen] for block, chosen in zip(blocks(array), blocks(keep), strict=True))
