@@ -4,7 +4,10 @@ import numpy as np
 
 
 def sliding(values: np.ndarray, size: int, step: int) -> np.ndarray:
-    """Whole windows along the first axis, as a view of shape (windows, size, ...)."""
+    """Whole windows of `size` samples, one each `step` samples.
+
+    Takes shape (samples, ...) and gives a view of shape (windows, size, ...).
+    """
     if len(values) < size:
         return np.empty((0, size, *values.shape[1:]), values.dtype)
     view = np.lib.stride_tricks.sliding_window_view(values, size, axis=0)[::step]
@@ -13,4 +16,5 @@ def sliding(values: np.ndarray, size: int, step: int) -> np.ndarray:
 
 def runs(mask: np.ndarray) -> np.ndarray:
     """Start and stop (exclusive) of each run of true values, shape (runs, 2)."""
-    return np.flatnonzero(np.diff(np.asarray(mask, bool), prepend=False, append=False)).reshape(-1, 2)
+    changes = np.diff(np.asarray(mask, bool), prepend=False, append=False)
+    return np.flatnonzero(changes).reshape(-1, 2)
