@@ -33,10 +33,14 @@ def _blamed_on(archive: str) -> Iterator[None]:
 def _members(stream: IO[bytes], archive: str) -> Iterator[tuple[str, Opener]]:
     if archive.lower().endswith(".zip"):
         with zipfile.ZipFile(stream) as zipped:
-            yield from ((m.filename, partial(zipped.open, m)) for m in zipped.infolist() if not m.is_dir())
+            for entry in zipped.infolist():
+                if not entry.is_dir():
+                    yield entry.filename, partial(zipped.open, entry)
     else:
         with tarfile.open(fileobj=stream) as tarred:
-            yield from ((m.name, partial(tarred.extractfile, m)) for m in tarred if m.isfile())
+            for member in tarred:
+                if member.isfile():
+                    yield member.name, partial(tarred.extractfile, member)
 
 
 def _visit(path: str, opener: Opener, take: Callable[[str, Opener], None], depth: int = 0) -> None:
@@ -63,6 +67,7 @@ def _visit(path: str, opener: Opener, take: Callable[[str, Opener], None], depth
 def gather(place: Path, patterns: Sequence[str], into: Path | None) -> bool:
     """Copy a cohort's files from a folder or an archive, side by side, and say whether it was there.
 
+    `patterns` are regular expressions for the ends of their paths, and the first is that of the recordings.
     With `into` as None, only look. Of two files with one name, the first wins.
     """
     wanted = [re.compile(rf"(?:^|/)(?:{pattern})$") for pattern in patterns]
@@ -71,7 +76,10 @@ def gather(place: Path, patterns: Sequence[str], into: Path | None) -> bool:
     def take(path: str, opener: Opener) -> None:
         matches = {i for i, pattern in enumerate(wanted) if pattern.search(path)}
         seen.update(matches)
-        if matches and into and not (target := into / PurePosixPath(path).name).exists():
+        if not matches or into is None:
+            return
+        target = into / PurePosixPath(path).name
+        if not target.exists():
             with opener() as stream, target.open("wb") as copy:
                 shutil.copyfileobj(stream, copy)
 
@@ -80,8 +88,10 @@ def gather(place: Path, patterns: Sequence[str], into: Path | None) -> bool:
     for file in sorted(place.glob("*/**/*")) + sorted(place.glob("*")):
         if file.is_file():
             _visit(file.relative_to(place.parent).as_posix(), partial(file.open, "rb"), take)
-    # The first pattern is the recordings; a table of another data set may share a name with the others.
-    if 0 in seen and (missing := [p for i, p in enumerate(patterns) if i not in seen]):
+    # Only the recordings show that the cohort is there: a table of another data set may share a name with the rest.
+    has_recordings = 0 in seen
+    missing = [pattern for number, pattern in enumerate(patterns) if number not in seen]
+    if has_recordings and missing:
         names = ", ".join(missing).replace("\\", "")
         raise GaitbookError(f"{place.name} holds the cohort's recordings but not {names}. Put that beside them.")
-    return 0 in seen
+    return has_recordings

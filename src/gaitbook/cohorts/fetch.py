@@ -29,14 +29,17 @@ class Receipt:
 
     @property
     def simulated(self) -> bool:
+        """Whether the files are a stand-in."""
         return self.origin == STAND_IN
 
     @classmethod
     def of(cls, folder: Path) -> "Receipt":
+        """The receipt that `fetch` left in a cohort's folder."""
         return cls(**read_json(folder / "receipt.json"))
 
 
 def leave_receipt(folder: Path, release: str | None, origin: str, passed_over: list[str]) -> Receipt:
+    """Checksum the files in a folder, and write their receipt beside them."""
     digest = hashlib.sha256()
     for file in sorted(folder.iterdir()):
         with file.open("rb") as stream:
@@ -84,7 +87,7 @@ def fetch(
     retries: int = 2,
     publisher: Callable[[Path, Path], str | None] | None = None,
 ) -> Receipt:
-    """Fill `into` from the first that works: each of `places`, the publisher, a stand-in.
+    """Fill `into` from the first that works: each of `places`, the publisher, a stand-in. Gives its receipt.
 
     `downloads` keeps fetched archives, and `stand_in` is people and minutes; None rules either out.
     `publisher` replaces the plain download: given `downloads`, it fills a folder or says why it cannot.

@@ -5,82 +5,108 @@ insole and no accelerometer, so x and z are zero.
 """
 
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 
 from gaitbook.cohorts.source import Dropped, Source
 from gaitbook.cohorts.tables import named_columns, numeric_rows
-from gaitbook.recording import Recording, Segment
-from gaitbook.signals.clock import unbroken
+from gaitbook.recording import Info, Recording, Segment
+from gaitbook.signals.clock import LOST_SAMPLE_STEPS, unbroken
 
 RATE_HZ = 100.0
 SIDES = ("left", "right")
 COLUMNS = ["time_s", *(f"{side}_{n}" for side in SIDES for n in range(1, 9)), *SIDES]
 DEMOGRAPHICS = ["Study", "Group", "Subjnum", "Age", "Height"]
+_PATIENT_GROUP = 1
+_CONTROL_GROUP = 2
+_HEEL_SENSORS = (1, 2, 3)
+_TALLEST_M = 3
+"""One sub-study gives heights in centimetres."""
 
 
-def _people(file: Path) -> dict[str, dict[str, Any]]:
-    table = named_columns(file, DEMOGRAPHICS, sep="\t").dropna(subset=DEMOGRAPHICS[:3])
-    table["Height"] = table.Height.where(table.Height < 3, table.Height / 100)
-    # The name is rebuilt from its parts, which are more dependable than the ID column.
-    return {
-        f"{row.Study}{'Pt' if row.Group == 1 else 'Co'}{int(row.Subjnum):02}": {
-            "age": None if pd.isna(row.Age) else float(row.Age),
-            "height_m": None if pd.isna(row.Height) else float(row.Height),
-        }
-        for row in table.itertuples()
-    }
+class _Person(TypedDict):
+    age: float | None
+    height_m: float | None
+
+
+def _name(study: str, group: int, number: int) -> str:
+    return f"{study}{'Pt' if group == _PATIENT_GROUP else 'Co'}{number:02}"
+
+
+def _people(file: Path) -> dict[str, _Person]:
+    table = named_columns(file, DEMOGRAPHICS, sep="\t").dropna(subset=["Study", "Group", "Subjnum"])
+    table["Height"] = table.Height.where(table.Height < _TALLEST_M, table.Height / 100)
+    people = {}
+    for row in table.itertuples():
+        # The name is rebuilt from its parts, which are more dependable than the ID column.
+        people[_name(row.Study, row.Group, int(row.Subjnum))] = _Person(
+            age=None if pd.isna(row.Age) else float(row.Age),
+            height_m=None if pd.isna(row.Height) else float(row.Height),
+        )
+    return people
 
 
 def read(folder: Path, dropped: Dropped) -> Iterator[Recording]:
+    """A recording of each person's usual walk. Its `channels` are each foot's force and heel force, in body weights."""
     people = _people(folder / "demographics.txt")
     for file in sorted(folder.glob("*_01.txt")):
         table = numeric_rows(file, COLUMNS, "\t", dropped)
         # Over a walk the feet carry the body's weight on average, however the insoles are calibrated.
         weight = (table.left + table.right).mean()
-        dropped["walks with no force on the insoles"] += not weight > 0
         if not weight > 0:
+            dropped["walks with no force on the insoles"] += 1
             continue
         forces = {side: table[side] for side in SIDES}
-        forces |= {f"{side}_heel": table[[f"{side}_{n}" for n in (1, 2, 3)]].sum(axis=1) for side in SIDES}
+        for side in SIDES:
+            forces[f"{side}_heel"] = table[[f"{side}_{sensor}" for sensor in _HEEL_SENSORS]].sum(axis=1)
         channels = {name: (force / weight).to_numpy(np.float32) for name, force in forces.items()}
         g = np.outer(channels["left"] + channels["right"], np.array([0, 1, 0], np.float32))
         time_s = table.time_s.to_numpy() - table.time_s.iloc[0]
-        segments = tuple(
-            Segment(float(time_s[p.start]), g[p], None, {name: force[p] for name, force in channels.items()})
-            for p in unbroken(time_s, 1.5 / RATE_HZ)
-        )
-        person = file.stem[:-3]
-        info = {
-            "patient": person[2:4] == "Pt",
-            "sub_study": person[:2],
-            **people.get(person, {"age": None, "height_m": None}),
-        }
-        yield Recording(file.stem, RATE_HZ, segments, person, info=info)
+        segments = []
+        for part in unbroken(time_s, LOST_SAMPLE_STEPS / RATE_HZ):
+            own_channels = {name: force[part] for name, force in channels.items()}
+            segments.append(Segment(float(time_s[part.start]), g[part], None, own_channels))
+        # A name such as GaPt03 is the sub-study, the group and a number.
+        person = file.stem.removesuffix("_01")
+        described = people.get(person, _Person(age=None, height_m=None))
+        info = Info(patient=person[2:4] == "Pt", sub_study=person[:2], **described)
+        yield Recording(file.stem, RATE_HZ, tuple(segments), person, info=info)
+
+
+def _simulated_walk(rng: np.random.Generator, group: int, time_s: np.ndarray) -> np.ndarray:
+    """The `COLUMNS` in newtons. Patients are less regular, and stand longer on each foot."""
+    stride_s = rng.uniform(1, 1.25)
+    wander = np.cumsum(rng.normal(0, 0.004 / group, len(time_s)))
+    cycles = time_s / stride_s + wander
+    stance_share = rng.normal(0.66 - 0.02 * group, 0.015)
+    bounce = rng.uniform(0.2, 0.3)
+    weight_n = 800
+    feet = []
+    for offset in (0, 0.5):
+        through_stance = ((cycles + offset) % 1 / stance_share).clip(max=1)[:, None]
+        force = weight_n * (np.sin(np.pi * through_stance) + bounce * np.sin(3 * np.pi * through_stance)).clip(min=0)
+        # The load rolls over eight sensors, from the heel to the toe.
+        load = np.exp(-((through_stance - np.linspace(0, 1, 8)) ** 2) / 0.1)
+        feet.append(force * load / load.sum(axis=1, keepdims=True))
+    return np.column_stack([time_s, *feet, *(foot.sum(axis=1) for foot in feet)])
 
 
 def simulate(folder: Path, people: int, minutes: float) -> None:
+    """Write a stand-in, with `people` patients and as many controls in each of two sub-studies."""
     lines = ["\t".join(["ID", *DEMOGRAPHICS, ""])]
     time_s = np.arange(round(minutes * 40 * RATE_HZ)) / RATE_HZ
-    for number in range(1, people + 1):
-        for study, group in (("Ga", 1), ("Ga", 2), ("Ju", 1), ("Ju", 2)):
-            rng = np.random.default_rng([4, number, group, ord(study[0])])
-            cycles = time_s / rng.uniform(1, 1.25) + np.cumsum(rng.normal(0, 0.004 / group, len(time_s)))
-            stance, bounce, sensors = rng.normal(0.66 - 0.02 * group, 0.015), rng.uniform(0.2, 0.3), []
-            for offset in (0, 0.5):
-                through = ((cycles + offset) % 1 / stance).clip(max=1)[:, None]
-                force = 800 * (np.sin(np.pi * through) + bounce * np.sin(3 * np.pi * through)).clip(min=0)
-                spread = np.exp(-((through - np.linspace(0, 1, 8)) ** 2) / 0.1)
-                sensors.append(force * spread / spread.sum(axis=1, keepdims=True))
-            name = f"{study}{'Pt' if group == 1 else 'Co'}{number:02}"
-            table = np.column_stack([time_s, *sensors, *(foot.sum(axis=1) for foot in sensors)])
-            np.savetxt(folder / f"{name}_01.txt", table, fmt="%.2f", delimiter="\t")
-            lines.append(
-                f"{name}\t{study}\t{group}\t{number}\t{rng.integers(55, 80)}\t{1.7 if study == 'Ga' else 170}\t"
-            )
+    for number, study, group in product(range(1, people + 1), ("Ga", "Ju"), (_PATIENT_GROUP, _CONTROL_GROUP)):
+        rng = np.random.default_rng([4, number, group, ord(study[0])])
+        name = _name(study, group, number)
+        np.savetxt(folder / f"{name}_01.txt", _simulated_walk(rng, group, time_s), fmt="%.2f", delimiter="\t")
+        age = rng.integers(55, 80)
+        height = 1.7 if study == "Ga" else 170
+        lines.append(f"{name}\t{study}\t{group}\t{number}\t{age}\t{height}\t")
+    # The real file ends in rows of empty cells.
     (folder / "demographics.txt").write_text("\n".join([*lines, "\t" * 6, ""]))
 
 

@@ -13,11 +13,12 @@ import pandas as pd
 from gaitbook.cohorts.simulation import Walker, move
 from gaitbook.cohorts.source import Dropped, Source
 from gaitbook.cohorts.tables import named_columns
-from gaitbook.recording import Recording, Segment
+from gaitbook.recording import Info, Recording, Segment
 from gaitbook.signals.clock import on_even_clock, unbroken
 
 RATE_HZ = 100.0
-WALKING_FILE, DEMOGRAPHICS_FILE = "mpower_walking.csv", "mpower_demographics.csv"
+WALKING_FILE = "mpower_walking.csv"
+DEMOGRAPHICS_FILE = "mpower_demographics.csv"
 HANDLES = {
     "walking": "deviceMotion_walking_outbound.json.items",
     "rest": "deviceMotion_walking_rest.json.items",
@@ -34,35 +35,45 @@ CHANNELS = [
 def _segments(file: Path) -> tuple[Segment, ...]:
     content = file.read_bytes()
     items = json.loads(gzip.decompress(content) if file.suffix == ".gz" else content)
-    table = np.array([[i["timestamp"], *(i[s][a] for s, axes in SENSORS.items() for a in axes)] for i in items], float)
-    table = table[np.isfinite(table).all(axis=1)] if len(table) else np.empty((0, 14))
+    places = [(sensor, axis) for sensor, axes in SENSORS.items() for axis in axes]
+    rows = [[item["timestamp"], *(item[sensor][axis] for sensor, axis in places)] for item in items]
+    table = np.array(rows, float).reshape(-1, 1 + len(places))
+    table = table[np.isfinite(table).all(axis=1)]
+    time_s = table[:, 0]
     segments = []
-    for part in unbroken(table[:, 0]):
+    for part in unbroken(time_s):
         if part.stop - part.start > 1:
-            even = on_even_clock(table[part, 0], table[part, 1:], RATE_HZ)
+            even = on_even_clock(time_s[part], table[part, 1:], RATE_HZ)
+            motion = even[:, :3]
+            gravity = even[:, 3:6]
             channels = dict(zip(CHANNELS, even[:, 3:].T, strict=True))
-            segments.append(
-                Segment(float(table[part.start, 0] - table[0, 0]), even[:, :3] + even[:, 3:6], None, channels)
-            )
+            segments.append(Segment(float(time_s[part.start] - time_s[0]), motion + gravity, None, channels))
     return tuple(segments)
+
+
+def _file_of(folder: Path, handle: str) -> Path | None:
+    for ending in ("tmp.gz", "tmp"):
+        file = folder / f"{handle}.{ending}"
+        if file.exists():
+            return file
+    return None
 
 
 def read(folder: Path, dropped: Dropped) -> Iterator[Recording]:
     """Two recordings for each record of the walking table: its `task` is `walking` or `rest`."""
-    people = named_columns(folder / DEMOGRAPHICS_FILE, DEMOGRAPHICS, dtype=str).drop_duplicates(
-        "healthCode", keep="last"
-    )
+    people = named_columns(folder / DEMOGRAPHICS_FILE, DEMOGRAPHICS, dtype=str)
+    people = people.drop_duplicates("healthCode", keep="last")
     records = named_columns(folder / WALKING_FILE, WALKING, dtype=str).merge(people, how="left", on="healthCode")
     for _, record in records.iterrows():
         age = pd.to_numeric(record["age"], errors="coerce")
-        info = {
+        info: Info = {
             "record": record["recordId"],
             "age": None if pd.isna(age) else float(age),
             "patient": {"true": True, "false": False}.get(str(record["professional-diagnosis"]).lower()),
             "just_medicated": record["medTimepoint"] == JUST_MEDICATED,
         }
         for task, column in HANDLES.items():
-            file = next((f for end in ("tmp.gz", "tmp") if (f := folder / f"{record[column]}.{end}").exists()), None)
+            file = _file_of(folder, record[column])
             try:
                 segments = _segments(file) if file else ()
             except (ValueError, KeyError, TypeError, OSError, EOFError, zlib.error):
@@ -71,37 +82,55 @@ def read(folder: Path, dropped: Dropped) -> Iterator[Recording]:
             if segments:
                 name = f"{record['recordId']}_{task}"
                 yield Recording(name, RATE_HZ, segments, record["healthCode"], "pocket", info={**info, "task": task})
+            elif file:
+                dropped["files with no samples"] += 1
             else:
-                dropped["files with no samples" if file else "file handles that are empty or have no file"] += 1
+                dropped["file handles that are empty or have no file"] += 1
 
 
 def motion_json(rng: np.random.Generator, walker: Walker, state: str, seconds: float, sideways: bool = False) -> str:
     """A made-up file of device motion."""
     g = -move(rng, walker, np.full(round(seconds * RATE_HZ), state), RATE_HZ, "thigh")
-    g = g[:, [1, 0, 2]] if sideways else g
+    if sideways:
+        g = g[:, [1, 0, 2]]
     gravity = np.broadcast_to(g.mean(axis=0), g.shape)
-    attitude = np.column_stack([0.1 * (g - gravity), np.ones(len(g))])
-    series = dict(zip(SENSORS, (g - gravity, gravity, 3 * np.roll(g - gravity, 1, axis=1), attitude), strict=True))
-    named = {s: [dict(zip(SENSORS[s], row, strict=True)) for row in v.round(4).tolist()] for s, v in series.items()}
-    return json.dumps([{"timestamp": 5000 + i / RATE_HZ, **{s: named[s][i] for s in named}} for i in range(len(g))])
+    motion = g - gravity
+    series = {
+        "userAcceleration": motion,
+        "gravity": gravity,
+        "rotationRate": 3 * np.roll(motion, 1, axis=1),
+        "attitude": np.column_stack([0.1 * motion, np.ones(len(g))]),
+    }
+    items: list[dict[str, Any]] = [{"timestamp": 5000 + number / RATE_HZ} for number in range(len(g))]
+    for sensor, values in series.items():
+        for item, row in zip(items, values.round(4).tolist(), strict=True):
+            item[sensor] = dict(zip(SENSORS[sensor], row, strict=True))
+    return json.dumps(items)
 
 
 def simulate(folder: Path, people: int, minutes: float) -> None:
+    """Write a stand-in of four times `people`, each with a record for every minute and one more."""
+    fault_share = 0.03
     records: list[list[Any]] = []
     demographics = []
     for person in range(4 * people):
         rng = np.random.default_rng([5, person])
         patient = person % 2 == 0
-        walker, code = Walker.draw(rng).weakened(0.85 if patient else 1), f"simulated-{person}"
-        demographics.append([code, int(rng.normal(63 if patient else 48, 10)), "Female", str(patient).lower()])
+        walker = Walker.draw(rng).weakened(0.85 if patient else 1)
+        code = f"simulated-{person}"
+        age = int(rng.normal(63 if patient else 48, 10))
+        demographics.append([code, age, "Female", str(patient).lower()])
         for number in range(1 + round(minutes)):
-            handles = [100 + 2 * len(records), 101 + 2 * len(records)]
+            walk_handle = 100 + 2 * len(records)
+            rest_handle = walk_handle + 1
             # As in the real cohort, some records are short, lack a file, follow a dose or lie the wrong way.
-            for handle, state in zip(handles, ("walking", "standing"), strict=True):
-                text = motion_json(rng, walker, state, 5 if rng.random() < 0.03 else 11, sideways=person % 3 == 0)
+            for handle, state in ((walk_handle, "walking"), (rest_handle, "standing")):
+                seconds = 5 if rng.random() < fault_share else 11
+                text = motion_json(rng, walker, state, seconds, sideways=person % 3 == 0)
                 (folder / f"{handle}.tmp").write_text(text)
             timing = JUST_MEDICATED if patient and rng.random() < 0.1 else "Another time"
-            records.append([f"{code}-{number}", code, 0, timing, handles[0], "" if rng.random() < 0.03 else handles[1]])
+            listed_rest = "" if rng.random() < fault_share else rest_handle
+            records.append([f"{code}-{number}", code, 0, timing, walk_handle, listed_rest])
     pd.DataFrame(records, columns=WALKING).to_csv(folder / WALKING_FILE, index=False)
     pd.DataFrame(demographics, columns=DEMOGRAPHICS).to_csv(folder / DEMOGRAPHICS_FILE, index=False)
 

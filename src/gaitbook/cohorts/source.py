@@ -31,6 +31,7 @@ class Source:
 
 
 def releases(cohort: str) -> dict[str, Source]:
+    """The releases of the cohort whose module has this name, with the usual one first."""
     name = f"gaitbook.cohorts.{cohort}"
     try:
         return importlib.import_module(name).RELEASES
@@ -41,5 +42,6 @@ def releases(cohort: str) -> dict[str, Source]:
 
 
 def source_of(cohort: str, release: str | None = None) -> Source:
+    """One release of a cohort, such as `source_of("wisdm", "v1.1")`. With None, the usual one."""
     known = releases(cohort)
     return known[release or next(iter(known))]

@@ -24,6 +24,7 @@ AXES = ("x_g", "y_g", "z_g")
 PER_FILE = 500
 """Recordings in a file. Opening one file with all of mPower's row groups would take a gigabyte."""
 PER_PART = 100
+"""Recordings, or groups of them, in a worker's share."""
 
 
 def _samples(recording: Recording) -> pa.Table:
@@ -31,8 +32,10 @@ def _samples(recording: Recording) -> pa.Table:
     for segment in recording.segments:
         series = {**dict(zip(AXES, segment.acceleration_g.T, strict=True)), **segment.channels}
         columns = {name: pa.array(values.astype(np.float32)) for name, values in series.items()}
-        labelled = segment.frozen is not None
-        columns["frozen"] = pa.array(segment.frozen) if labelled else pa.nulls(len(segment), pa.bool_())
+        if segment.frozen is None:
+            columns["frozen"] = pa.nulls(len(segment), pa.bool_())
+        else:
+            columns["frozen"] = pa.array(segment.frozen)
         parts.append(pa.table(columns))
     return pa.concat_tables(parts)
 
@@ -50,7 +53,10 @@ def _listed(recording: Recording) -> dict[str, Any]:
 
 
 def write_cohort(folder: Path, recordings: Iterable[Recording], dropped: Dropped, about: Mapping[str, Any]) -> None:
-    """Store recordings as they arrive. `dropped` is read last, since their reader fills it as it goes."""
+    """Store recordings in a folder as they arrive, for `Cohort` to read.
+
+    `about` is what `describe` gives. `dropped` is read last, since the recordings' reader fills it as it goes.
+    """
     rows = []
     with whole_folder(folder) as draft:
         for part, own in groupby(enumerate(recordings), key=lambda entry: entry[0] // PER_FILE):
@@ -58,9 +64,9 @@ def write_cohort(folder: Path, recordings: Iterable[Recording], dropped: Dropped
                 writer = None
                 for _, recording in own:
                     table = _samples(recording)
-                    writer = writer or stack.enter_context(
-                        pq.ParquetWriter(draft / f"samples_{part}.parquet", table.schema, compression="zstd")
-                    )
+                    if writer is None:
+                        file = draft / f"samples_{part}.parquet"
+                        writer = stack.enter_context(pq.ParquetWriter(file, table.schema, compression="zstd"))
                     writer.write_table(table, row_group_size=len(table))
                     rows.append(_listed(recording))
         if not rows:
@@ -70,22 +76,26 @@ def write_cohort(folder: Path, recordings: Iterable[Recording], dropped: Dropped
 
 
 def describe(source: Source, simulated: bool) -> dict[str, Any]:
-    """What a page has to know about a cohort."""
+    """What a page has to know about a cohort: `title`, `credit`, `whole_people`, `how_to_get` and `simulated`."""
     names = ("title", "credit", "whole_people", "how_to_get")
     return {**{name: getattr(source, name) for name in names}, "simulated": simulated}
 
 
 @dataclass(frozen=True)
 class Cohort:
+    """A cohort that `write_cohort` stored. `table` lists its recordings, and `recordings` reads them."""
+
     name: str
     folder: Path
 
     @cached_property
     def about(self) -> dict[str, Any]:
+        """What `describe` gave, and `dropped`: how many rows were left out on reading, by reason."""
         return read_json(self.folder / "cohort.json")
 
     @property
     def simulated(self) -> bool:
+        """Whether it is a stand-in, whose figures are no results."""
         return self.about["simulated"]
 
     @cached_property
@@ -94,13 +104,19 @@ class Cohort:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for each recording and site, with its `info` as columns."""
+        """A row for each recording and site, with its `info` as further columns.
+
+        It has `recording`, `person`, `site`, `sampling_rate_hz`, `duration_s` and the count of `segments`.
+        """
         info = pd.DataFrame(self._stored["info"].map(json.loads).tolist())
         segments = self._stored.segments.map(lambda text: len(json.loads(text)))
         return self._stored.drop(columns="info").assign(segments=segments).join(info)
 
     def recordings(self, rows: Iterable[int] | None = None, **wanted: Any) -> Iterator[Recording]:
-        """Read recordings one by one: those `rows` of `table`, or those with these values, or all."""
+        """Read recordings one by one: all, or those `rows` of `table`, or those with the values that keywords name.
+
+        A keyword takes a value or a list, as in `recordings(site="thigh", person=["S01", "S02"])`.
+        """
         if rows is None:
             chosen = self.table
             for column, value in wanted.items():
@@ -109,18 +125,20 @@ class Cohort:
         for part, numbers in groupby(rows, key=lambda number: number // PER_FILE):
             with pq.ParquetFile(self.folder / f"samples_{part}.parquet") as file:
                 for number in numbers:
-                    yield _recording(
-                        self._stored.iloc[number], file.read_row_group(int(number) % PER_FILE, use_threads=False)
-                    )
+                    samples = file.read_row_group(int(number) % PER_FILE, use_threads=False)
+                    yield _recording(self._stored.iloc[number], samples)
 
     def parts(self, together: str) -> list["Part"]:
         """The cohort in pieces for workers. Rows with one value in the column `together` stay in one piece."""
-        pieces = self.table.groupby(pd.factorize(self.table[together])[0] // PER_PART).indices
+        group_numbers, _ = pd.factorize(self.table[together])
+        pieces = self.table.groupby(group_numbers // PER_PART).indices
         return [Part(self.name, self.folder.absolute(), rows.tolist()) for rows in pieces.values()]
 
 
 @dataclass(frozen=True)
 class Part:
+    """Some rows of a cohort, small enough to send to a worker, which reads the samples itself."""
+
     name: str
     folder: Path
     rows: list[int]
@@ -130,7 +148,8 @@ class Part:
 
 
 def _recording(row: pd.Series, samples: pa.Table) -> Recording:
-    segments, at = [], 0
+    segments = []
+    at = 0
     for start_s, length in json.loads(row.segments):
         segments.append(_segment(start_s, samples.slice(at, length)))
         at += length

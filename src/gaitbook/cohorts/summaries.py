@@ -10,19 +10,22 @@ from gaitbook.signals.windows import runs
 
 
 def freezes(recordings: Iterable[Recording]) -> pd.DataFrame:
-    """A row for each labelled freeze."""
-    rows = [
-        (recording.person, recording.name, segment.start_s + start, end - start)
-        for recording in recordings
-        for segment in recording.segments
-        if segment.frozen is not None
-        for start, end in runs(segment.frozen) / recording.sampling_rate_hz
-    ]
+    """A row for each labelled freeze: `person`, `recording`, `start_s` from its first sample, and `duration_s`."""
+    rows = []
+    for recording in recordings:
+        for segment in recording.segments:
+            if segment.frozen is None:
+                continue
+            for start_s, end_s in runs(segment.frozen) / recording.sampling_rate_hz:
+                rows.append((recording.person, recording.name, segment.start_s + start_s, end_s - start_s))
     return pd.DataFrame(rows, columns=["person", "recording", "start_s", "duration_s"])
 
 
 def freezing_by_person(recordings: pd.DataFrame, labelled: pd.DataFrame) -> pd.DataFrame:
-    """From one site's rows of a cohort's table, and its `freezes`."""
+    """A row for each person: `recordings`, `minutes`, `freezes`, and `percent_frozen` from 0 to 100.
+
+    `recordings` is one site's rows of a cohort's table, and `labelled` is what `freezes` gives for them.
+    """
     own = labelled.groupby("person").duration_s
     people = recordings.groupby("person").duration_s.agg(recordings="size", minutes=lambda s: s.sum() / 60)
     people["freezes"] = own.size().reindex(people.index, fill_value=0)
@@ -31,7 +34,10 @@ def freezing_by_person(recordings: pd.DataFrame, labelled: pd.DataFrame) -> pd.D
 
 
 def faults(recordings: Iterable[Recording]) -> pd.DataFrame:
-    """For each recording, the signs of a sensor or clock in trouble."""
+    """A row for each recording, with the signs of a sensor or clock in trouble.
+
+    These are its `gaps`, `longest_stuck_s` at one value, `median_g`, which should be near 1, and `largest_g`.
+    """
     rows = []
     for recording in recordings:
         g = np.concatenate([segment.acceleration_g for segment in recording.segments])

@@ -12,6 +12,7 @@ import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +23,15 @@ from gaitbook.cohorts import mpower
 from gaitbook.errors import GaitbookError
 from gaitbook.files import whole_file
 
-WALKING_TABLE, DEMOGRAPHICS_TABLE = "syn5511449", "syn5511429"
+WALKING_TABLE = "syn5511449"
+DEMOGRAPHICS_TABLE = "syn5511429"
 CONFIG = Path("~/.synapseConfig")
 BATCH = 100
 """The most file handles that Synapse takes in one request."""
 PAGE_ROWS = 5000
 JOB_TIMEOUT_S = 900
+FILE_TIMEOUT_S = 120
+FILES_AT_ONCE = 8
 RETRY: dict[str, float] = {"retries": 8, "wait": 1, "max_wait": 60}
 RESUME = "What has arrived is kept, and the next run goes on from there."
 REFUSALS = {
@@ -51,7 +55,10 @@ def find_token(config: Path = CONFIG) -> str | None:
         raise GaitbookError(f"{config.name} cannot be read as an INI file. Mend it or remove it.") from None
     profile = os.environ.get("SYNAPSE_PROFILE", "default")
     sections = ["default", "authentication"] if profile == "default" else [f"profile {profile}"]
-    return next(filter(None, (settings.get(section, "authtoken", fallback=None) for section in sections)), None)
+    for section in sections:
+        if stored := settings.get(section, "authtoken", fallback=None):
+            return stored
+    return None
 
 
 def _query(client: Any, table: str, columns: list[str]) -> pd.DataFrame:
@@ -64,7 +71,8 @@ def _query(client: Any, table: str, columns: list[str]) -> pd.DataFrame:
             "partMask": 1,
             "query": {"sql": f"SELECT {names} FROM {table} ORDER BY ROW_ID", "limit": PAGE_ROWS, "offset": len(rows)},
         }
-        uri, deadline = f"/entity/{table}/table/query/async", time.monotonic() + JOB_TIMEOUT_S
+        uri = f"/entity/{table}/table/query/async"
+        deadline = time.monotonic() + JOB_TIMEOUT_S
         job = client.restPOST(f"{uri}/start", json.dumps(request), retryPolicy=RETRY)["token"]
         while (answer := client.restGET(f"{uri}/get/{job}", retryPolicy=RETRY)).get("jobState") == "PROCESSING":
             if time.monotonic() > deadline:
@@ -72,7 +80,8 @@ def _query(client: Any, table: str, columns: list[str]) -> pd.DataFrame:
             time.sleep(RETRY["wait"])
         if "queryResult" not in answer:
             raise GaitbookError(f"Synapse could not query {table}: {answer.get('errorMessage')}")
-        if not (page := answer["queryResult"]["queryResults"].get("rows")):
+        page = answer["queryResult"]["queryResults"].get("rows")
+        if not page:
             return pd.DataFrame(rows, columns=columns)
         rows += [row["values"] for row in page]
 
@@ -81,7 +90,7 @@ def _fetch_file(kept: Path, entry: dict[str, Any]) -> None:
     import requests
 
     if entry.get("failureCode") == "UNAUTHORIZED":
-        raise GaitbookError(REFUSALS[403])
+        raise GaitbookError(REFUSALS[HTTPStatus.FORBIDDEN])
     # A handle that points nowhere is left for the reader to count.
     if entry.get("failureCode"):
         return
@@ -89,7 +98,7 @@ def _fetch_file(kept: Path, entry: dict[str, Any]) -> None:
         time.sleep(attempt * RETRY["wait"])
         try:
             # The address is signed, so the token does not travel to the file store.
-            response = requests.get(entry["preSignedURL"], timeout=120)
+            response = requests.get(entry["preSignedURL"], timeout=FILE_TIMEOUT_S)
         except requests.RequestException:
             continue
         checksum = hashlib.md5(response.content, usedforsecurity=False).hexdigest()
@@ -107,11 +116,12 @@ def _download(client: Any, into: Path, kept: Path, people: int | None, seed: int
     walking = _query(client, WALKING_TABLE, mpower.WALKING)
     # A larger limit keeps the people of a smaller one, and so their files.
     codes = np.random.default_rng(seed).permutation(sorted(set(walking.healthCode) & set(demographics.healthCode)))
-    walking, demographics = (table[table.healthCode.isin(codes[:people])] for table in (walking, demographics))
+    walking = walking[walking.healthCode.isin(codes[:people])]
+    demographics = demographics[demographics.healthCode.isin(codes[:people])]
     handles = sorted({h for column in mpower.HANDLES.values() for h in walking[column].dropna() if h.isdigit()})
     needed = [handle for handle in handles if not (kept / f"{handle}.tmp.gz").exists()]
     bar = tqdm(total=len(handles), initial=len(handles) - len(needed), unit="file", mininterval=5)
-    with bar, ThreadPoolExecutor(8) as pool:
+    with bar, ThreadPoolExecutor(FILES_AT_ONCE) as pool:
         for first in range(0, len(needed), BATCH):
             files = [
                 {"fileHandleId": handle, "associateObjectId": WALKING_TABLE, "associateObjectType": "TableEntity"}
@@ -133,6 +143,7 @@ def _download(client: Any, into: Path, kept: Path, people: int | None, seed: int
 def download_mpower(downloads: Path, into: Path, *, people: int | None, seed: int, config: Path = CONFIG) -> str | None:
     """Fill `into`, or say that there is no token. Any other failure is an error, so no stand-in hides it.
 
+    `people` is the size of a random sample, or None for everyone.
     Files are kept under `downloads`, which DVC does not clear, so that a later run resumes.
     """
     if not (token := find_token(config)):
@@ -150,8 +161,10 @@ def download_mpower(downloads: Path, into: Path, *, people: int | None, seed: in
         _download(client, into, kept, people, seed)
     except (SynapseError, requests.RequestException) as error:
         # The client's messages and traceback can hold the request, so only the status is passed on.
-        status = getattr(getattr(error.__cause__ or error, "response", None), "status_code", None)
-        status = status or (401 if isinstance(error, SynapseAuthenticationError) else 0)
+        response = getattr(error.__cause__ or error, "response", None)
+        status = getattr(response, "status_code", None) or 0
+        if not status and isinstance(error, SynapseAuthenticationError):
+            status = HTTPStatus.UNAUTHORIZED
         trouble = f"Synapse answered {status}." if status else "Synapse could not be reached."
         raise GaitbookError(REFUSALS.get(status, f"{trouble} {RESUME}")) from None
     return None

@@ -9,23 +9,22 @@ import pandas as pd
 from gaitbook.cohorts.simulation import Walker, move, script
 from gaitbook.cohorts.source import Dropped, Source
 from gaitbook.cohorts.tables import named_columns
-from gaitbook.recording import STANDARD_GRAVITY, Recording, Segment
-from gaitbook.signals.clock import unbroken
+from gaitbook.recording import STANDARD_GRAVITY, Info, Recording, Segment
+from gaitbook.signals.clock import LOST_SAMPLE_STEPS, unbroken
 
 RATE_HZ = 128.0
 AXES = ["AccAP", "AccV", "AccML"]
 KINDS = ["StartHesitation", "Turn", "Walking"]
 METADATA = "tdcsfog_metadata.csv"
+_TRIAL_COLUMNS = ["Id", "Subject", "Visit", "Test", "Medication"]
 
 
 def read(folder: Path, dropped: Dropped) -> Iterator[Recording]:
-    trials = named_columns(folder / METADATA, ["Id", "Subject", "Visit", "Test", "Medication"], dtype=str).set_index(
-        "Id"
-    )
+    """A recording for each trial. Every kind of freeze counts as frozen."""
+    trials = named_columns(folder / METADATA, _TRIAL_COLUMNS, dtype=str).set_index("Id")
     for file in sorted(set(folder.glob("*.csv")) - {folder / METADATA}):
-        known = file.stem in trials.index
-        dropped["trials that the metadata does not list"] += not known
-        if not known:
+        if file.stem not in trials.index:
+            dropped["trials that the metadata does not list"] += 1
             continue
         raw = named_columns(file, ["Time", *AXES, *KINDS])
         table = raw.apply(pd.to_numeric, errors="coerce").dropna()
@@ -33,14 +32,17 @@ def read(folder: Path, dropped: Dropped) -> Iterator[Recording]:
         if table.empty:
             continue
         time_s = (table.Time.to_numpy() - table.Time.iloc[0]) / RATE_HZ
-        g, frozen = (table[AXES] / STANDARD_GRAVITY).to_numpy(np.float32), table[KINDS].any(axis=1).to_numpy()
-        segments = tuple(Segment(float(time_s[p.start]), g[p], frozen[p]) for p in unbroken(time_s, 1.5 / RATE_HZ))
+        g = (table[AXES] / STANDARD_GRAVITY).to_numpy(np.float32)
+        frozen = table[KINDS].any(axis=1).to_numpy()
+        stretches = unbroken(time_s, LOST_SAMPLE_STEPS / RATE_HZ)
+        segments = tuple(Segment(float(time_s[part.start]), g[part], frozen[part]) for part in stretches)
         trial = trials.loc[file.stem]
-        info = {"medication": trial.Medication, "visit": trial.Visit, "test": trial.Test}
+        info = Info(medication=trial.Medication, visit=trial.Visit, test=trial.Test)
         yield Recording(file.stem, RATE_HZ, segments, trial.Subject, "trunk", info=info)
 
 
 def simulate(folder: Path, people: int, minutes: float) -> None:
+    """Write a stand-in, with two trials on medication and two off for each person."""
     trials = []
     for person in range(people):
         rng = np.random.default_rng([3, person])
@@ -53,9 +55,7 @@ def simulate(folder: Path, people: int, minutes: float) -> None:
             name = f"{person:08x}{number:02x}"
             table[["AccV", "AccML", "AccAP", *KINDS]].round(3).to_csv(folder / f"{name}.csv", index_label="Time")
             trials.append((name, f"f{person:05x}", 2, 1 + number // 2, medication))
-    pd.DataFrame(trials, columns=["Id", "Subject", "Visit", "Test", "Medication"]).to_csv(
-        folder / METADATA, index=False
-    )
+    pd.DataFrame(trials, columns=_TRIAL_COLUMNS).to_csv(folder / METADATA, index=False)
 
 
 RELEASES = {

@@ -20,15 +20,23 @@ _NAMES = (
 CODES = dict(zip("ABCDEFGHIJKLMOPQRS", _NAMES.split(), strict=True))
 V1_ACTIVITIES = {name.title(): name for name in ["walking", "jogging", "upstairs", "downstairs", "sitting", "standing"]}
 V1_FILE = "WISDM_ar_v1.1_raw.txt"
+V1_ONE_G = 10.0
+"""That release defines 1 g as 10."""
 SHORTEST_S = 1.0
+_STATED_RATE_HZ = 20
 _NUMBER = r"(-?\d*\.?\d+(?:[eE][-+]?\d+)?)"
-_RECORD = re.compile(rf"(\d+),([A-Za-z]+),(\d+),{_NUMBER},{_NUMBER},{_NUMBER},?")
+_RECORD = re.compile(rf"(\d+),(?P<activity>[A-Za-z]+),(\d+),{_NUMBER},{_NUMBER},{_NUMBER},?")
 
 
 def _records(file: Path, activities: dict[str, str], dropped: Dropped) -> pd.DataFrame:
     # A record ends at a semicolon or at the end of a line: v1.1 has lines with two, and one with neither.
-    pieces = [p for piece in re.split(r"[;\n]", file.read_text(errors="replace")) if (p := piece.strip())]
-    fields = [m.groups() for piece in pieces if (m := _RECORD.fullmatch(piece)) and m[2] in activities]
+    stripped = map(str.strip, re.split(r"[;\n]", file.read_text(errors="replace")))
+    pieces = [piece for piece in stripped if piece]
+    fields = []
+    for piece in pieces:
+        record = _RECORD.fullmatch(piece)
+        if record and record["activity"] in activities:
+            fields.append(record.groups())
     dropped["records with a missing or unreadable value"] += len(pieces) - len(fields)
     table = pd.DataFrame(fields, columns=["person", "activity", "time_ns", "x", "y", "z"], dtype=object)
     table = table.astype({"time_ns": "int64", "x": float, "y": float, "z": float})
@@ -51,38 +59,46 @@ def _recordings(table: pd.DataFrame, one_g: float, dropped: Dropped) -> Iterator
         if not parts:
             continue
         rate_hz = round(typical_rate(time_s), 2)
-        segments, end_s = [], 0.0
+        segments = []
+        end_s = 0.0
         for part in parts:
             # Where the clock jumped back, the order of the file is all that is known.
             start_s = max(float(time_s[part.start]), end_s)
             segments.append(Segment(start_s, on_even_clock(time_s[part], g[part], rate_hz)))
             end_s = start_s + len(segments[-1]) / rate_hz
-        person, activity = run.person.iloc[0], run.activity.iloc[0]
-        taken[key := f"{person}_{activity}"] += 1
-        yield Recording(f"{key}_{taken[key]}", rate_hz, tuple(segments), person, "pocket", info={"activity": activity})
+        person = run.person.iloc[0]
+        activity = run.activity.iloc[0]
+        stem = f"{person}_{activity}"
+        taken[stem] += 1
+        name = f"{stem}_{taken[stem]}"
+        yield Recording(name, rate_hz, tuple(segments), person, "pocket", info={"activity": activity})
 
 
 def read_2019(folder: Path, dropped: Dropped) -> Iterator[Recording]:
+    """A recording for each run of one activity, from a file for each person."""
     for file in sorted(folder.glob("data_*_accel_phone.txt")):
         yield from _recordings(_records(file, CODES, dropped), STANDARD_GRAVITY, dropped)
 
 
 def read_v1(folder: Path, dropped: Dropped) -> Iterator[Recording]:
-    # This release defines 1 g as 10.
-    return _recordings(_records(folder / V1_FILE, V1_ACTIVITIES, dropped), 10.0, dropped)
+    """A recording for each run of one activity, from one file for everyone."""
+    return _recordings(_records(folder / V1_FILE, V1_ACTIVITIES, dropped), V1_ONE_G, dropped)
 
 
 def _simulated_lines(person: int, activities: dict[str, str], minutes: float, one_g: float) -> str:
+    looks_like = {"stairs": "walking", "upstairs": "walking", "downstairs": "walking", "typing": "sitting"}
+    step_ns = 10**9 // _STATED_RATE_HZ
+    activity_s = minutes * 20
     rng = np.random.default_rng([2, person])
-    walker, lines = Walker.draw(rng), []
+    walker = Walker.draw(rng)
     upside_down = rng.choice([-1, 1])
+    lines = []
     for code, activity in activities.items():
-        state = "walking" if "stairs" in activity else "sitting" if activity == "typing" else activity
-        states = np.full(round(minutes * 20 * 20), state)
-        g = move(rng, walker, states, 20, "thigh")[:, ::-1] * [upside_down, upside_down, 1]
-        start = int(rng.integers(10**12, 10**14))
-        for i, (x, y, z) in enumerate(g * one_g):
-            lines.append(f"{person},{code},{start + i * 50_000_000},{x:.5f},{y:.5f},{z:.5f};\n")
+        states = np.full(round(activity_s * _STATED_RATE_HZ), looks_like.get(activity, activity))
+        g = move(rng, walker, states, _STATED_RATE_HZ, "thigh")[:, ::-1] * [upside_down, upside_down, 1]
+        start_ns = int(rng.integers(10**12, 10**14))
+        for number, (x, y, z) in enumerate(g * one_g):
+            lines.append(f"{person},{code},{start_ns + number * step_ns},{x:.5f},{y:.5f},{z:.5f};\n")
     return "".join(lines)
 
 
@@ -94,7 +110,7 @@ def simulate_2019(folder: Path, people: int, minutes: float) -> None:
 
 
 def simulate_v1(folder: Path, people: int, minutes: float) -> None:
-    text = "".join(_simulated_lines(person, V1_ACTIVITIES, minutes, 10.0) for person in range(1, people + 1))
+    text = "".join(_simulated_lines(person, V1_ACTIVITIES, minutes, V1_ONE_G) for person in range(1, people + 1))
     (folder / V1_FILE).write_text(text)
 
 
