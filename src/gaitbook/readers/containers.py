@@ -29,11 +29,17 @@ ENDINGS = (
     ".zip",
     *WEARABLES,
 )
-MAX_MEMBERS, MAX_NESTING = 100_000, 3
+MAX_MEMBERS = 100_000
+MAX_NESTING = 3
+_ENCRYPTED_FLAG = 1
+_PHYPHOX_FILES = ("accelerometer", "raw data", "acceleration", "linear")
+"""How the names of its files of acceleration begin, those with gravity first."""
 
 
 @dataclass(frozen=True)
 class Found:
+    """A recording that has yet to be read, or in `error` the reason why it cannot be."""
+
     path: Path
     label: str
     """Where the user would look for it, such as `visits.zip/p01/walk.csv`."""
@@ -60,7 +66,8 @@ def blamed_on(label: str) -> Iterator[None]:
 
 
 def _stem(path: Path) -> str:
-    name = re.sub(r"(?i)\.gz$", "", path.resolve().name if path.name in ("", "..") else path.name)
+    name = path.resolve().name if path.name in ("", "..") else path.name
+    name = re.sub(r"(?i)\.gz$", "", name)
     return name if path.is_dir() else Path(name).stem
 
 
@@ -78,7 +85,7 @@ def _unpack(archive: Path, scratch: Path) -> Path:
                 f"it unpacks to more than the limits of {MAX_BYTES >> 30} GB "
                 f"and {MAX_MEMBERS:,} files. Unpack it yourself."
             )
-        if any(member.flag_bits & 1 for member in members):
+        if any(member.flag_bits & _ENCRYPTED_FLAG for member in members):
             raise GaitbookError("it needs a password. Unpack it yourself.")
         if size > shutil.disk_usage(into).free:
             raise GaitbookError("there is no room to unpack it in the temporary folder. Unpack it yourself.")
@@ -93,33 +100,45 @@ def _unpack(archive: Path, scratch: Path) -> Path:
 
 
 def is_sensor_logger(folder: Path) -> bool:
-    has = {
-        name: (folder / f"{name}.csv").is_file()
-        for name in ("Metadata", "Gravity", "Accelerometer", "TotalAcceleration")
-    }
-    return (has["Metadata"] or (has["Gravity"] and not (folder / "meta").is_dir())) and (
-        has["Accelerometer"] or has["TotalAcceleration"]
-    )
+    """Whether a folder is one export of the Sensor Logger app."""
+
+    def has(name: str) -> bool:
+        return (folder / f"{name}.csv").is_file()
+
+    if not has("Accelerometer") and not has("TotalAcceleration"):
+        return False
+    # phyphox too may write Gravity.csv, but it has a folder meta/.
+    return has("Metadata") or (has("Gravity") and not (folder / "meta").is_dir())
+
+
+def _phyphox_order(file: Path) -> list[bool]:
+    name = file.stem.lower()
+    return [is_other_sensor(file.stem), *(not name.startswith(beginning) for beginning in _PHYPHOX_FILES)]
+
+
+def _is_zip_of_files(path: Path) -> bool:
+    """Workbooks and some wearables' files are zips too, and are read as they are."""
+    ending = path.suffix.lower()
+    if ending in WEARABLES:
+        return False
+    return (ending == ".zip" or zipfile.is_zipfile(path)) and not is_workbook(path)
 
 
 def _in_folder(found: Found, scratch: Path, skip: Path | None, depth: int) -> Iterator[Found]:
     folder = found.path
-    entries = sorted(
-        e
-        for e in folder.iterdir()
-        if not _hidden(e.name) and e.resolve() != skip and not (e.is_dir() and e.is_symlink())
-    )
-    files = [e for e in entries if e.is_file() and e.name.lower().removesuffix(".gz").endswith(ENDINGS)]
+    entries = []
+    for entry in sorted(folder.iterdir()):
+        is_linked_folder = entry.is_dir() and entry.is_symlink()
+        if not _hidden(entry.name) and entry.resolve() != skip and not is_linked_folder:
+            entries.append(entry)
+    files = [entry for entry in entries if entry.is_file() and entry.name.lower().removesuffix(".gz").endswith(ENDINGS)]
+    is_phyphox = (folder / "meta/device.csv").is_file()
+    is_our_result = (folder / "summary.json").is_file() and (folder / "timeline.csv").is_file()
     if is_sensor_logger(folder):
         yield found
-    elif (folder / "meta/device.csv").is_file() and files:
-        # phyphox: a file for each sensor, of which acceleration with gravity is the one to take.
-        order = ("accelerometer", "raw data", "acceleration", "linear")
-        best = min(
-            files, key=lambda f: (is_other_sensor(f.stem), *(not f.stem.lower().startswith(word) for word in order))
-        )
-        yield replace(found, path=best)
-    elif not ((folder / "summary.json").is_file() and (folder / "timeline.csv").is_file()):
+    elif is_phyphox and files:
+        yield replace(found, path=min(files, key=_phyphox_order))
+    elif not is_our_result:
         for entry in entries:
             if entry.is_dir() or entry in files:
                 yield from _find(Found(entry, f"{found.label}/{entry.name}", _stem(entry)), scratch, skip, depth)
@@ -129,18 +148,17 @@ def _find(found: Found, scratch: Path, skip: Path | None, depth: int) -> Iterato
     path = found.path
     try:
         with blamed_on(found.label):
+            # This raises for a path that is missing.
+            path.stat()
             if path.is_dir():
                 inside = list(_in_folder(found, scratch, skip, depth))
-            elif (
-                path.stat()
-                and path.suffix.lower() not in WEARABLES
-                and (path.suffix.lower() == ".zip" or zipfile.is_zipfile(path))
-                and not is_workbook(path)
-            ):
+            elif _is_zip_of_files(path):
                 if depth >= MAX_NESTING:
                     raise GaitbookError(f"it lies more than {MAX_NESTING} zips deep. Unpack it yourself.")
-                inside = list(_in_folder(replace(found, path=_unpack(path, scratch)), scratch, skip, depth + 1))
-                inside = [replace(inside[0], name=found.name)] if len(inside) == 1 else inside
+                unpacked = replace(found, path=_unpack(path, scratch))
+                inside = list(_in_folder(unpacked, scratch, skip, depth + 1))
+                if len(inside) == 1:
+                    inside = [replace(inside[0], name=found.name)]
             else:
                 inside = [found]
     except GaitbookError as error:

@@ -19,13 +19,28 @@ import pyarrow.parquet as pq
 
 from gaitbook.errors import GaitbookError
 from gaitbook.readers.adapters import adapt
-from gaitbook.readers.columns import named, triples, words
+from gaitbook.readers.columns import Rank, best_rank, named, triples, words
 from gaitbook.readers.numbers import as_numbers
 from gaitbook.readers.table import MAX_BYTES, MAX_BYTES_READ_AT_ONCE, Table
 from gaitbook.readers.text import encoding_of, read_text
 
 WEARABLES = (".cwa", ".gt3x", ".bin")
 Opener = Callable[[], IO[bytes]]
+_HEAD_BYTES = 1000
+_GZIP_START = b"\x1f\x8b"
+_PARQUET_START = b"PAR1"
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+"""Those of a zip, and of the old .xls."""
+_DEEPEST_JSON = 4
+_SHORTEST_JSON_COLUMN = 20
+"""A list no longer than this is a setting, not samples."""
+_EMPTY_SENSOR_BYTES = 100
+"""A sensor that was on but gave nothing leaves an empty file, or a lone header."""
+_EXACT_WHOLE_NUMBERS = 1e15
+"""A spreadsheet keeps 15 digits."""
+_PARQUET_ROWS = 1 << 20
+_SENSOR_LOGGER_COLUMNS = ["time", "x", "y", "z"]
+_SENSOR_LOGGER_SENSORS = ("TotalAcceleration", "Accelerometer", "Gravity")
 
 
 def _whole(opener: Opener) -> bytes:
@@ -47,29 +62,35 @@ def _from_frame(frame: pd.DataFrame, source: str) -> Table:
     return Table.of(pa.Table.from_pandas(frame.astype(dict.fromkeys(mixed, "string")), preserve_index=False), source)
 
 
+def _rows_in(items: list[Any]) -> list[pd.DataFrame]:
+    if not items:
+        return []
+    if all(isinstance(item, dict) for item in items):
+        return [pd.json_normalize(items)]
+    for columns in (["x", "y", "z"], ["time", "x", "y", "z"]):
+        if all(isinstance(item, list) and len(item) == len(columns) for item in items):
+            return [pd.DataFrame(items, columns=columns)]
+    return []
+
+
 def _records_in(value: Any, depth: int = 0) -> list[pd.DataFrame]:
     """Every table in a JSON value: a list of records or of rows, or an object of columns."""
-    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
-        return [pd.json_normalize(value)]
-    if (
-        isinstance(value, list)
-        and value
-        and all(isinstance(item, list) and len(item) == len(value[0]) in (3, 4) for item in value)
-    ):
-        return [pd.DataFrame(value, columns=["time", "x", "y", "z"][-len(value[0]) :])]
-    if not isinstance(value, dict) or depth > 4:
+    if isinstance(value, list):
+        return _rows_in(value)
+    if not isinstance(value, dict) or depth > _DEEPEST_JSON:
         return []
-    series = {name: pd.Series(item) for name, item in value.items() if isinstance(item, list | dict) and len(item) > 20}
-    return (
-        [pd.DataFrame(series)]
-        if triples(list(series))
-        else [t for item in value.values() for t in _records_in(item, depth + 1)]
-    )
+    columns = {}
+    for name, item in value.items():
+        if isinstance(item, list | dict) and len(item) > _SHORTEST_JSON_COLUMN:
+            columns[name] = pd.Series(item)
+    if triples(list(columns)):
+        return [pd.DataFrame(columns)]
+    return [table for item in value.values() for table in _records_in(item, depth + 1)]
 
 
 def _json(opener: Opener) -> Table:
     content = _whole(opener)
-    text = content.decode(encoding_of(content[:1000]), errors="replace")
+    text = content.decode(encoding_of(content[:_HEAD_BYTES]), errors="replace")
     try:
         try:
             value = json.loads(text)
@@ -82,93 +103,102 @@ def _json(opener: Opener) -> Table:
     frames = _records_in(value)
     if not frames:
         raise GaitbookError("its JSON holds no list of samples. Export the raw acceleration.")
-    frame = next((f for f in frames if any(t.rank for t in triples(list(f)))), frames[0])
-    if "sensor" in frame and {"time", *"xyz"} <= set(frame) and frame.sensor.nunique() > 1:
+    with_acceleration = [frame for frame in frames if best_rank(list(frame)) is not Rank.OTHER_SENSOR]
+    frame = (with_acceleration or frames)[0]
+    if {"sensor", *_SENSOR_LOGGER_COLUMNS} <= set(frame) and frame.sensor.nunique() > 1:
         return _sensor_logger({str(name): own for name, own in frame.groupby("sensor")})
     return _from_frame(frame, "JSON")
 
 
 def _sensor_logger(sensors: dict[str, pd.DataFrame]) -> Table:
     """Android gives the total. iOS gives motion and gravity apart, and with the other sign, which does not matter."""
-    series = {
-        name: sensors[name][["time", *"xyz"]].astype(float)
-        for name in ("TotalAcceleration", "Accelerometer", "Gravity")
-        if len(sensors.get(name, ()))
-    }
-    if not {"TotalAcceleration", "Accelerometer"} & set(series):
+    series = {}
+    for name in _SENSOR_LOGGER_SENSORS:
+        if name in sensors and len(sensors[name]):
+            series[name] = sensors[name][_SENSOR_LOGGER_COLUMNS].astype(float)
+    if "TotalAcceleration" in series:
+        frame = series["TotalAcceleration"]
+    elif "Accelerometer" in series:
+        frame = series["Accelerometer"]
+        if "Gravity" in series:
+            gravity = series["Gravity"].dropna().sort_values("time")
+            for axis in "xyz":
+                frame[axis] += np.interp(frame.time, gravity.time, gravity[axis])
+    else:
         raise GaitbookError("it holds no accelerometer. Turn that sensor on in Sensor Logger, and record again.")
-    frame = next(iter(series.values()))
-    if "TotalAcceleration" not in series and "Gravity" in series:
-        gravity = series["Gravity"].dropna().sort_values("time")
-        frame = frame.assign(
-            **{axis: frame[axis] + np.interp(frame.time, gravity.time, gravity[axis]) for axis in "xyz"}
-        )
     table = _from_frame(frame, "Sensor Logger")
     table.units = "m/s2"
     return table
 
 
 def sensor_logger_folder(folder: Path) -> Table:
-
-    sensors, ragged = {}, 0
-    for name in ("TotalAcceleration", "Accelerometer", "Gravity"):
-        # A sensor that was on but gave nothing leaves an empty file, or a lone header.
-        if (
-            (file := folder / f"{name}.csv").exists()
-            and file.stat().st_size > 100
-            and "TotalAcceleration" not in sensors
-        ):
-            table, wanted = open_table(file), ["time", *"xyz"]
-            blocks = [
-                np.column_stack([as_numbers(c) for c in block])
-                for block in table.blocks([named(table.names, n) for n in wanted])
-            ]
-            sensors[name], ragged = pd.DataFrame(np.concatenate(blocks), columns=wanted), ragged + table.ragged[0]
+    """The total acceleration in an export of Sensor Logger, which has a CSV for each sensor."""
+    sensors = {}
+    ragged_lines = 0
+    for name in _SENSOR_LOGGER_SENSORS:
+        file = folder / f"{name}.csv"
+        if not file.exists() or file.stat().st_size <= _EMPTY_SENSOR_BYTES:
+            continue
+        table = open_table(file)
+        positions = [named(table.names, column) for column in _SENSOR_LOGGER_COLUMNS]
+        blocks = [np.column_stack([as_numbers(cells) for cells in block]) for block in table.blocks(positions)]
+        sensors[name] = pd.DataFrame(np.concatenate(blocks), columns=_SENSOR_LOGGER_COLUMNS)
+        ragged_lines += table.ragged_lines
+        if name == "TotalAcceleration":
+            break
     table = _sensor_logger(sensors)
-    table.ragged[0] = ragged
+    table.ragged_lines = ragged_lines
     return table
+
+
+def _spelt(cell: Any) -> Any:
+    if isinstance(cell, datetime.date):
+        return pd.Timestamp(cell).isoformat(timespec="microseconds")
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < _EXACT_WHOLE_NUMBERS:
+        return int(cell)
+    return cell
+
+
+def _sheet(rows: list[list[Any]]) -> Table:
+    """As text, a sheet gets all that a CSV gets: titles above the header, numbers saved as text, and so on."""
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t").writerows(map(_spelt, row) for row in rows)
+    return read_text(partial(io.BytesIO, text.getvalue().encode()))
 
 
 def _workbook(opener: Opener) -> Table:
     from python_calamine import CalamineError, CalamineWorkbook
 
-    def spelt(cell: Any) -> Any:
-        if isinstance(cell, datetime.date):
-            return pd.Timestamp(cell).isoformat(timespec="microseconds")
-        return int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15 else cell
-
     content = io.BytesIO(_whole(opener))
     if zipfile.is_zipfile(content):
         _check_size(sum(member.file_size for member in zipfile.ZipFile(content).infolist()))
-    tables, failure = {}, GaitbookError("it has no sheets. Export the recording again.")
+    tables = {}
+    failure = GaitbookError("it has no sheets. Export the recording again.")
     try:
         content.seek(0)
         book = CalamineWorkbook.from_filelike(content)
         for name in book.sheet_names:
-            # As text, a sheet gets all that a CSV gets: titles above the header, numbers saved as text, and so on.
-            text = io.StringIO()
-            csv.writer(text, delimiter="\t").writerows(
-                map(spelt, row) for row in book.get_sheet_by_name(name).to_python()
-            )
             try:
-                tables[name] = read_text(partial(io.BytesIO, text.getvalue().encode()))
+                tables[name] = _sheet(book.get_sheet_by_name(name).to_python())
             except GaitbookError as error:
                 failure = error
     except CalamineError as error:
         raise GaitbookError(f"the workbook cannot be opened ({error}). Save it again, without a password.") from None
     if not tables:
         raise failure
-    ranks = {
-        name: 0 if is_other_sensor(name) else max((t.rank for t in triples(table.names)), default=0)
-        for name, table in tables.items()
-    }
-    best = [name for name in ranks if ranks[name] == max(ranks.values())]
-    if len(best) > 1 and ranks[best[0]]:
+
+    ranks = {}
+    for name, table in tables.items():
+        ranks[name] = Rank.OTHER_SENSOR if is_other_sensor(name) else best_rank(table.names)
+    highest = max(ranks.values())
+    best = [name for name, rank in ranks.items() if rank == highest]
+    if len(best) > 1 and highest is not Rank.OTHER_SENSOR:
         raise GaitbookError(
             f"several of its sheets hold acceleration: {', '.join(best)}. Save each as a file of its own."
         )
-    tables[best[0]].source = "workbook"
-    return tables[best[0]]
+    table = tables[best[0]]
+    table.source = "workbook"
+    return table
 
 
 def is_other_sensor(name: str) -> bool:
@@ -181,7 +211,7 @@ def _parquet(path: Path) -> Table:
 
     def blocks(columns: Sequence[int]) -> Iterator[list[pa.ChunkedArray]]:
         with pq.ParquetFile(path) as file:
-            for batch in file.iter_batches(1 << 20, columns=list({names[i] for i in columns})):
+            for batch in file.iter_batches(_PARQUET_ROWS, columns=list({names[i] for i in columns})):
                 yield [pa.chunked_array([batch[names[i]]]) for i in columns]
 
     return Table(names, blocks, "Parquet")
@@ -213,24 +243,28 @@ def _wearable(path: Path) -> Table:
 
 
 def is_workbook(path: Path) -> bool:
+    """Whether a zip is really a spreadsheet of Excel or LibreOffice."""
     with zipfile.ZipFile(path) as archive:
         return bool({"[Content_Types].xml", "content.xml"} & set(archive.namelist()))
 
 
 def open_table(path: Path) -> Table:
+    """Any one file as a `Table`, with what its header or layout gives away filled in."""
     if path.stat().st_size > MAX_BYTES:
         raise GaitbookError(f"it is larger than the limit of {MAX_BYTES >> 30} GB. Split it by day.")
     if path.name.lower().removesuffix(".gz").endswith(WEARABLES):
         return _wearable(path)
     opener: Any = partial(path.open, "rb")
     with opener() as stream:
-        if stream.read(2) == b"\x1f\x8b":
+        if stream.read(len(_GZIP_START)) == _GZIP_START:
             opener = partial(gzip.open, path)
     with opener() as stream:
-        head = stream.read(1000)
-    if head.startswith(b"PAR1"):
+        head = stream.read(_HEAD_BYTES)
+    if head.startswith(_PARQUET_START):
         return _parquet(path)
-    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if head.startswith(_WORKBOOK_STARTS):
         return adapt(_workbook(opener))
-    start = "".join(head.decode(encoding_of(head), errors="replace").split())
-    return _json(opener) if start.startswith(("{", "[{", "[[", "[]")) else adapt(read_text(opener))
+    without_spaces = "".join(head.decode(encoding_of(head), errors="replace").split())
+    if without_spaces.startswith(("{", "[{", "[[", "[]")):
+        return _json(opener)
+    return adapt(read_text(opener))

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,42 +14,68 @@ from gaitbook.readers.columns import words
 from gaitbook.readers.containers import blamed_on
 from gaitbook.readers.reading import Options, read_one
 from gaitbook.readers.text import encoding_of
-from gaitbook.recording import Recording
+from gaitbook.recording import Info, Recording
 
-_START, _END = r"(start|begin|onset|init|from)\b", r"(end|stop|offset|completion|to)\b"
-_DIAGNOSES = dict.fromkeys(["pd", "patient", "parkinson", "true", "yes", "1"], True) | dict.fromkeys(
-    ["control", "healthy", "false", "no", "0"], False
-)
+_START = r"(start|begin|onset|init|from)\b"
+_END = r"(end|stop|offset|completion|to)\b"
+_DIAGNOSES = {
+    **dict.fromkeys(["pd", "patient", "parkinson", "true", "yes", "1"], True),
+    **dict.fromkeys(["control", "healthy", "false", "no", "0"], False),
+}
+_HEAD_LINES = 50
+_OVERRUN_S = 1
+"""A label may end this long after the recording, as when the rater rounded up."""
 
 
-def _rows(path: Path, needed: dict[str, str]) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each line's number and cells, below the first line that has the needed columns, which get these names."""
-    content = path.read_bytes()
-    lines = content.decode(encoding_of(content), errors="replace").splitlines()
-    for at, line in enumerate(lines[:50]):
+@dataclass(frozen=True)
+class _Header:
+    line_number: int
+    separator: str
+    names: list[str]
+    positions: dict[str, int]
+    """Of each needed column, by our name for it."""
+
+
+def _header(lines: list[str], needed: dict[str, str]) -> _Header:
+    """The first line that has a column of its own for each needed name's pattern."""
+    for line_number, line in enumerate(lines[:_HEAD_LINES], 1):
         for separator in "\t;,":
             names = [words(name) for name in next(csv.reader([line], delimiter=separator), [])]
-            places = {
-                key: next((i for i, name in enumerate(names) if re.match(pattern, name)), None)
-                for key, pattern in needed.items()
-            }
-            if None not in places.values() and len(set(places.values())) == len(needed):
-                for number, cells in enumerate(csv.reader(lines[at + 1 :], delimiter=separator), at + 2):
-                    if any(cells := [cell.strip() for cell in cells]):
-                        if any(cells[len(names) :]):
-                            raise GaitbookError(
-                                f"line {number} has more cells than the header. Put quotes around values with commas."
-                            )
-                        cells += [""] * len(names)
-                        own = {key: cells[i] for key, i in places.items() if i is not None}
-                        yield (
-                            number,
-                            dict(zip(names, cells, strict=False))
-                            | own
-                            | {"header": " ".join(names[i or 0] for i in places.values())},
-                        )
-                return
+            positions = {}
+            for key, pattern in needed.items():
+                matching = [at for at, name in enumerate(names) if re.match(pattern, name)]
+                if matching:
+                    positions[key] = matching[0]
+            if len(set(positions.values())) == len(needed):
+                return _Header(line_number, separator, names, positions)
     raise GaitbookError(f"it has no header with the columns {', '.join(needed)}. Add one.")
+
+
+def _read(path: Path, needed: dict[str, str]) -> tuple[_Header, dict[int, dict[str, str]]]:
+    """A small table's header, and its rows by line number. The needed columns also get our names."""
+    content = path.read_bytes()
+    lines = content.decode(encoding_of(content), errors="replace").splitlines()
+    header = _header(lines, needed)
+    width = len(header.names)
+    rows = {}
+    below = csv.reader(lines[header.line_number :], delimiter=header.separator)
+    for number, written in enumerate(below, header.line_number + 1):
+        cells = [cell.strip() for cell in written]
+        if any(cells[width:]):
+            raise GaitbookError(f"line {number} has more cells than the header. Put quotes around values with commas.")
+        if any(cells):
+            cells += [""] * width
+            rows[number] = dict(zip(header.names, cells, strict=False))
+            rows[number] |= {key: cells[at] for key, at in header.positions.items()}
+    return header, rows
+
+
+def _unit_s(header: _Header) -> float:
+    """A header that says ms means milliseconds, unless it spells out a format such as hh:mm:ss.ms."""
+    names = " ".join(header.names[at] for at in header.positions.values())
+    if re.search(r"\b(ms|msec)\b", names) and not re.search(r"\bss\b", names):
+        return 1e-3
+    return 1
 
 
 def _seconds(text: str, line: int) -> float:
@@ -57,24 +83,29 @@ def _seconds(text: str, line: int) -> float:
         raise GaitbookError(
             f"line {line} has '{text}' where a time belongs. Give seconds from the recording's first sample."
         )
-    return sum(float(part) * 60**power for power, part in enumerate(reversed(text.replace(",", ".").split(":"))))
+    seconds_first = reversed(text.replace(",", ".").split(":"))
+    return sum(float(part) * 60**power for power, part in enumerate(seconds_first))
 
 
 def with_labels(recording: Recording, path: Path) -> Recording:
-    """Mark the freezes of a CSV with `start_s` and `end_s`. All other time counts as not frozen."""
+    """The recording with the freezes of a CSV marked in each segment's `frozen`. All other time is not frozen.
+
+    The CSV has `start_s` and `end_s`, in seconds from the recording's first sample.
+    """
     last = recording.segments[-1]
-    length_s, spans = last.start_s + len(last) / recording.sampling_rate_hz, []
+    length_s = last.start_s + len(last) / recording.sampling_rate_hz
+    spans = []
     with blamed_on(str(path)):
-        for line, row in _rows(path, {"start_s": _START, "end_s": _END}):
-            scale = (
-                1e-3 if re.search(r"\b(ms|msec)\b", row["header"]) and not re.search(r"\bss\b", row["header"]) else 1
-            )
-            start, end = (scale * _seconds(row[key], line) for key in ("start_s", "end_s"))
+        header, rows = _read(path, {"start_s": _START, "end_s": _END})
+        unit_s = _unit_s(header)
+        for line, row in rows.items():
+            start = unit_s * _seconds(row["start_s"], line)
+            end = unit_s * _seconds(row["end_s"], line)
             if end <= start:
                 raise GaitbookError(
                     f"line {line} ends at {end:g} s, which is not after its start at {start:g} s. Mend it."
                 )
-            if end > length_s + 1:
+            if end > length_s + _OVERRUN_S:
                 raise GaitbookError(
                     f"line {line} ends at {end:g} s, but the recording lasts {length_s:.0f} s. "
                     "Give seconds from its first sample."
@@ -83,21 +114,20 @@ def with_labels(recording: Recording, path: Path) -> Recording:
     segments = []
     for segment in recording.segments:
         frozen = np.zeros(len(segment), bool)
-        for first, stop in (
-            np.round((np.reshape(spans, (-1, 2)) - segment.start_s) * recording.sampling_rate_hz)
-            .astype(int)
-            .clip(min=0)
-        ):
+        into_segment_s = np.reshape(spans, (-1, 2)) - segment.start_s
+        for first, stop in np.round(into_segment_s * recording.sampling_rate_hz).astype(int).clip(min=0):
             frozen[first:stop] = True
         segments.append(replace(segment, frozen=frozen))
     return replace(recording, segments=tuple(segments))
 
 
-def _entry(line: int, row: dict[str, str]) -> tuple[Options, dict[str, object]]:
-    diagnosis, medication = (row.get(key, "").lower() for key in ("diagnosis", "medication"))
+def _entry(line: int, row: dict[str, str]) -> tuple[Options, Info]:
+    diagnosis = row.get("diagnosis", "").lower()
+    medication = row.get("medication", "").lower()
     try:
-        if empty := [key for key in ("file", "person", "site") if not row[key]]:
-            raise GaitbookError(f"its {empty[0]} is empty.")
+        for key in ("file", "person", "site"):
+            if not row[key]:
+                raise GaitbookError(f"its {key} is empty.")
         if diagnosis and diagnosis not in _DIAGNOSES:
             raise GaitbookError(f"the diagnosis '{diagnosis}' is neither pd nor control.")
         if medication not in ("", "on", "off"):
@@ -110,22 +140,24 @@ def _entry(line: int, row: dict[str, str]) -> tuple[Options, dict[str, object]]:
 
 
 def read_manifest(manifest: Path) -> Iterator[Recording]:
-    """The recordings of a user's cohort. Every line is checked before any file is read."""
+    """The recordings of a user's cohort, from a CSV with `file`, `person` and `site`; see docs/own-cohort.md.
+
+    Every line is checked before any file is read.
+    """
     with blamed_on(manifest.name):
-        rows = list(_rows(manifest, {"file": "file$", "person": "person$", "site": "site$"}))
-        entries = [_entry(line, row) for line, row in rows]
-        if twice := [key for key, n in Counter((row["file"], row["site"]) for _, row in rows).items() if n > 1]:
-            raise GaitbookError(
-                f"it lists {twice[0][0]} twice, which could put one recording in both training and test."
-            )
-    for (_, row), (options, info) in zip(rows, entries, strict=True):
-        file, labels = (row.get(key, "").replace("\\", "/") for key in ("file", "labels"))
+        _, rows = _read(manifest, {"file": "file$", "person": "person$", "site": "site$"})
+        entries = [_entry(line, row) for line, row in rows.items()]
+        for (file, _site), count in Counter((row["file"], row["site"]) for row in rows.values()).items():
+            if count > 1:
+                raise GaitbookError(f"it lists {file} twice, which could put one recording in both training and test.")
+    for row, (options, info) in zip(rows.values(), entries, strict=True):
+        file = row["file"].replace("\\", "/")
+        labels = row.get("labels", "").replace("\\", "/")
         recording = read_one(manifest.parent / file, options)
-        recording = with_labels(recording, manifest.parent / labels) if labels else recording
-        extra = {"labelled": bool(labels), "warnings": " ".join(recording.info["warnings"])}
-        yield replace(
-            recording,
-            name=Path(file).name if Path(file).is_absolute() else file,
-            person=row["person"],
-            info=info | extra,
-        )
+        if labels:
+            recording = with_labels(recording, manifest.parent / labels)
+        info["labelled"] = bool(labels)
+        info["warnings"] = " ".join(recording.info["warnings"])
+        # No path of this machine goes into a page.
+        name = Path(file).name if Path(file).is_absolute() else file
+        yield replace(recording, name=name, person=row["person"], info=info)

@@ -17,13 +17,15 @@ MAX_BYTES_READ_AT_ONCE = 2 << 30
 
 @dataclass
 class Table:
+    """A file's columns by name, which are read only when they are asked for, and what else the file says."""
+
     names: list[str]
     blocks: Callable[[Sequence[int]], Iterator[list[pa.ChunkedArray]]]
     """Gives the columns at these positions, a block of rows at a time."""
     source: str = "table"
     preamble: str = ""
     """Lines above the header."""
-    ragged: list[int] = field(default_factory=lambda: [0])
+    ragged_lines: int = 0
     """How many lines had the wrong number of cells, once the blocks have been read."""
     # What an adapter knows that the columns do not say.
     rate_hz: float | None = None
@@ -42,4 +44,5 @@ class Table:
 
     @classmethod
     def of(cls, table: pa.Table, source: str) -> "Table":
+        """A table that is in memory whole, and so is one block."""
         return cls(table.column_names, lambda columns: iter([[table.column(i) for i in columns]]), source)

@@ -4,9 +4,9 @@ import codecs
 import csv
 import io
 import re
-from collections import Counter
+import statistics
 from collections.abc import Callable, Iterator, Sequence
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.csv
@@ -16,20 +16,32 @@ from gaitbook.readers.columns import triples
 from gaitbook.readers.numbers import NUMBER
 from gaitbook.readers.table import MAX_BYTES, Table
 
-HEAD_BYTES, HEAD_LINES, BLOCK_CHARS = 1 << 20, 400, 1 << 23
+HEAD_BYTES = 1 << 20
+HEAD_LINES = 400
+BLOCK_CHARS = 1 << 23
+_LONGEST_LINE = 100_000
+_UTF16_SAMPLE_BYTES = 400
+_BINARY_SAMPLE_CHARS = 1000
+_AXES = 3
+_DAPHNET_COLUMNS = 11
+_WISDM_COLUMNS = 6
 SEPARATORS = ("\t", ";", ",", "|", " ")
 _NUMBER = re.compile(rf"\s*'?{NUMBER};?\s*")
 _UNIT = re.compile(r"[\[(]?(|s|ms|sec|g|mg|m/s.*|(rad|deg|°)/s|.T)[\])]?", re.IGNORECASE)
 
 
 def encoding_of(head: bytes) -> str:
+    """The name of the codec for a text that begins with these bytes."""
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    even, odd = head[0:400:2].count(0), head[1:400:2].count(0)
-    if abs(even - odd) > len(head[:400]) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
+    # Without a mark, UTF-16 shows in a zero at every other byte.
+    sample = head[:_UTF16_SAMPLE_BYTES]
+    even_zeros = sample[0::2].count(0)
+    odd_zeros = sample[1::2].count(0)
+    if abs(even_zeros - odd_zeros) > len(sample) / 4:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
@@ -39,7 +51,9 @@ def encoding_of(head: bytes) -> str:
 
 
 def cells_of(line: str, separator: str) -> list[str]:
-    line = line.strip() if separator == " " else line
+    """One line's cells, without their quotes and the spaces around them."""
+    if separator == " ":
+        line = line.strip()
     return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
 
 
@@ -47,48 +61,76 @@ def _numbers_in(cells: list[str]) -> int:
     return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
 
 
-def _layout(lines: list[str]) -> tuple[str, int, int]:
-    """The separator that yields most numbers, the first line of data, and the usual count of cells."""
-    best, layout = 0.0, None
+class _Layout(NamedTuple):
+    separator: str
+    first_data_line: int
+    width: int
+    """The usual count of cells."""
+
+
+def _layout(lines: list[str]) -> _Layout:
+    """The layout under the separator that yields most numbers."""
+    best = None
+    best_merit = 0.0
     for separator in SEPARATORS:
         rows = [cells_of(line, separator) if separator in line else [] for line in lines]
-        data = {i: count for i, cells in enumerate(rows) if (count := _numbers_in(cells)) >= 3}
-        if data:
-            width = Counter(len(rows[i]) for i in data).most_common(1)[0][0]
-            usual = [i for i in data if len(rows[i]) == width]
-            # Squaring favours the split that leaves no debris, as cutting at decimal commas would.
-            if (merit := sum(data[i] ** 2 for i in usual) / width) > best:
-                best, layout = merit, (separator, usual[0], width)
-    if not layout:
+        numbers = [_numbers_in(cells) for cells in rows]
+        data_lines = [at for at, count in enumerate(numbers) if count >= _AXES]
+        if not data_lines:
+            continue
+        width = statistics.mode(len(rows[at]) for at in data_lines)
+        usual = [at for at in data_lines if len(rows[at]) == width]
+        # Squaring favours the split that leaves no debris, as cutting at decimal commas would.
+        merit = sum(numbers[at] ** 2 for at in usual) / width
+        if merit > best_merit:
+            best = _Layout(separator, usual[0], width)
+            best_merit = merit
+    if best is None:
         raise GaitbookError(
             "it has no rows of three or more numbers. Export the raw acceleration, with a column for each axis."
         )
-    return layout
+    return best
 
 
-def _header(lines: list[str], separator: str, first: int, width: int) -> tuple[list[str] | None, int]:
+def _line_of_names(lines: list[str], layout: _Layout) -> tuple[int, list[str]] | None:
+    """The nearest line above the data that names three axes, or else the one just above if it is about as wide."""
+    above = []
+    for at in reversed(range(layout.first_data_line)):
+        cells = cells_of(lines[at].lstrip("#%/"), layout.separator)
+        if any(cells) and not _numbers_in(cells):
+            above.append((at, cells))
+    for at, cells in above:
+        if triples(cells):
+            return at, cells
+    if above:
+        at, cells = above[0]
+        if sum(map(bool, cells)) >= max(_AXES, layout.width - 1):
+            return at, cells
+    return None
+
+
+def _padded(cells: list[str], width: int) -> list[str]:
+    return [*cells, *[""] * width][:width]
+
+
+def _header(lines: list[str], layout: _Layout) -> tuple[list[str] | None, int]:
     """The columns' names if there are any, and the first line below them."""
-    above = [(i, cells_of(lines[i].lstrip("#%/"), separator)) for i in reversed(range(first))]
-    above = [(i, cells) for i, cells in above if any(cells) and not _numbers_in(cells)]
-    named = [entry for entry in above if triples(entry[1])] or [
-        e for e in above[:1] if sum(map(bool, e[1])) >= max(3, width - 1)
-    ]
-    if not named:
-        return None, first
-    at, names = named[0]
-    below = cells_of(lines[at + 1], separator)
-    if at + 1 < first and any(below) and all(map(_UNIT.fullmatch, below)):
-        names, at = (
-            [
-                f"{name} ({unit.strip('[]()')})" if unit else name
-                for name, unit in zip(names, [*below, *[""] * width], strict=False)
-            ],
-            at + 1,
-        )
+    found = _line_of_names(lines, layout)
+    if found is None:
+        return None, layout.first_data_line
+    at, names = found
+    start = at + 1
+    below = cells_of(lines[start], layout.separator)
+    is_line_of_units = start < layout.first_data_line and any(below) and all(map(_UNIT.fullmatch, below))
+    if is_line_of_units:
+        units = _padded(below, len(names))
+        names = [f"{name} ({unit.strip('[]()')})" if unit else name for name, unit in zip(names, units, strict=True)]
+        start += 1
     # R writes row names without a name above them.
-    if len(names) == width - 1 and cells_of(lines[first], separator)[-1]:
+    last_cell = cells_of(lines[layout.first_data_line], layout.separator)[-1]
+    if len(names) == layout.width - 1 and last_cell:
         names = ["", *names]
-    return [*names, *[""] * width][:width], at + 1
+    return _padded(names, layout.width), start
 
 
 def _utf8_blocks(stream: IO[bytes], encoding: str, skip: int, plain: bool) -> Iterator[bytes]:
@@ -101,28 +143,41 @@ def _utf8_blocks(stream: IO[bytes], encoding: str, skip: int, plain: bool) -> It
     while block := lines.read(BLOCK_CHARS) + lines.readline(HEAD_BYTES):
         if isinstance(block, str):
             yield block.encode()
+        elif block.isascii():
+            yield block
         else:
-            yield block if block.isascii() else block.decode(encoding, errors="replace").encode()
+            yield block.decode(encoding, errors="replace").encode()
+
+
+def _single_spaced(block: bytes) -> bytes:
+    """Columns that were lined up with spaces, with just one between them and none at either end."""
+    if any(spaces in block for spaces in (b"  ", b" \n", b" \r", b"\n ")):
+        return re.sub(rb"(?m)^ +| +(?=\r?$)| +(?= )", b"", block)
+    return block
 
 
 def read_text(opener: Callable[[], IO[bytes]]) -> Table:
+    """Text as a `Table`. `opener` opens it at its start, and is called again for each reading of the blocks."""
     with opener() as stream:
         head = stream.read(HEAD_BYTES)
     encoding = encoding_of(head)
     text = head.decode(encoding, errors="replace")
     if not text.strip():
         raise GaitbookError("it is empty. Export the recording again.")
-    if "\0" in text[:1000]:
+    if "\0" in text[:_BINARY_SAMPLE_CHARS]:
         raise GaitbookError("it is not a table, nor any other kind of file that gaitbook reads. Export it as CSV.")
-    lines = [
-        line[:100_000].replace("\0", "") for line in re.split(r"\r\n|\r|\n", text, maxsplit=HEAD_LINES)[:HEAD_LINES]
-    ]
-    separator, first, width = _layout(lines)
-    names, start = _header(lines, separator, first, width)
-    ragged, positions = [0], [str(i) for i in range(width)]
+    lines = re.split(r"\r\n|\r|\n", text, maxsplit=HEAD_LINES)[:HEAD_LINES]
+    lines = [line[:_LONGEST_LINE].replace("\0", "") for line in lines]
+    # The head may end between the two halves of a Windows line end.
+    has_lone_returns = "\r" in text.replace("\r\n", "")[:-1]
+    layout = _layout(lines)
+    separator = layout.separator
+    names, start = _header(lines, layout)
+    positions = [str(i) for i in range(layout.width)]
 
     def count_ragged(row: pyarrow.csv.InvalidRow) -> str:
-        ragged[0] += bool(row.text.strip())
+        if row.text.strip():
+            table.ragged_lines += 1
         return "skip"
 
     def parse(block: bytes, columns: Sequence[int], forgiving: bool) -> pa.Table:
@@ -135,32 +190,40 @@ def read_text(opener: Callable[[], IO[bytes]]) -> Table:
         )
 
     def blocks(columns: Sequence[int]) -> Iterator[list[pa.ChunkedArray]]:
-        ragged[0] = size = 0
+        table.ragged_lines = 0
+        size = 0
         with opener() as stream:
-            for block in _utf8_blocks(stream, encoding, start, plain="\r" not in text.replace("\r\n", "")[:-1]):
-                if (size := size + len(block)) > MAX_BYTES:
+            for block in _utf8_blocks(stream, encoding, start, plain=not has_lone_returns):
+                size += len(block)
+                if size > MAX_BYTES:
                     raise GaitbookError(f"it holds more than the limit of {MAX_BYTES >> 30} GB. Split it by day.")
-                if separator == " " and any(spaces in block for spaces in (b"  ", b" \n", b" \r", b"\n ")):
-                    block = re.sub(rb"(?m)^ +| +(?=\r?$)| +(?= )", b"", block)
+                if separator == " ":
+                    block = _single_spaced(block)
                 try:
                     parsed = parse(block, columns, forgiving=False)
                 except pa.ArrowInvalid:
                     parsed = parse(block, columns, forgiving=True)
                 yield [parsed[positions[i]] for i in columns]
 
-    unnamed = names or headerless_names(cells_of(lines[first], separator))
-    return Table(unnamed, blocks, "table", "\n".join(lines[:start]), ragged)
+    if names is None:
+        names = headerless_names(cells_of(lines[layout.first_data_line], separator))
+    table = Table(names, blocks, preamble="\n".join(lines[:start]))
+    return table
 
 
 def headerless_names(row: list[str]) -> list[str]:
     """Names for a table without any: those of a cohort's layout, of the usual order, or else positions."""
-    if len(row) == 11 and all(cell.lstrip("-").isdigit() for cell in row) and row[-1] in ("0", "1", "2"):
+    if len(row) == _DAPHNET_COLUMNS and all(cell.lstrip("-").isdigit() for cell in row) and row[-1] in ("0", "1", "2"):
         return [
             "time (ms)",
             *(f"{site}_{axis} (mg)" for site in ("ankle", "thigh", "trunk") for axis in "xyz"),
             "Daphnet label",
         ]
-    if len(row) == 6 and row[1].isalpha() and row[5].endswith(";"):
+    if len(row) == _WISDM_COLUMNS and row[1].isalpha() and row[5].endswith(";"):
         return ["WISDM person", "activity", "time (ns)", "x (m/s^2)", "y (m/s^2)", "z (m/s^2)"]
-    row = row if row[-1] else row[:-1]
-    return {3: ["x", "y", "z"], 4: ["time", "x", "y", "z"]}.get(len(row), [str(i + 1) for i in range(len(row))])
+    # A separator at the end of a line leaves an empty cell.
+    width = len(row) if row[-1] else len(row) - 1
+    for usual in (["x", "y", "z"], ["time", "x", "y", "z"]):
+        if width == len(usual):
+            return usual
+    return [str(number) for number in range(1, width + 1)]

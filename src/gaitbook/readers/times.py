@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,23 @@ _UNIT_WORDS = {
 _EPOCH_S = (946_684_800, 4_102_444_800)
 """The years 2000 to 2100. A number in this range, in some unit, is taken for a date."""
 _SPREADSHEET_EPOCH_DAYS = 25569
+"""What a spreadsheet calls 1 January 1970."""
+_HOUR_S = 3600
+_DAY_S = 86400
+_LAST_DAY = 31
+"""A larger first number in a date is the year."""
+_STAMPED_SHARE = 0.2
+"""Where more of a column's first cells than this have a colon, it holds times of day."""
+_CELLS_FOR_KIND = 1000
+_CELLS_FOR_MONTHS = 50
+_NUMBERS_LOOKED_AT = 200_000
+_SHORTEST_STEP_S = 2e-4
+"""5,000 Hz, the highest rate that is read."""
+_LONGEST_STEP_S = 1 / 1.5
+"""Units are a thousand apart, so just one of them gives a rate between 1.5 and 1,500 Hz."""
+_LONGEST_DATED_STEP_S = 60
+_LONGEST_SPREADSHEET_STEP_DAYS = 2e-5
+"""Just under 2 s."""
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _STAMP = (
     r"^\s*(?:(?P<a>\d{1,4})(?P<mark>[-/.])(?P<b>\d{1,2})[-/.](?P<c>\d{1,4})[T ,_]+)?"
@@ -33,11 +51,24 @@ _STAMP = (
 )
 
 
+class Kind(StrEnum):
+    """What a column of times measures."""
+
+    NUMBER = "number"
+    """Only while a column is being read: its unit and origin are not yet known."""
+    ELAPSED = "elapsed"
+    COUNTER = "counter"
+    LOCAL = "local"
+    """A wall clock, with no zone."""
+    UTC = "utc"
+
+
 @dataclass
 class Times:
+    """A file's clock, with a value for each row. NaN is a cell that could not be read."""
+
     seconds: np.ndarray
-    kind: str
-    """`elapsed`, `counter`, `local` (a wall clock) or `utc`."""
+    kind: Kind
     description: str
     offsets: list[tuple[int, float]] = field(default_factory=list)
     """For `utc`: the rows from which each offset of the local time holds, where the file gives it."""
@@ -45,70 +76,93 @@ class Times:
 
 
 def _days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """Days since 1970, or NaN for a month or day that cannot be."""
     year = np.where(year < 100, year + 2000, year)
-    valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    valid = (month >= 1) & (month <= len(_MONTHS)) & (day >= 1) & (day <= _LAST_DAY)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype("int64").astype("datetime64[M]")
     return np.where(valid, months.astype("datetime64[D]").astype(float) + day - 1, np.nan)
 
 
 def _numbered_months(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     """02-Mar-2026, as MATLAB writes it, and Mar 2, 2026 become 2.3.2026, which is always read day first."""
-    if pc.any(pc.match_substring_regex(cells[:50], "|".join(_MONTHS), ignore_case=True)).as_py():
+    if pc.any(pc.match_substring_regex(cells[:_CELLS_FOR_MONTHS], "|".join(_MONTHS), ignore_case=True)).as_py():
         for number, name in enumerate(_MONTHS, 1):
             for day_and_month in (rf"(\d\d?)[- ]{name}[a-z]*", rf"{name}[a-z]* (\d\d?)"):
                 cells = pc.replace_substring_regex(cells, rf"(?i)^\s*{day_and_month}[-, ]+", rf"\1.{number}.")
     return cells
 
 
+def _kind_of(cells: pa.ChunkedArray) -> Kind:
+    if pa.types.is_timestamp(cells.type):
+        return Kind.LOCAL
+    if is_text(cells):
+        with_colon = pc.mean(pc.match_substring(cells[:_CELLS_FOR_KIND], ":")).as_py() or 0
+        if with_colon > _STAMPED_SHARE:
+            return Kind.LOCAL
+    return Kind.NUMBER
+
+
+def _zone_of(stamp: str | None) -> str:
+    """The Z or +01:00 at the end of an ISO 8601 time, or nothing."""
+    found = re.search(r"(Z|[-+]\d\d:?\d\d)$", stamp or "")
+    return found[0] if found else ""
+
+
 class TimeColumn:
     """Collects the blocks of a column, and then says what they mean."""
 
     def __init__(self, name: str):
-        self.name, self.rows = name, 0
+        self.name = name
+        self.rows = 0
         self._readings = {"dmy": spool.Spool(), "mdy": spool.Spool()}
         self._orders_differ = False
-        self._kind: str | None = None
+        self._kind: Kind | None = None
         self._offsets: list[tuple[int, float]] = []
         self._wraps_s = 0
 
     def add(self, cells: pa.ChunkedArray) -> None:
+        """Take the next block. Dates are kept both day first and month first, until `finish` knows which."""
         if self._kind is None and len(cells):
-            stamped = is_text(cells) and pc.mean(pc.match_substring(cells[:1000], ":")).as_py()
-            self._kind = "local" if pa.types.is_timestamp(cells.type) or (stamped or 0) > 0.2 else "number"
+            self._kind = _kind_of(cells)
         if pa.types.is_duration(cells.type):
-            self.name, cells = f"{self.name} ({cells.type.unit})", cells.cast(pa.int64())
-        plain = as_numbers(cells) if self._kind == "number" or not len(cells) else self._plain_dates(cells)
-        day_first, month_first = self._any_dates(cells) if plain is None else (plain, plain)
+            self.name = f"{self.name} ({cells.type.unit})"
+            cells = cells.cast(pa.int64())
+        if self._kind is Kind.NUMBER or not len(cells):
+            plain: np.ndarray | None = as_numbers(cells)
+        else:
+            plain = self._plain_dates(cells)
+        if plain is None:
+            day_first, month_first = self._any_dates(cells)
+            self._orders_differ |= not np.array_equal(day_first, month_first, equal_nan=True)
+        else:
+            day_first = month_first = plain
         self._readings["dmy"].add(day_first)
-        if self._kind != "number":
+        if self._kind is not Kind.NUMBER:
             self._readings["mdy"].add(month_first)
-        self._orders_differ |= plain is None and not np.array_equal(day_first, month_first, equal_nan=True)
         self.rows += len(cells)
 
     def _note_offsets(self, offsets: np.ndarray) -> None:
-        self._kind = "utc"
+        self._kind = Kind.UTC
         known = np.flatnonzero(~np.isnan(offsets))
-        self._offsets += [
-            (self.rows + int(row), float(offsets[row])) for row in known[np.diff(offsets[known], prepend=np.inf) != 0]
-        ]
+        changes = known[np.diff(offsets[known], prepend=np.inf) != 0]
+        self._offsets += [(self.rows + int(row), float(offsets[row])) for row in changes]
 
     def _plain_dates(self, cells: pa.ChunkedArray) -> np.ndarray | None:
         """The fast way, for typed times and for clean ISO 8601 with one offset."""
         if is_text(cells):
-            ends = [re.search(r"(Z|[-+]\d\d:?\d\d)?$", cells[i].as_py() or "")[0] for i in (0, -1)]  # type: ignore[index]
+            zone = _zone_of(cells[0].as_py())
+            if zone != _zone_of(cells[-1].as_py()):
+                return None
             try:
-                cells = cells.cast(pa.timestamp("ns", "UTC" if ends[0] else None))
+                cells = cells.cast(pa.timestamp("ns", "UTC" if zone else None))
             except pa.ArrowInvalid:
                 return None
-            if ends[0] != ends[1]:
-                return None
-            if ends[0]:
-                self._note_offsets(np.array([pd.Timestamp(f"2000-01-01T00:00{ends[0]}").utcoffset().total_seconds()]))
+            if zone:
+                offset = pd.Timestamp(f"2000-01-01T00:00{zone}").utcoffset()
+                self._note_offsets(np.array([offset.total_seconds()]))
         elif cells.type.tz:
-            self._note_offsets(
-                as_numbers(pc.subtract(pc.local_timestamp(cells).cast(pa.int64()), cells.cast(pa.int64())))
-                * TIME_UNITS[cells.type.unit]
-            )
+            offsets = pc.subtract(pc.local_timestamp(cells).cast(pa.int64()), cells.cast(pa.int64()))
+            self._note_offsets(as_numbers(offsets) * TIME_UNITS[cells.type.unit])
         return as_numbers(cells.cast(pa.int64())) * TIME_UNITS[cells.type.unit]
 
     def _any_dates(self, cells: pa.ChunkedArray) -> tuple[np.ndarray, np.ndarray]:
@@ -120,89 +174,126 @@ class TimeColumn:
 
         def number(name: str, prefix: str = "") -> np.ndarray:
             digits = pc.struct_field(parts, name)
-            return (
-                pc.if_else(pc.equal(digits, ""), None, pc.utf8_replace_slice(digits, 0, 0, prefix))
-                .cast(pa.float64())
-                .to_numpy()
-            )
+            with_prefix = pc.utf8_replace_slice(digits, 0, 0, prefix)
+            return pc.if_else(pc.equal(digits, ""), None, with_prefix).cast(pa.float64()).to_numpy()
 
-        a, b, c, hour = map(number, "abch")
-        half = np.char.lower(text("half"))
-        hour = np.where(half == "", hour, hour % 12 + 12 * (half == "pm"))
+        hour = number("h")
+        half_of_day = np.char.lower(text("half"))
+        hour = np.where(half_of_day == "", hour, hour % 12 + 12 * (half_of_day == "pm"))
         seconds = 60 * number("m") + number("s") + np.nan_to_num(number("fraction", "0."))
+        # The three numbers of the date, as they are written.
+        a, b, c = map(number, "abc")
         if np.isnan(a).all():
-            self._kind, self._wraps_s = "elapsed", max(self._wraps_s, 3600 if np.isnan(hour).all() else 86400)
-            return (seconds + 3600 * np.nan_to_num(hour),) * 2
-        seconds += 3600 * hour
-        offset = np.where(text("sign") == "-", -60, 60) * (60 * number("zh") + np.nan_to_num(number("zm")))
-        offset = np.where(np.isnan(offset) & (text("zone") != ""), 0, offset)
-        if not np.isnan(offset).all():
-            self._note_offsets(offset)
-            seconds -= offset
-        day_first = np.where(a > 31, _days(a, b, c), _days(c, b, a))
-        month_first = np.where((a > 31) | (text("mark") == "."), day_first, _days(c, a, b))
-        return seconds + 86400 * day_first, seconds + 86400 * month_first
+            self._kind = Kind.ELAPSED
+            self._wraps_s = max(self._wraps_s, _HOUR_S if np.isnan(hour).all() else _DAY_S)
+            seconds += _HOUR_S * np.nan_to_num(hour)
+            return seconds, seconds
+
+        seconds += _HOUR_S * hour
+        offset_minutes = 60 * number("zh") + np.nan_to_num(number("zm"))
+        offset_s = np.where(text("sign") == "-", -60, 60) * offset_minutes
+        offset_s = np.where(np.isnan(offset_s) & (text("zone") != ""), 0, offset_s)
+        if not np.isnan(offset_s).all():
+            self._note_offsets(offset_s)
+            seconds -= offset_s
+        year_first = a > _LAST_DAY
+        day_first = np.where(year_first, _days(a, b, c), _days(c, b, a))
+        # Nobody writes the month first with dots.
+        month_first = np.where(year_first | (text("mark") == "."), day_first, _days(c, a, b))
+        return seconds + _DAY_S * day_first, seconds + _DAY_S * month_first
 
     def finish(self, unit: str | None, date_order: str | None) -> Times:
-        seconds = self._readings[date_order if date_order and self._orders_differ else "dmy"].close()
-        if self._kind == "number":
+        """The whole column. `unit` and `date_order` are what the user or the header says, if anything."""
+        order = date_order if date_order and self._orders_differ else "dmy"
+        seconds = self._readings[order].close()
+        if self._kind is Kind.NUMBER:
             return _from_numbers(seconds, self.name, unit)
         if self._wraps_s:
             known = ~np.isnan(seconds)
             seconds[known] = np.unwrap(seconds[known], period=self._wraps_s)
-            return Times(seconds, "elapsed", "time of day")
-        times = Times(seconds, self._kind or "elapsed", "dates", self._offsets)
-        if self._orders_differ and not date_order:
-            other = self._readings["mdy"].close()
-            ours, theirs = _faults(seconds), _faults(other)
-            times.seconds = other if theirs < ours else seconds
-            if ours == theirs:
-                times.kind = "elapsed"
-                times.warning = (
-                    "Its dates could be day first or month first, so it has no start time. Say which with --date-order."
-                )
+            return Times(seconds, Kind.ELAPSED, "time of day")
+        times = Times(seconds, self._kind or Kind.ELAPSED, "dates", self._offsets)
+        if date_order or not self._orders_differ:
+            return times
+        month_first = self._readings["mdy"].close()
+        day_first_faults = _faults(seconds)
+        month_first_faults = _faults(month_first)
+        if month_first_faults < day_first_faults:
+            times.seconds = month_first
+        elif month_first_faults == day_first_faults:
+            times.kind = Kind.ELAPSED
+            times.warning = (
+                "Its dates could be day first or month first, so it has no start time. Say which with --date-order."
+            )
         return times
 
 
 def _faults(seconds: np.ndarray) -> tuple[int, float]:
     """The wrong order of day and month makes dates that do not exist, or a night that lasts a month."""
-    missing, low, high = 0, np.inf, -np.inf
+    missing = 0
+    low, high = np.inf, -np.inf
     for block in spool.blocks(seconds):
         missing += int(np.isnan(block).sum())
-        low, high = np.fmin.reduce(block, initial=low), np.fmax.reduce(block, initial=high)
+        low = np.fmin.reduce(block, initial=low)
+        high = np.fmax.reduce(block, initial=high)
     return missing, float(np.round(high - low))
 
 
+def _is_date(seconds: float) -> bool:
+    earliest_s, latest_s = _EPOCH_S
+    return earliest_s < seconds < latest_s
+
+
+def _epoch_unit(level: float, step: float) -> str | None:
+    """The unit in which numbers of this size and step are the time since 1970, if there is one."""
+    for unit in ("s", "ms", "us", "ns"):
+        if _is_date(level * TIME_UNITS[unit]) and step * TIME_UNITS[unit] > _SHORTEST_STEP_S:
+            return unit
+    return None
+
+
+def _unit_in(name: str) -> str | None:
+    for unit, pattern in _UNIT_WORDS.items():
+        if re.search(rf"\b({pattern})\b", words(name)):
+            return unit
+    return None
+
+
+def _plausible_unit(step: float) -> str:
+    for unit in ("s", "ms", "us"):
+        if step * TIME_UNITS[unit] < _LONGEST_STEP_S:
+            return unit
+    return "ns"
+
+
 def _from_numbers(numbers: np.ndarray, name: str, unit: str | None) -> Times:
-    head = numbers[:200_000][np.isfinite(numbers[:200_000])]
+    head = numbers[:_NUMBERS_LOOKED_AT]
+    head = head[np.isfinite(head)]
     steps = np.abs(np.diff(head))
     if not (steps > 0).any():
-        return Times(np.full(len(numbers), np.nan), "elapsed", "numbers")
-    # Repeated stamps count as steps of nothing, so that this is the time from one row to the next.
-    step, level = steps[steps <= 3 * np.quantile(steps[steps > 0], 0.9)].mean(), np.median(head)
-    dated = next(
-        (
-            u
-            for u in ("s", "ms", "us", "ns")
-            if _EPOCH_S[0] < level * TIME_UNITS[u] < _EPOCH_S[1] and step * TIME_UNITS[u] > 2e-4
-        ),
-        None,
-    )
-    spreadsheet = _EPOCH_S[0] < (level - _SPREADSHEET_EPOCH_DAYS) * 86400 < _EPOCH_S[1] and step < 2e-5
-    unit = unit or next((u for u, pattern in _UNIT_WORDS.items() if re.search(rf"\b({pattern})\b", words(name))), None)
-    if unit == "day" or (unit is None and spreadsheet):
-        return Times(
-            (numbers - _SPREADSHEET_EPOCH_DAYS) * 86400, "local" if spreadsheet else "elapsed", "spreadsheet days"
-        )
-    if unit is None and not dated and np.median(steps) == 1:
-        return Times(numbers, "counter", "a count of samples")
-    # The units are a thousand apart, so just one of them gives a rate between 1.5 and 1,500 Hz.
-    plausible = next((u for u in ("s", "ms", "us") if step * TIME_UNITS[u] < 1 / 1.5), "ns")
-    if unit is None and dated and step * TIME_UNITS[dated] > 60:
-        dated = None
-    unit = unit or dated or plausible
+        return Times(np.full(len(numbers), np.nan), Kind.ELAPSED, "numbers")
+    # Gaps are left out, and repeated stamps count as steps of nothing: this is the time from one row to the next.
+    longest_ordinary = 3 * np.quantile(steps[steps > 0], 0.9)
+    step = steps[steps <= longest_ordinary].mean()
+    level = np.median(head)
+
+    unit = unit or _unit_in(name)
+    is_spreadsheet = _is_date((level - _SPREADSHEET_EPOCH_DAYS) * _DAY_S) and step < _LONGEST_SPREADSHEET_STEP_DAYS
+    if unit == "day" or (unit is None and is_spreadsheet):
+        kind = Kind.LOCAL if is_spreadsheet else Kind.ELAPSED
+        return Times((numbers - _SPREADSHEET_EPOCH_DAYS) * _DAY_S, kind, "spreadsheet days")
+    epoch_unit = _epoch_unit(level, step)
+    if unit is None:
+        if epoch_unit is None and np.median(steps) == 1:
+            return Times(numbers, Kind.COUNTER, "a count of samples")
+        if epoch_unit and step * TIME_UNITS[epoch_unit] > _LONGEST_DATED_STEP_S:
+            epoch_unit = None
+        unit = epoch_unit or _plausible_unit(step)
     if unit not in TIME_UNITS:
         raise GaitbookError(f"'{unit}' is no unit of time. Use one of {', '.join(TIME_UNITS)}.")
+
     for block in spool.blocks(numbers):
         block *= TIME_UNITS[unit]
-    return Times(numbers, "utc", f"epoch {unit}") if unit == dated else Times(numbers, "elapsed", unit)
+    if unit == epoch_unit:
+        return Times(numbers, Kind.UTC, f"epoch {unit}")
+    return Times(numbers, Kind.ELAPSED, unit)
