@@ -11,15 +11,17 @@ from gaitbook.errors import GaitbookError
 
 
 def choose_engine(engine: str) -> str:
-    """Resolve `auto`: tsfresh-rs where it is installed, since it is far faster, and tsfresh elsewhere."""
+    """`tsfresh-rs` or `tsfresh`. `auto` gives the first where it is installed, since it is far faster."""
     installed = importlib.util.find_spec("tsfresh_rs") is not None
     if engine == "tsfresh-rs" and not installed:
         raise GaitbookError("tsfresh-rs is not installed here. Set the engine to `auto` or `tsfresh`.")
-    return ("tsfresh-rs" if installed else "tsfresh") if engine == "auto" else engine
+    if engine != "auto":
+        return engine
+    return "tsfresh-rs" if installed else "tsfresh"
 
 
 def tsfresh_features(windows: np.ndarray, engine: str = "auto") -> pd.DataFrame:
-    """A row for each window of shape (size, 3). What is undefined for a window is NaN."""
+    """A row for each of `windows` (windows, size, 3), with columns such as `y__variance`. What is undefined is NaN."""
     library = importlib.import_module(choose_engine(engine).replace("-", "_"))
     count, size, _ = windows.shape
     long = pd.DataFrame(windows.reshape(-1, 3).astype(float), columns=list("xyz"))

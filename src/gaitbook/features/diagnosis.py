@@ -2,15 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from enum import StrEnum
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from gaitbook.features.statistics import moments
-from gaitbook.recording import Recording, Segment
+from gaitbook.recording import Info, Recording, Segment
 
 Row = dict[str, Any]
+_UPRIGHT_AXIS = 1
+"""A phone that stands in the pocket as mPower asked has gravity along y."""
 
 
 def _by_axis(name: str, values: np.ndarray, axes: str) -> Row:
@@ -19,7 +22,8 @@ def _by_axis(name: str, values: np.ndarray, axes: str) -> Row:
 
 def _shape(name: str, values: np.ndarray, axes: str) -> Row:
     """The paper takes skewness and kurtosis of the spectrum, not of the signal."""
-    skewness, kurtosis = moments(np.abs(np.fft.rfft(values - values.mean(axis=0), axis=0))[None, 1:])
+    amplitude = np.abs(np.fft.rfft(values - values.mean(axis=0), axis=0))[1:]
+    skewness, kurtosis = moments(amplitude[None])
     return _by_axis(f"{name}_fft_skewness", skewness[0], axes) | _by_axis(f"{name}_fft_kurtosis", kurtosis[0], axes)
 
 
@@ -28,7 +32,10 @@ def _spread(name: str, values: np.ndarray) -> Row:
 
 
 def acceleration_features(motion: np.ndarray, axes: str = "xyz") -> Row:
-    """Of acceleration without gravity, shape (samples, axes)."""
+    """The paper's features, by name, of acceleration without gravity: shape (samples, axes), in g.
+
+    `axes` has a letter for each column, with which its features' names end.
+    """
     return {
         **_by_axis("acceleration_mean", motion.mean(axis=0), axes),
         **_by_axis("acceleration_absolute_mean", np.abs(motion).mean(axis=0), axes),
@@ -41,10 +48,13 @@ def acceleration_features(motion: np.ndarray, axes: str = "xyz") -> Row:
 def phone_features(segment: Segment, size: int) -> Row:
     """The paper's 38, on the middle `size` samples: clear of pocketing the phone and taking it out."""
     part = slice((len(segment) - size) // 2, (len(segment) + size) // 2)
-    gravity, rotation, attitude = (
-        np.column_stack([segment.channels[f"{name}_{axis}"][part] for axis in axes]).astype(float)
-        for name, axes in (("gravity", "xyz"), ("rotation", "xyz"), ("attitude", "xyzw"))
-    )
+
+    def sensor(name: str, axes: str) -> np.ndarray:
+        return np.column_stack([segment.channels[f"{name}_{axis}"][part] for axis in axes]).astype(float)
+
+    gravity = sensor("gravity", "xyz")
+    rotation = sensor("rotation", "xyz")
+    attitude = sensor("attitude", "xyzw")
     return {
         **_by_axis("gravity_mean", gravity.mean(axis=0), "xyz"),
         **_by_axis("gravity_absolute_mean", np.abs(gravity).mean(axis=0), "xyz"),
@@ -58,36 +68,69 @@ def phone_features(segment: Segment, size: int) -> Row:
 
 
 def where(recording: Recording, name: str, seconds: float, start_s: float = 0) -> Row:
-    """The columns that say whose a record is, and the truth about them."""
-    place = {
+    """The row that says whose a record of this length is and when, with their `age`, and `truth` for a patient."""
+    return {
         "person": recording.person,
         "recording": name,
         "segment": 0,
         "start_s": start_s,
         "end_s": start_s + seconds,
+        "truth": recording.info["patient"],
+        "age": recording.info["age"],
     }
-    return place | {"truth": recording.info["patient"], "age": recording.info["age"]}
+
+
+class _Fault(StrEnum):
+    """The steps of the paper's cleaning, in order. Each completes "records that"."""
+
+    FILE_MISSING = "lack the walking or the rest file"
+    TOO_SHORT = "are too short"
+    UNDESCRIBED = "lack a diagnosis or an age"
+    JUST_MEDICATED = "were made just after medication"
+    NOT_UPRIGHT = "have the phone lying the wrong way (if `upright_only`)"
+
+
+def _is_upright(walk: Segment) -> bool:
+    return bool(np.abs(walk.acceleration_g.mean(axis=0)).argmax() == _UPRIGHT_AXIS)
+
+
+def _fault(info: Info, segments: dict[str, Segment], size: int, upright_only: bool) -> _Fault | None:
+    if "walking" not in segments or "rest" not in segments:
+        return _Fault.FILE_MISSING
+    if any(len(segment) < size for segment in segments.values()):
+        return _Fault.TOO_SHORT
+    if info["patient"] is None or info["age"] is None:
+        return _Fault.UNDESCRIBED
+    if info["just_medicated"]:
+        return _Fault.JUST_MEDICATED
+    if upright_only and not _is_upright(segments["walking"]):
+        return _Fault.NOT_UPRIGHT
+    return None
 
 
 def phone_records(
     recordings: Iterable[Recording], seconds: float, upright_only: bool, cleaning: Counter[str]
 ) -> Iterator[tuple[Row, Row]]:
-    """Each record that survives the paper's cleaning, and its 77 features. `cleaning` counts the rest."""
+    """For each mPower record that survives the paper's cleaning: its row from `where`, and its 77 features.
+
+    A record's walk and rest must follow each other in `recordings`. `cleaning` counts the others, by reason.
+    """
     for record, own in groupby(recordings, key=lambda recording: recording.info["record"]):
         tasks = {recording.info["task"]: recording for recording in own}
         first = next(iter(tasks.values()))
         size = round(seconds * first.sampling_rate_hz)
         longest = {task: max(recording.segments, key=len) for task, recording in tasks.items()}
-        upright = "walking" in longest and np.abs(longest["walking"].acceleration_g.mean(axis=0)).argmax() == 1
-        faults = {
-            "lack the walking or the rest file": len(tasks) < 2,
-            "are too short": min(map(len, longest.values())) < size,
-            "lack a diagnosis or an age": first.info["patient"] is None or first.info["age"] is None,
-            "were made just after medication": first.info["just_medicated"],
-            "have the phone lying the wrong way (if `upright_only`)": upright_only and not upright,
-        }
-        fault = next((reason for reason, found in faults.items() if found), None)
-        cleaning.update({reason: int(reason == fault) for reason in faults})
-        if not fault:
-            features = {f"{t}_{k}": v for t in ("walking", "rest") for k, v in phone_features(longest[t], size).items()}
-            yield where(first, record, seconds) | {"upright": bool(upright)}, features | {"age": first.info["age"]}
+        fault = _fault(first.info, longest, size, upright_only)
+        # A step that drops nothing is counted too, so that the page lists it.
+        for reason in _Fault:
+            cleaning[reason.value] += int(reason is fault)
+        if fault:
+            continue
+        features = {}
+        for task in ("walking", "rest"):
+            for name, value in phone_features(longest[task], size).items():
+                features[f"{task}_{name}"] = value
+        features["age"] = first.info["age"]
+        row = where(first, record, seconds)
+        row["upright"] = _is_upright(longest["walking"])
+        yield row, features

@@ -11,20 +11,32 @@ from gaitbook.signals.clock import resample
 from gaitbook.signals.windows import sliding
 
 
+def _frozen_share(frozen: np.ndarray, firsts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """Of windows whose edges are given in the samples of `frozen`, and may lie between two."""
+    firsts = np.round(firsts).astype(int).clip(max=len(frozen))
+    stops = np.round(stops).astype(int).clip(max=len(frozen))
+    frozen_so_far = np.concatenate([[0], np.cumsum(frozen)])
+    return (frozen_so_far[stops] - frozen_so_far[firsts]) / (stops - firsts)
+
+
 def cut(
     recordings: Iterable[Recording], size: int, step: int, rate_hz: float | None = None
 ) -> tuple[pd.DataFrame, np.ndarray]:
-    """A table that says whose each window is and when, and the windows, of shape (windows, size, 3).
+    """A table that says whose each window is and when, and the windows in g, of shape (windows, size, 3).
 
-    The table has each recording's `info`, and `frozen_share` where there are labels.
+    `size` and `step` are in samples: at `rate_hz` if that is given, and else at each recording's own rate.
+    The table has `person`, `recording`, `segment`, `start_s`, `end_s`, each recording's `info`, and where there are
+    labels `frozen_share`, from 0 to 1.
     """
-    tables, windows = [], []
+    tables = []
+    windows = []
     for recording in recordings:
         own_hz = recording.sampling_rate_hz
         hz = rate_hz or own_hz
         for number, segment in enumerate(recording.segments):
-            windows.append(sliding(resample(segment.acceleration_g, own_hz, hz), size, step))
-            first = np.arange(len(windows[-1])) * step
+            own_windows = sliding(resample(segment.acceleration_g, own_hz, hz), size, step)
+            windows.append(own_windows)
+            first = np.arange(len(own_windows)) * step
             columns = {
                 "person": recording.person,
                 "recording": recording.name,
@@ -34,9 +46,8 @@ def cut(
                 **recording.info,
             }
             if segment.frozen is not None:
-                total = np.concatenate([[0], np.cumsum(segment.frozen)])
-                a, b = (np.round(i * own_hz / hz).astype(int).clip(max=len(segment)) for i in (first, first + size))
-                columns["frozen_share"] = (total[b] - total[a]) / (b - a)
+                stop = first + size
+                columns["frozen_share"] = _frozen_share(segment.frozen, first * own_hz / hz, stop * own_hz / hz)
             if len(first):
                 tables.append(pd.DataFrame(columns))
     if not tables:
