@@ -25,12 +25,20 @@ def reference_bouts(folder: Path) -> Iterator[tuple[Any, np.ndarray]]:
 
 
 def against_reference(folder: Path) -> pd.DataFrame:
+    """A row for each reference bout, from a folder that holds the `REFERENCE_FILES`.
+
+    It has `person`, `kind` (straight or daily), `seconds`, the reference's `cadence_spm` and `stride_length_m`, the
+    same with `our_` before them, and `found`: the share of the bout, from 0 to 1, that gaitbook calls walking.
+    """
     rows = []
     for bout, trial in reference_bouts(folder):
         slow = resample(trial, REFERENCE_RATE_HZ, RATE_HZ)
-        first, stop = (round(max(0, s) * RATE_HZ) for s in (bout.start_s - MARGIN_S, bout.end_s + MARGIN_S))
-        ours, found = measure(slow[first:stop], "trunk", bout.sensor_height_m), walking_bouts(slow, "trunk")
-        overlap = (found.end_s.clip(upper=bout.end_s) - found.start_s.clip(lower=bout.start_s)).clip(lower=0).sum()
+        first = round(max(0, bout.start_s - MARGIN_S) * RATE_HZ)
+        stop = round((bout.end_s + MARGIN_S) * RATE_HZ)
+        ours = measure(slow[first:stop], "trunk", bout.sensor_height_m)
+        found = walking_bouts(slow, "trunk")
+        overlaps_s = found.end_s.clip(upper=bout.end_s) - found.start_s.clip(lower=bout.start_s)
+        overlap_s = overlaps_s.clip(lower=0).sum()
         person, kind, _ = bout.file.split("_")
         rows.append(
             {
@@ -41,7 +49,7 @@ def against_reference(folder: Path) -> pd.DataFrame:
                 "our_cadence_spm": ours["cadence_spm"],
                 "stride_length_m": bout.stride_length_m,
                 "our_stride_length_m": ours["stride_length_m"],
-                "found": overlap / (bout.end_s - bout.start_s),
+                "found": overlap_s / (bout.end_s - bout.start_s),
             }
         )
     return pd.DataFrame(rows)

@@ -1,6 +1,8 @@
 """The period of walking, and the bouts in which there is one."""
 
+import math
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,28 +10,49 @@ from gaitbook.parallel import threaded
 from gaitbook.signals.gravity import RATE_HZ, smooth
 from gaitbook.signals.windows import runs, sliding
 
-WINDOW_S, HOP_S = 5, 1
+# These are our own choices, wide enough for shuffling and for running.
+WINDOW_S = 5
+HOP_S = 1
 PERIODS_S = (0.25, 2.4)
+"""The shortest and longest repeat that is looked for: a running step, and a very slow stride."""
 STEP_TIMES_S = (0.27, 1.0)
 LEAST_MOTION_G = 0.035
 LEAST_REGULARITY = 0.25
 BLOCK_S = 2000
+_NEARLY_BEST = 0.25
+"""A repeat counts as strong within this share of the strongest."""
+_SURELY_STRIDE_S = 0.88
+_SURELY_STEP_S = 0.58
+"""A period between these two is a slow step or a running stride."""
+_VIGOROUS_G = 0.4
+_HALFWAY_REPEAT = 0.1
+"""The autocorrelation at half a period, above which that period holds two steps."""
+_LOCOMOTOR_SIGMA_S = 0.06
+_PACE_WINDOW_S = 21
+_PACE_CHANGE = 0.2
+"""In the logarithm of the step time, so about 20%."""
+_TINY = 1e-12
 
 
 def autocorrelation(windows: np.ndarray, lags: int) -> np.ndarray:
-    """Of windows (windows, size, axes), summed over the axes so that turning the sensor changes nothing."""
+    """Shape (windows, lags), of windows (windows, size, axes). Axes are summed, so turning the sensor does nothing."""
     from scipy import fft
 
     size = windows.shape[1]
     padded = fft.next_fast_len(size + lags, real=True)
-    spectrum = fft.rfft((windows - windows.mean(axis=1, keepdims=True)).transpose(2, 0, 1), padded)
-    sums = fft.irfft((spectrum.real**2 + spectrum.imag**2).sum(axis=0), padded)[:, :lags]
-    return sums / np.maximum(sums[:, :1], 1e-12) * size / np.maximum(size - np.arange(lags), size / 2)
+    centred = windows - windows.mean(axis=1, keepdims=True)
+    spectrum = fft.rfft(centred.transpose(2, 0, 1), padded)
+    power = (spectrum.real**2 + spectrum.imag**2).sum(axis=0)
+    sums = fft.irfft(power, padded)[:, :lags]
+    # A longer lag has fewer pairs of samples. Making up for more than half would only raise the noise.
+    pairs = np.maximum(size - np.arange(lags), size / 2)
+    return sums / np.maximum(sums[:, :1], _TINY) * size / pairs
 
 
 def summit(before: np.ndarray, at: np.ndarray, after: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Offset and height of the parabola through a peak and its neighbours: timing finer than a sample."""
-    shift = np.clip((before - after) / np.minimum(2 * (before - 2 * at + after), -1e-12), -0.5, 0.5)
+    curvature = np.minimum(2 * (before - 2 * at + after), -_TINY)
+    shift = np.clip((before - after) / curvature, -0.5, 0.5)
     return shift, at - (before - after) * shift / 4
 
 
@@ -41,38 +64,50 @@ def step_times(slow: np.ndarray, site: str | None) -> tuple[np.ndarray, np.ndarr
     """
     shortest, longest = (round(period * RATE_HZ) for period in PERIODS_S)
     match = autocorrelation(slow, longest + 2)
-    before, at, after = match[:, shortest - 1 : -2], match[:, shortest:-1], match[:, shortest + 1 :]
+    before = match[:, shortest - 1 : -2]
+    at = match[:, shortest:-1]
+    after = match[:, shortest + 1 :]
     shift, height = summit(before, at, after)
-    height = np.where((at > before) & (at >= after), height, -1)
+    is_peak = (at > before) & (at >= after)
+    height = np.where(is_peak, height, -1)
     best = height.max(axis=1, keepdims=True)
-    first = (height >= best - 0.25 * np.abs(best)).argmax(axis=1)
-    period = (shortest + first + shift[np.arange(len(first)), first]) / RATE_HZ
-    vigorous = slow.var(axis=1).sum(axis=1) > 0.4**2
-    repeats_halfway = match[np.arange(len(first)), np.round(period * RATE_HZ / 2).astype(int)] > 0.1
-    stride = (period > 0.88) | ((period > 0.58) & (repeats_halfway | (vigorous & (site != "trunk"))))
-    step = np.where(stride, period / 2, period)
-    return np.where(step > STEP_TIMES_S[1], step / 2, step), best[:, 0]
+    first_strong = (height >= best - _NEARLY_BEST * np.abs(best)).argmax(axis=1)
+    each = np.arange(len(slow))
+    period_s = (shortest + first_strong + shift[each, first_strong]) / RATE_HZ
+
+    halfway = np.round(period_s * RATE_HZ / 2).astype(int)
+    looks_like_stride = match[each, halfway] > _HALFWAY_REPEAT
+    if site != "trunk":
+        looks_like_stride |= slow.var(axis=1).sum(axis=1) > _VIGOROUS_G**2
+    is_stride = (period_s > _SURELY_STRIDE_S) | ((period_s > _SURELY_STEP_S) & looks_like_stride)
+    step_s = np.where(is_stride, period_s / 2, period_s)
+    _, longest_step_s = STEP_TIMES_S
+    return np.where(step_s > longest_step_s, step_s / 2, step_s), best[:, 0]
 
 
 def locomotor(motion: np.ndarray) -> np.ndarray:
     """Motion below about 3 Hz, which leaves out heel strikes and trembling."""
-    return smooth(motion, 0.06)
+    return smooth(motion, _LOCOMOTOR_SIGMA_S)
 
 
 def _each_second(motion: np.ndarray, site: str | None, first: int) -> tuple[np.ndarray, np.ndarray]:
     """The step time and whether there is walking, for a block of seconds that starts at the sample `first`."""
-    size, hop = int(WINDOW_S * RATE_HZ), int(HOP_S * RATE_HZ)
+    size = int(WINDOW_S * RATE_HZ)
+    hop = int(HOP_S * RATE_HZ)
     low = max(0, first - size)
     slow = locomotor(motion[low : first + BLOCK_S * hop + size])
     # Padding centres a window on every second, so that a bout may start with the recording.
-    windows = sliding(np.pad(slow, ((size // 2 - hop // 2, size // 2 + hop // 2 - 1), (0, 0))), size, hop)
+    padding = (size // 2 - hop // 2, size // 2 + hop // 2 - 1)
+    windows = sliding(np.pad(slow, (padding, (0, 0))), size, hop)
     windows = windows[(first - low) // hop :][:BLOCK_S]
     middle = windows[:, size // 2 - hop : size // 2 + hop]
     moving = np.einsum("wsa,wsa->w", middle, middle) / (2 * hop) > LEAST_MOTION_G**2
-    step, walking = np.ones(len(windows)), np.zeros(len(windows), bool)
+    step = np.ones(len(windows))
+    walking = np.zeros(len(windows), bool)
+    shortest_step_s, _ = STEP_TIMES_S
     if moving.any():
         step[moving], regularity = step_times(windows[moving], site)
-        walking[moving] = (regularity > LEAST_REGULARITY) & (step[moving] > STEP_TIMES_S[0])
+        walking[moving] = (regularity > LEAST_REGULARITY) & (step[moving] > shortest_step_s)
     return step, walking
 
 
@@ -81,16 +116,22 @@ def find_bouts(motion: np.ndarray, site: str | None, usable: np.ndarray | None =
     from scipy.ndimage import median_filter
 
     hop = int(HOP_S * RATE_HZ)
-    blocks = threaded(partial(_each_second, motion, site), range(0, max(1, len(motion)), BLOCK_S * hop))
-    step, walking = map(np.concatenate, zip(*blocks, strict=True))
+    firsts = range(0, max(1, len(motion)), BLOCK_S * hop)
+    blocks = list(threaded(partial(_each_second, motion, site), firsts))
+    step_s = np.concatenate([block_step_s for block_step_s, _ in blocks])
+    walking = np.concatenate([block_walking for _, block_walking in blocks])
+    # A single second neither makes a bout nor breaks one.
     inside = np.repeat(median_filter(walking, 3), hop)[: len(motion)]
+    if usable is not None:
+        inside = inside & usable
     bouts = []
-    for start, stop in runs(inside if usable is None else inside & usable):
-        seconds = slice(start // hop, -(-stop // hop))
-        own = step[seconds]
+    for start, stop in runs(inside):
+        first_second = start // hop
+        own_step_s = step_s[first_second : math.ceil(stop / hop)]
         # A lasting change of pace, as from walking to running, starts a new bout.
-        changes = np.flatnonzero(np.abs(np.diff(np.log(median_filter(own, 21, mode="reflect")))) > 0.2) + 1
-        edges = [start, *((seconds.start + changes) * hop), stop]
-        for a, b, part in zip(edges, edges[1:], np.split(own, changes), strict=False):
-            bouts.append((int(a), int(b), float(np.median(part))))
+        pace = np.log(median_filter(own_step_s, _PACE_WINDOW_S, mode="reflect"))
+        changes = np.flatnonzero(np.abs(np.diff(pace)) > _PACE_CHANGE) + 1
+        edges = [start, *((first_second + changes) * hop), stop]
+        for (first, last), part in zip(pairwise(edges), np.split(own_step_s, changes), strict=True):
+            bouts.append((int(first), int(last), float(np.median(part))))
     return bouts
