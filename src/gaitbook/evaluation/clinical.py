@@ -8,20 +8,34 @@ from gaitbook.evaluation.metrics import person_weights, ratio, with_intervals
 from gaitbook.signals.windows import runs
 
 METRICS = ["freezes_caught", "false_alarms_per_hour", "median_delay_s", "icc_percent_frozen", "icc_freeze_count"]
+LIMITS_SD = 1.96
+"""Standard deviations within which 95% of a normal distribution lies: Bland and Altman's limits of agreement."""
 
 
 def events(grid: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """One model's labelled freezes, with their delays (NaN if missed), and its alarms, true or false."""
-    truth, called = grid.truth.to_numpy(bool), grid.predicted.to_numpy(bool)
-    person, start_s, known_s = grid.person.to_numpy(), grid.start_s.to_numpy(), grid.known_s.to_numpy()
-    freezes, alarms = [], []
+    """One model's labelled freezes and its alarms, from its grid.
+
+    A freeze has `person`, `duration_s` and `delay_s`, which is NaN if it was missed. An alarm has `person` and `false`.
+    """
+    truth = grid.truth.to_numpy(bool)
+    called = grid.predicted.to_numpy(bool)
+    people = grid.person.to_numpy()
+    start_s = grid.start_s.to_numpy()
+    known_s = grid.known_s.to_numpy()
+    freezes = []
+    alarms = []
     for rows in grid.groupby(STRETCH).indices.values():
+        person = people[rows[0]]
         raised = runs(called[rows])
-        alarms += [(person[rows[0]], not truth[rows[a:b]].any()) for a, b in raised]
-        for a, b in runs(truth[rows]):
-            touching = raised[(raised[:, 0] < b) & (raised[:, 1] > a)]
-            delay = max(0, known_s[rows[touching[0, 0]]] - start_s[rows[a]]) if len(touching) else np.nan
-            freezes.append((person[rows[0]], (b - a) * CELL_S, delay))
+        alarm_firsts, alarm_stops = raised.T
+        for first, stop in raised:
+            alarms.append((person, not truth[rows[first:stop]].any()))
+        for first, stop in runs(truth[rows]):
+            touching = alarm_firsts[(alarm_firsts < stop) & (alarm_stops > first)]
+            delay_s = np.nan
+            if len(touching):
+                delay_s = max(0, known_s[rows[touching[0]]] - start_s[rows[first]])
+            freezes.append((person, (stop - first) * CELL_S, delay_s))
     return (
         pd.DataFrame(freezes, columns=["person", "duration_s", "delay_s"]).astype({"delay_s": float}),
         pd.DataFrame(alarms, columns=["person", "false"]).astype({"false": bool}),
@@ -39,37 +53,55 @@ def _totals(grid: pd.DataFrame, freezes: pd.DataFrame, alarms: pd.DataFrame) -> 
         "alarms": alarms.groupby("person").size(),
         "false_alarms": alarms.groupby("person")["false"].sum(),
     }
-    counts = dict.fromkeys(list(columns)[3:], int)
+    counts = dict.fromkeys(["freezes", "caught", "alarms", "false_alarms"], int)
     return pd.DataFrame(columns).fillna(0).astype(counts).sort_index().rename_axis("person")
 
 
 def totals(grid: pd.DataFrame) -> pd.DataFrame:
-    """For one model, each person's time frozen, freezes and alarms."""
+    """A row for each person, from one model's grid.
+
+    It has `hours`, `percent_frozen_labelled` and `percent_frozen_called` (0 to 100), and the counts `freezes`,
+    `caught`, `alarms` and `false_alarms`.
+    """
     return _totals(grid, *events(grid))
 
 
 def icc(ratings: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """ICC(2,1), absolute agreement, of ratings (people, raters), for each row of weights on the people."""
-    n, k = weights.sum(axis=1), ratings.shape[1]
-    raters = weights @ ratings / n[:, None]
-    grand = raters.mean(axis=1)
-    between_people = k * (weights @ ratings.mean(axis=1) ** 2 - n * grand**2)
-    between_raters = n * ((raters - grand[:, None]) ** 2).sum(axis=1)
-    residual = weights @ (ratings**2).sum(axis=1) - n * k * grand**2 - between_people - between_raters
-    msr, msc, mse = ratio(between_people, n - 1), between_raters / (k - 1), ratio(residual, (n - 1) * (k - 1))
-    return ratio(msr - mse, msr + (k - 1) * mse + k * (msc - mse) / n)
+    """Shrout and Fleiss's ICC(2,1), absolute agreement, of ratings (people, raters).
+
+    Gives one value for each row of `weights` (rows, people), which says how often each person counts.
+    """
+    n = weights.sum(axis=1)
+    k = ratings.shape[1]
+    rater_means = weights @ ratings / n[:, None]
+    grand_mean = rater_means.mean(axis=1)
+
+    # The sums of squares of a two-way analysis of variance, and then their means.
+    total = weights @ (ratings**2).sum(axis=1) - n * k * grand_mean**2
+    between_people = k * (weights @ ratings.mean(axis=1) ** 2 - n * grand_mean**2)
+    between_raters = n * ((rater_means - grand_mean[:, None]) ** 2).sum(axis=1)
+    residual = total - between_people - between_raters
+    people_ms = ratio(between_people, n - 1)
+    raters_ms = between_raters / (k - 1)
+    error_ms = ratio(residual, (n - 1) * (k - 1))
+    return ratio(people_ms - error_ms, people_ms + (k - 1) * error_ms + k * (raters_ms - error_ms) / n)
 
 
 def bland_altman(difference: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mean difference, and 1.96 standard deviations of it: half the width of the limits of agreement."""
+    """The mean of `difference` (people,), and half the width of its limits of agreement, for each row of weights."""
     n = weights.sum(axis=1)
     bias = weights @ difference / n
-    return bias, 1.96 * np.sqrt(ratio(np.maximum(weights @ difference**2 - n * bias**2, 0), n - 1))
+    squares = np.maximum(weights @ difference**2 - n * bias**2, 0)
+    return bias, LIMITS_SD * np.sqrt(ratio(squares, n - 1))
 
 
 def _median(values: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    repeated = (np.repeat(values, row.astype(int)) for row in counts)
-    return np.array([np.median(sample) if len(sample) else np.nan for sample in repeated])
+    """For each row of `counts`, the median of the values when each is taken that often."""
+    medians = []
+    for row in counts:
+        sample = np.repeat(values, row.astype(int))
+        medians.append(np.median(sample) if len(sample) else np.nan)
+    return np.array(medians)
 
 
 def _measures(grid: pd.DataFrame, shortest_s: float) -> pd.DataFrame:
@@ -77,7 +109,9 @@ def _measures(grid: pd.DataFrame, shortest_s: float) -> pd.DataFrame:
     people = _totals(grid, freezes, alarms)
     weights = person_weights(len(people))
     counted = freezes[freezes.duration_s >= shortest_s]
-    counts, caught = weights[:, people.index.get_indexer(counted.person)], counted.delay_s.notna().to_numpy()
+    # A freeze counts as often as its person does.
+    counts = weights[:, people.index.get_indexer(counted.person)]
+    caught = counted.delay_s.notna().to_numpy()
     hours = weights @ people.hours.to_numpy()
     values = {
         "freezes_caught": ratio(counts[:, caught].sum(axis=1), counts.sum(axis=1)),
@@ -85,9 +119,8 @@ def _measures(grid: pd.DataFrame, shortest_s: float) -> pd.DataFrame:
         "median_delay_s": _median(counted.delay_s.to_numpy()[caught], counts[:, caught]),
     }
     for name in ("labelled", "called"):
-        values[f"share_frozen_{name}"] = (
-            weights @ (people[f"percent_frozen_{name}"] * people.hours).to_numpy() / hours / 100
-        )
+        percent_hours = (people[f"percent_frozen_{name}"] * people.hours).to_numpy()
+        values[f"share_frozen_{name}"] = weights @ percent_hours / hours / 100
     pairs = {
         "percent_frozen": ["percent_frozen_labelled", "percent_frozen_called"],
         "freeze_count": ["freezes", "alarms"],
@@ -95,12 +128,16 @@ def _measures(grid: pd.DataFrame, shortest_s: float) -> pd.DataFrame:
     for name, pair in pairs.items():
         ratings = people[pair].to_numpy(float)
         values[f"icc_{name}"] = icc(ratings, weights)
-        values[f"bias_{name}"], values[f"limits_{name}"] = bland_altman(ratings[:, 1] - ratings[:, 0], weights)
+        labelled, called = ratings.T
+        values[f"bias_{name}"], values[f"limits_{name}"] = bland_altman(called - labelled, weights)
     return with_intervals(values, len(people))
 
 
 def clinical(grid: pd.DataFrame, shortest_s: float = 0) -> pd.DataFrame:
-    """Scores of each model and protocol. Catching and delay count only freezes of at least `shortest_s`."""
+    """The clinical measures of each model and protocol in a grid, in the shape that `metrics.score` gives.
+
+    Catching and delay count only freezes of at least `shortest_s`.
+    """
     groups = grid.groupby(["model", "protocol"], sort=False)
     tables = [_measures(own, shortest_s).assign(model=model, protocol=protocol) for (model, protocol), own in groups]
     return pd.concat(tables, ignore_index=True)

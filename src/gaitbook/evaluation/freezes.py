@@ -14,7 +14,11 @@ from gaitbook.recording import Recording
 def score_freezes(
     predictions: pd.DataFrame, recordings: Iterable[Recording], baseline_like: str | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The scores, and the half-second grid of the `person` protocol. Both include the trivial baseline."""
+    """The scores of a predictions table, and the half-second grid of its `person` protocol.
+
+    `recordings` are those that its windows were cut from, at one site. Both results include the trivial baseline,
+    on the windows of the model `baseline_like` or else of the first.
+    """
     predictions = with_baseline(predictions, like=baseline_like)
     grid = on_grid(predictions[predictions.protocol == "person"], half_seconds(recordings))
     return pd.concat([score(predictions), clinical(grid)], ignore_index=True), grid

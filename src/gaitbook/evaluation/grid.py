@@ -14,16 +14,23 @@ from gaitbook.signals.windows import runs
 
 CELL_S = 0.5
 STRETCH = ["recording", "segment"]
+_ROUNDING_CELLS = 1e-9
+"""Keeps a segment of exactly so many cells from losing its last to rounding."""
 
 
 def frozen_cells(frozen: np.ndarray, rate_hz: float) -> np.ndarray:
-    """For each whole cell of a segment, whether at least half of it is labelled frozen."""
-    edges = np.round(np.arange(int(len(frozen) / rate_hz / CELL_S + 1e-9) + 1) * CELL_S * rate_hz).astype(int)
-    return 2 * np.diff(np.concatenate([[0], np.cumsum(frozen)])[edges]) >= np.diff(edges)
+    """For each whole cell of a segment, whether at least half of its samples are true in `frozen` (samples,)."""
+    cells = int(len(frozen) / rate_hz / CELL_S + _ROUNDING_CELLS)
+    edges = np.round(np.arange(cells + 1) * CELL_S * rate_hz).astype(int)
+    frozen_so_far = np.concatenate([[0], np.cumsum(frozen)])
+    return 2 * np.diff(frozen_so_far[edges]) >= np.diff(edges)
 
 
 def half_seconds(recordings: Iterable[Recording]) -> pd.DataFrame:
-    """The cells of recordings and their truth. A recording without labels counts as never frozen."""
+    """A row for each cell of these recordings: `person`, `recording`, `segment`, `start_s`, `end_s` and `truth`.
+
+    A recording without labels counts as never frozen.
+    """
     tables = []
     for recording in recordings:
         for number, segment in enumerate(recording.segments):
@@ -36,41 +43,43 @@ def half_seconds(recordings: Iterable[Recording]) -> pd.DataFrame:
 
 
 def on_grid(predictions: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
-    """Give each cell the call of the window centred nearest to it, for each model and protocol.
+    """A grid from a predictions table and `half_seconds`: each cell takes the call of the window centred nearest.
 
     Only people that the model scored are kept. A segment too short for a window is not frozen.
     """
     tables = []
     for (model, protocol), own in predictions.groupby(["model", "protocol"], sort=False):
-        windows = own[[*STRETCH, "predicted", "score", "baseline"]].assign(
-            centre=(own.start_s + own.end_s) / 2, known_s=own.end_s
-        )
-        wanted = cells[cells.person.isin(own.person.unique())].assign(centre=lambda c: c.start_s + CELL_S / 2)
+        windows = own[[*STRETCH, "predicted", "score", "baseline"]]
+        windows = windows.assign(centre=(own.start_s + own.end_s) / 2, known_s=own.end_s)
+        wanted = cells[cells.person.isin(own.person.unique())]
+        wanted = wanted.assign(centre=wanted.start_s + CELL_S / 2)
         table = pd.merge_asof(
             wanted.sort_values("centre"), windows.sort_values("centre"), on="centre", by=STRETCH, direction="nearest"
         )
-        table = table.assign(
-            predicted=table.predicted.eq(True),
-            baseline=table.baseline.eq(True),
-            score=table.score.fillna(own.score.min()),
-        )
+        # A cell with no window has NaN in these three.
+        table["predicted"] = table.predicted.eq(True)
+        table["baseline"] = table.baseline.eq(True)
+        table["score"] = table.score.fillna(own.score.min())
         tables.append(table.sort_values([*STRETCH, "start_s"]).assign(model=model, protocol=protocol))
     return pd.concat(tables, ignore_index=True).drop(columns="centre")
 
 
 def forgiving(grid: pd.DataFrame, tolerance_s: float) -> pd.DataFrame:
-    """Forgive errors of timing at the edges of freezes.
+    """The grid with `predicted` changed, so as to forgive errors of timing at the edges of freezes.
 
     Within the tolerance outside a freeze, a call is not a false alarm. Within the tolerance inside its
     edges, a missed cell counts as called, provided that some cell of that freeze was called.
     """
     reach = round(tolerance_s / CELL_S)
-    truth, called = grid.truth.to_numpy(bool), grid.predicted.to_numpy(bool)
+    truth = grid.truth.to_numpy(bool)
+    called = grid.predicted.to_numpy(bool)
     forgiven = called.copy()
     for rows in grid.groupby(["model", "protocol", *STRETCH]).indices.values():
         for start, stop in runs(truth[rows]):
             near = rows[max(0, start - reach) : stop + reach]
             forgiven[near[~truth[near]]] = False
-            if called[inside := rows[start:stop]].any():
-                forgiven[inside[:reach]] = forgiven[inside[max(0, len(inside) - reach) :]] = True
+            inside = rows[start:stop]
+            if called[inside].any():
+                forgiven[inside[:reach]] = True
+                forgiven[inside[max(0, len(inside) - reach) :]] = True
     return grid.assign(predicted=forgiven)

@@ -8,10 +8,14 @@ import warnings
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 RESAMPLES = 1000
+INTERVAL_QUANTILES = (0.025, 0.975)
 SCORE_LEVELS = 1000
+"""Distinct scores that a resample tells apart. Merging neighbours moves an interval by far less than .001."""
 Values = dict[str, np.ndarray]
+"""Each metric's value under each row of `person_weights`."""
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
@@ -20,31 +24,37 @@ def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
 
 
 def person_weights(people: int) -> np.ndarray:
-    """How often each person counts: once each in row 0, then as drawn in each resample."""
+    """How often each person counts, shape (1 + `RESAMPLES`, people): once each in row 0, then as drawn."""
     draws = np.random.default_rng(0).multinomial(people, np.full(people, 1 / people), RESAMPLES)
     return np.vstack([np.ones(people), draws])
 
 
 def with_intervals(values: Values, people: int) -> pd.DataFrame:
-    """A row a metric, from its values under `person_weights`. One person gives no interval."""
+    """A row for each metric: `metric`, `value`, `ci_low`, `ci_high`, `n_people`. One person gives no interval."""
     rows = []
-    for metric, value in values.items():
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)
-            bounded = people > 1 and np.isfinite(value[0])
-            low, high = np.nanquantile(value[1:], [0.025, 0.975]) if bounded else (np.nan, np.nan)
-        rows.append({"metric": metric, "value": value[0], "ci_low": low, "ci_high": high, "n_people": people})
+    for metric, weighted in values.items():
+        value = weighted[0]
+        low, high = np.nan, np.nan
+        if people > 1 and np.isfinite(value):
+            with warnings.catch_warnings():
+                # NumPy warns where the metric is undefined in every resample.
+                warnings.simplefilter("ignore", RuntimeWarning)
+                low, high = np.nanquantile(weighted[1:], INTERVAL_QUANTILES)
+        rows.append({"metric": metric, "value": value, "ci_low": low, "ci_high": high, "n_people": people})
     return pd.DataFrame(rows)
 
 
 def _sums(person: np.ndarray, level: np.ndarray, weights: np.ndarray, levels: int) -> np.ndarray:
+    """The weighted count of rows at each level, shape (rows of weights, levels)."""
     people = weights.shape[1]
-    return weights @ np.bincount(person * levels + level, minlength=people * levels).reshape(people, levels)
+    counts = np.bincount(person * levels + level, minlength=people * levels).reshape(people, levels)
+    return weights @ counts
 
 
 def _rates(truth: np.ndarray, called: np.ndarray, person: np.ndarray, weights: np.ndarray) -> Values:
     tn, fp, fn, tp = _sums(person, 2 * truth + called, weights, 4).T
-    sensitivity, specificity = ratio(tp, tp + fn), ratio(tn, tn + fp)
+    sensitivity = ratio(tp, tp + fn)
+    specificity = ratio(tn, tn + fp)
     return {
         "accuracy": ratio(tp + tn, tp + tn + fp + fn),
         "sensitivity": sensitivity,
@@ -56,46 +66,80 @@ def _rates(truth: np.ndarray, called: np.ndarray, person: np.ndarray, weights: n
 
 
 def _areas(truth: np.ndarray, level: np.ndarray, person: np.ndarray, weights: np.ndarray) -> Values:
-    yes, no = (_sums(person[m], level[m], weights, level.max() + 1) for m in (truth, ~truth))
-    found, false = yes.cumsum(axis=1), no.cumsum(axis=1)
+    """The areas under both curves. `level` ranks the scores, from 0 for the highest."""
+    levels = level.max() + 1
+    yes = _sums(person[truth], level[truth], weights, levels)
+    no = _sums(person[~truth], level[~truth], weights, levels)
+    found = yes.cumsum(axis=1)
+    false = no.cumsum(axis=1)
     precision = found / np.maximum(found + false, 1)
+    # A yes and a no at one level are a tie, and count as half a pair.
+    pairs_in_order = (no * (found - yes / 2)).sum(axis=1)
     return {
-        "auroc": ratio((no * (found - yes / 2)).sum(axis=1), found[:, -1] * false[:, -1]),
+        "auroc": ratio(pairs_in_order, found[:, -1] * false[:, -1]),
         "average_precision": ratio((yes * precision).sum(axis=1), found[:, -1]),
     }
 
 
 def _ranking(truth: np.ndarray, score: np.ndarray, person: np.ndarray, weights: np.ndarray) -> Values:
-    level = np.unique(-score, return_inverse=True)[1]
+    _, level = np.unique(-score, return_inverse=True)
     exact = _areas(truth, level, np.zeros_like(person), np.ones((1, 1)))
     if len(weights) == 1:
         return exact
-    # Merging neighbouring scores keeps the resamples small, and moves an interval by far less than .001.
-    rough = _areas(truth, level * min(SCORE_LEVELS, level.max() + 1) // (level.max() + 1), person, weights[1:])
-    return {name: np.concatenate([exact[name], rough[name]]) for name in exact}
+    levels = level.max() + 1
+    merged = level * min(SCORE_LEVELS, levels) // levels
+    resampled = _areas(truth, merged, person, weights[1:])
+    return {name: np.concatenate([exact[name], resampled[name]]) for name in exact}
+
+
+def _of_named_classes(table: pd.DataFrame, person: np.ndarray, weights: np.ndarray) -> Values:
+    truth = table.truth.to_numpy()
+    predicted = table.predicted.to_numpy()
+    f1 = {}
+    aurocs = []
+    for name in sorted(set(truth)):
+        f1[f"f1_{name}"] = _rates(truth == name, predicted == name, person, weights)["f1"]
+        aurocs.append(_ranking(truth == name, table[f"score_{name}"].to_numpy(), person, weights)["auroc"])
+    wrong, right = _sums(person, (truth == predicted).astype(int), weights, 2).T
+    return {
+        "accuracy": ratio(right, right + wrong),
+        "f1": np.mean(list(f1.values()), axis=0),
+        "auroc": np.mean(aurocs, axis=0),
+        **f1,
+    }
 
 
 def _values(table: pd.DataFrame, person: np.ndarray, weights: np.ndarray) -> Values:
-    truth, predicted = table.truth.to_numpy(), table.predicted.to_numpy()
-    if "score" in table:
-        truth, predicted = truth.astype(bool), predicted.astype(bool)
-        return _rates(truth, predicted, person, weights) | _ranking(truth, table.score.to_numpy(), person, weights)
-    classes = sorted(set(truth))
-    f1 = {f"f1_{c}": _rates(truth == c, predicted == c, person, weights)["f1"] for c in classes}
-    auroc = [_ranking(truth == c, table[f"score_{c}"].to_numpy(), person, weights)["auroc"] for c in classes]
-    wrong, right = _sums(person, (truth == predicted).astype(int), weights, 2).T
-    macro = {"f1": np.mean(list(f1.values()), axis=0), "auroc": np.mean(auroc, axis=0)}
-    return {"accuracy": ratio(right, right + wrong), **macro, **f1}
+    if "score" not in table:
+        return _of_named_classes(table, person, weights)
+    truth = table.truth.to_numpy().astype(bool)
+    predicted = table.predicted.to_numpy().astype(bool)
+    return _rates(truth, predicted, person, weights) | _ranking(truth, table.score.to_numpy(), person, weights)
 
 
 def point_metrics(table: pd.DataFrame) -> dict[str, float]:
-    """The metrics of one model's predictions, without intervals."""
+    """The metrics of one model's predictions, each from 0 to 1 or NaN, without intervals.
+
+    A yes-or-no table has `truth`, `predicted` and `score`, and gets `accuracy`, `sensitivity`, `specificity`,
+    `precision`, `f1`, `balanced_accuracy`, `auroc` and `average_precision`. One of named classes has `score_<class>`,
+    and gets `accuracy`, each `f1_<class>`, and `f1` and `auroc` as means over the classes.
+    """
     values = _values(table, np.zeros(len(table), int), np.ones((1, 1)))
     return {name: float(value[0]) for name, value in values.items()}
 
 
+def auroc_of(truth: ArrayLike, scores: ArrayLike) -> float:
+    """The area under the ROC curve of scores (rows,) that rise with a true `truth` (rows,). NaN with one class."""
+    table = pd.DataFrame({"truth": np.asarray(truth), "predicted": False, "score": np.asarray(scores)})
+    return point_metrics(table)["auroc"]
+
+
 def score(predictions: pd.DataFrame) -> pd.DataFrame:
-    """Every metric of each model and protocol, pooled over folds, with a 95% interval over people."""
+    """Every metric of each model and protocol in a predictions table, pooled over folds.
+
+    Gives a row for each: `model`, `protocol`, `metric`, `value`, `n_people`, and the 95% interval over people,
+    `ci_low` and `ci_high`.
+    """
     tables = []
     for (model, protocol), table in predictions.groupby(["model", "protocol"], sort=False):
         person, names = pd.factorize(table.person, sort=True)
@@ -105,7 +149,7 @@ def score(predictions: pd.DataFrame) -> pd.DataFrame:
 
 
 def per_person(table: pd.DataFrame) -> pd.DataFrame:
-    """One model's metrics for each person. What needs a class that the person lacks is NaN."""
+    """One model's `point_metrics` and count of `windows`, a row a person. What needs a class that they lack is NaN."""
     rows = {person: {"windows": len(own), **point_metrics(own)} for person, own in table.groupby("person")}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("person")
 
@@ -120,7 +164,8 @@ def curves(truth: np.ndarray, scores: np.ndarray) -> pd.DataFrame:
     """The ROC and precision-recall curves: a row for each threshold, from the highest down."""
     levels, level = np.unique(-np.asarray(scores), return_inverse=True)
     truth = np.asarray(truth, bool)
-    found, false = (np.bincount(level[m], minlength=len(levels)).cumsum() for m in (truth, ~truth))
+    found = np.bincount(level[truth], minlength=len(levels)).cumsum()
+    false = np.bincount(level[~truth], minlength=len(levels)).cumsum()
     return pd.DataFrame(
         {
             "threshold": -levels,

@@ -21,13 +21,18 @@ BASELINE = "commonest_class"
 def as_predictions(
     rows: pd.DataFrame, model: str, protocol: str, predicted: Any, fold: Any = 0, **more: Any
 ) -> pd.DataFrame:
-    """The table for predictions that were made by other means than `out_of_fold`, such as a rule."""
+    """The table for predictions that were made by other means than `out_of_fold`, such as a rule.
+
+    `rows` has the columns of `WHERE` and `truth`. `predicted`, `fold` and each further column, such as `score`,
+    are one value or one for each row.
+    """
     columns = {"baseline": False, "predicted": predicted, **more}
     named = {name: np.asarray(value) if np.ndim(value) else value for name, value in columns.items()}
     return rows[[*WHERE, "truth"]].assign(model=model, protocol=protocol, fold=fold, **named)
 
 
 def _predict(fitted: Any, features: Any, classes: int) -> tuple[np.ndarray, np.ndarray]:
+    """The number of each row's class, and the scores of shape (rows, classes)."""
     if not hasattr(fitted, "predict_proba"):
         margin = fitted.decision_function(features)
         return (margin > 0).astype(int), np.column_stack([-margin, margin])
@@ -47,40 +52,54 @@ def out_of_fold(
     fits: list[tuple[Any, np.ndarray]] | None = None,
     fit_options: Callable[[pd.DataFrame], dict[str, Any]] | None = None,
 ) -> pd.DataFrame:
-    """Fit a fresh copy of the estimator in each split, and predict that split's test rows.
+    """Fit a fresh copy of a scikit-learn estimator in each split, and predict that split's test rows.
 
-    `rows` has `truth`. `fits` collects each fitted copy with its test rows, and `fit_options` gives keywords
-    for `fit` from the training rows. A split that trains on one class predicts that class.
+    `features` is an array or a DataFrame of shape (rows, ...), and `rows` has the columns of `WHERE` and `truth`.
+    `model` and `protocol` name the result, which is a predictions table with a row for each row that was tested.
+    `fits` collects each fitted copy with its test rows, and `fit_options` gives keywords for `fit` from the
+    training rows. A split that trains on one class predicts that class.
     """
     from sklearn.base import clone
 
-    classes, codes = np.unique(rows.truth.to_numpy(), return_inverse=True)
-    binary = classes.dtype == bool
-    if binary:
-        classes, codes = np.array([False, True]), rows.truth.to_numpy().astype(int)
-    take = features.iloc if isinstance(features, pd.DataFrame) else features
+    truth = rows.truth.to_numpy()
+    classes, codes = np.unique(truth, return_inverse=True)
+    is_yes_or_no = classes.dtype == bool
+    if is_yes_or_no:
+        # Both classes exist, even where these rows hold one.
+        classes = np.array([False, True])
+        codes = truth.astype(int)
+    by_position = features.iloc if isinstance(features, pd.DataFrame) else features
 
-    def run(numbered: tuple[int, Split]) -> tuple[pd.DataFrame, Any, np.ndarray]:
+    def run_fold(numbered: tuple[int, Split]) -> tuple[pd.DataFrame, Any, np.ndarray]:
         fold, (train, test) = numbered
-        if protocol == "person" and (both := set(rows.person.iloc[train]) & set(rows.person.iloc[test])):
-            raise ValueError(f"The person protocol would train and test on {sorted(both)}.")
+        if protocol == "person":
+            on_both_sides = set(rows.person.iloc[train]) & set(rows.person.iloc[test])
+            if on_both_sides:
+                raise ValueError(f"The person protocol would train and test on {sorted(on_both_sides)}.")
+
         seen, labels = np.unique(codes[train], return_inverse=True)
-        scores, fitted = np.zeros((len(test), len(classes))), None
         if len(seen) == 1:
-            chosen, scores[:, seen[0]] = np.zeros(len(test), int), 1
+            fitted = None
+            chosen = np.zeros(len(test), int)
+            scores_of_seen = np.ones((len(test), 1))
         else:
             options = fit_options(rows.iloc[train]) if fit_options else {}
-            fitted = clone(estimator).fit(take[train], labels, **options)
-            chosen, scores[:, seen] = _predict(fitted, take[test], len(seen))
-        named = {"score": scores[:, 1]} if binary else {f"score_{c}": scores[:, i] for i, c in enumerate(classes)}
+            fitted = clone(estimator).fit(by_position[train], labels, **options)
+            chosen, scores_of_seen = _predict(fitted, by_position[test], len(seen))
+        scores = np.zeros((len(test), len(classes)))
+        scores[:, seen] = scores_of_seen
+
+        if is_yes_or_no:
+            score_columns = {"score": scores[:, 1]}
+        else:
+            score_columns = {f"score_{name}": scores[:, number] for number, name in enumerate(classes)}
+        predicted = classes[seen[chosen]]
         commonest = classes[np.bincount(codes[train]).argmax()]
-        table = as_predictions(
-            rows.iloc[test], model, protocol, classes[seen[chosen]], fold, baseline=commonest, **named
-        )
+        table = as_predictions(rows.iloc[test], model, protocol, predicted, fold, baseline=commonest, **score_columns)
         return table, fitted, test
 
     tables = []
-    for table, fitted, test in threaded(run, enumerate(splits)):
+    for table, fitted, test in threaded(run_fold, enumerate(splits)):
         tables.append(table)
         if fits is not None and fitted is not None:
             fits.append((fitted, test))
@@ -88,7 +107,10 @@ def out_of_fold(
 
 
 def with_baseline(predictions: pd.DataFrame, name: str = BASELINE, like: str | None = None) -> pd.DataFrame:
-    """Add the model that always says the commonest class, on the windows of `like` or of the first model."""
+    """A predictions table with one more model, `name`, which always says the class that was commonest in training.
+
+    It is tested on the windows of the model `like`, or else of the first.
+    """
     own = predictions[predictions.model == (like or predictions.model.iloc[0])]
     flat = {column: 0.0 for column in predictions if column.startswith("score")}
     return pd.concat([predictions, own.assign(model=name, predicted=own.baseline, **flat)], ignore_index=True)

@@ -12,17 +12,24 @@ from gaitbook.files import write_json, write_text
 
 KEY = ["study", "cohort", "model", "protocol", "metric"]
 COLUMNS = [*KEY, "value", "ci_low", "ci_high", "paper_value", "n_people", "simulated"]
+_PAPER = "(the paper)"
+_STORED_DIGITS = 4
 
 
 @dataclass(frozen=True)
 class Scoreboard:
+    """Scores, with a row for each figure. `rows` has the `COLUMNS`, which docs/pipeline.md explains."""
+
     rows: pd.DataFrame
 
     @classmethod
     def of(
         cls, scores: pd.DataFrame, study: str, cohort: str, simulated: bool, paper: pd.DataFrame | None = None
     ) -> "Scoreboard":
-        """Rows for one study on one cohort. `paper` has `model`, `metric` and `paper_value`."""
+        """One study's rows on one cohort, from what `metrics.score` gives.
+
+        `paper` has `model`, `metric` and `paper_value`, and its figures go beside the `published` rows.
+        """
         rows = scores.assign(study=study, cohort=cohort, simulated=simulated)
         if paper is not None:
             rows = rows.merge(paper.assign(protocol="published"), how="left", on=["model", "protocol", "metric"])
@@ -30,64 +37,84 @@ class Scoreboard:
 
     @classmethod
     def join(cls, boards: Sequence["Scoreboard"]) -> "Scoreboard":
+        """One board with the rows of all, in their order."""
         return cls(pd.concat([board.rows for board in boards], ignore_index=True))
 
     @classmethod
     def read(cls, path: Path) -> "Scoreboard":
+        """The board in a CSV that `write` made."""
         return cls(pd.read_csv(path))
 
     def where(self, **wanted: Any) -> "Scoreboard":
+        """The rows in which each named column has that value, or one in that list: `where(metric=["f1", "auroc"])`."""
         rows = self.rows
         for column, value in wanted.items():
             rows = rows[rows[column].isin(value if isinstance(value, list) else [value])]
         return Scoreboard(rows)
 
     def row(self, model: str, protocol: str, metric: str) -> pd.Series:
+        """The one row of this figure. None, or one for each of several cohorts, is an error."""
         rows = self.where(model=model, protocol=protocol, metric=metric).rows
         if len(rows) != 1:
             raise GaitbookError(f"The scoreboard has {len(rows)} rows for {model}, {protocol}, {metric}, not one.")
         return rows.iloc[0]
 
     def value(self, model: str, protocol: str, metric: str) -> float:
+        """The number in that `row`, or NaN where the metric is undefined."""
         return float(self.row(model, protocol, metric).value)
 
     def quote(self, model: str, protocol: str, metric: str) -> str:
-        """A figure with its interval, for a sentence."""
+        """A figure for a sentence, such as "0.863 (95% interval 0.80 to 0.92)"."""
         return _spelt(self.row(model, protocol, metric), "95% interval ")
 
     def table(self, metrics: Sequence[str], by: Sequence[str] = ("model", "protocol")) -> pd.DataFrame:
-        """A reader's table: a column a metric, intervals in brackets, and the paper's figures as rows."""
+        """A reader's table of text: a column for each metric, and a row for each value of the columns `by`.
+
+        Intervals are in brackets. Where `by` has `protocol`, the paper's figures are a row above ours.
+        """
         lines: dict[tuple[str, ...], dict[str, str]] = {}
         for _, row in self.where(metric=list(metrics)).rows.iterrows():
-            key = tuple(row[list(by)])
             if pd.notna(row.paper_value) and "protocol" in by:
-                quoted = tuple("(the paper)" if part == "protocol" else row[part] for part in by)
-                lines.setdefault(quoted, {})[row.metric] = f"{row.paper_value:.3f}"
+                papers_key = tuple(_PAPER if column == "protocol" else row[column] for column in by)
+                lines.setdefault(papers_key, {})[row.metric] = f"{row.paper_value:.3f}"
+            key = tuple(row[column] for column in by)
             lines.setdefault(key, {})[row.metric] = _spelt(row)
-        firsts = list(dict.fromkeys(key[0] for key in lines))
-        keys = sorted(lines, key=lambda key: (firsts.index(key[0]), "(the paper)" not in key))
+        # Rows that share their first column stay together, in the order in which they first came.
+        groups = list(dict.fromkeys(key[0] for key in lines))
+        keys = sorted(lines, key=lambda key: (groups.index(key[0]), _PAPER not in key))
         index = pd.MultiIndex.from_tuples(keys, names=list(by))
         return pd.DataFrame([lines[key] for key in keys], index, columns=list(metrics)).fillna("")
 
     def write(self, path: Path) -> None:
+        """Write the rows as CSV, to four decimals."""
         rows = self.rows.assign(simulated=self.rows.simulated.map({True: "true", False: "false"}))
-        write_text(path, rows.round(4).to_csv(index=False, lineterminator="\n"))
+        write_text(path, rows.round(_STORED_DIGITS).to_csv(index=False, lineterminator="\n"))
 
     def write_metrics(self, path: Path) -> None:
-        """Nest the figures as cohort, model, protocol, metric. A stand-in's cohort is named as one."""
+        """Write JSON for `dvc metrics`, nested as cohort, model, protocol, metric. A stand-in is named as one."""
         nested: dict[str, Any] = {}
         for row in self.rows.dropna(subset="value").itertuples():
             cohort = f"{row.cohort}_simulated" if row.simulated else row.cohort
             leaf = nested.setdefault(cohort, {}).setdefault(row.model, {}).setdefault(row.protocol, {})
-            leaf[row.metric] = round(row.value, 4)
+            leaf[row.metric] = round(row.value, _STORED_DIGITS)
         write_json(path, nested)
+
+
+def _digits(value: float) -> int:
+    """Decimals that suit a rate, a few seconds, or a count an hour."""
+    if abs(value) >= 20:
+        return 0
+    if abs(value) >= 2:
+        return 1
+    return 3
 
 
 def _spelt(row: pd.Series, lead: str = "") -> str:
     if pd.isna(row.value):
         return "undefined"
-    digits = 0 if abs(row.value) >= 20 else 1 if abs(row.value) >= 2 else 3
+    digits = _digits(row.value)
+    value = f"{row.value:.{digits}f}"
     if pd.isna(row.ci_low):
-        return f"{row.value:.{digits}f}"
-    bounds = (f"{bound:z.{min(digits, 2)}f}" for bound in (row.ci_low, row.ci_high))
-    return f"{row.value:.{digits}f} ({lead}{' to '.join(bounds)})"
+        return value
+    bound_digits = min(digits, 2)
+    return f"{value} ({lead}{row.ci_low:z.{bound_digits}f} to {row.ci_high:z.{bound_digits}f})"

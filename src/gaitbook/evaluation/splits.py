@@ -6,6 +6,7 @@ import pandas as pd
 from gaitbook.errors import GaitbookError
 
 Split = tuple[np.ndarray, np.ndarray]
+"""The positions of the training rows, and of the test rows."""
 
 
 def _from_folds(fold: np.ndarray) -> list[Split]:
@@ -21,46 +22,58 @@ def deal(groups: pd.Series, folds: int, seed: int, strata: pd.Series | None = No
     if strata is not None:
         stratum = pd.Series(np.asarray(strata)).groupby(codes).first().to_numpy()
         order = order[np.argsort(stratum[order], kind="stable")]
-    return (np.argsort(order) % folds)[codes]
+    fold_of_group = np.argsort(order) % folds
+    return fold_of_group[codes]
 
 
 def by_person(rows: pd.DataFrame, folds: int, seed: int, strata: pd.Series | None = None) -> list[Split]:
-    """Nobody is in both training and test. With no more people than folds, each is left out in turn."""
+    """Splits of a table with a column `person`, in which nobody is in both training and test.
+
+    With no more people than folds, each is left out in turn. `strata` has a value for each row, such as the
+    diagnosis, and each fold gets its share of every value.
+    """
     return _from_folds(deal(rows.person, folds, seed, strata))
 
 
 def by_recording(rows: pd.DataFrame, folds: int, seed: int) -> list[Split]:
-    """A recording stays whole, but its person's other recordings may be trained on."""
+    """Splits in which each `recording` stays whole, though its person's other recordings may be trained on."""
     return _from_folds(deal(rows.recording, folds, seed))
 
 
 def shuffled(rows: pd.DataFrame, folds: int, seed: int) -> list[Split]:
-    """Rows are dealt out with no regard to whose they are. As many folds as rows leaves one out at a time."""
+    """Splits that deal rows out with no regard to whose they are. As many folds as rows leaves one out at a time."""
     return _from_folds(deal(pd.Series(np.arange(len(rows)), name="window"), folds, seed))
 
 
 def holdout(groups: pd.Series, test_share: float, seed: int) -> list[Split]:
-    """One split, with that share of the groups as the test."""
+    """A list of one split, whose test is that share (0 to 1) of the groups. `groups` has a value for each row."""
     count = groups.nunique()
-    test = deal(groups, count, seed) < min(count - 1, max(1, round(test_share * count)))
+    # Each side keeps at least one group.
+    test_count = min(count - 1, max(1, round(test_share * count)))
+    test = deal(groups, count, seed) < test_count
     return [(np.flatnonzero(~test), np.flatnonzero(test))]
 
 
 def by_time_block(rows: pd.DataFrame, folds: int, gap_s: float) -> list[Split]:
-    """Each recording is cut into consecutive blocks, and training keeps `gap_s` clear of the test block."""
-    place = rows.groupby("recording").start_s.rank(method="first") - 1
-    block = (place * folds // rows.groupby("recording").start_s.transform("size")).to_numpy()
+    """Splits that cut each recording into consecutive blocks. Training keeps `gap_s` clear of the test block.
+
+    `rows` has `recording`, `start_s` and `end_s`.
+    """
+    starts = rows.groupby("recording").start_s
+    place = starts.rank(method="first") - 1
+    block = (place * folds // starts.transform("size")).to_numpy()
     splits = []
     for _, test in _from_folds(block):
         held = rows.iloc[test].groupby("recording")
-        before = rows.recording.map(held.start_s.min()) - gap_s
-        after = rows.recording.map(held.end_s.max()) + gap_s
-        splits.append((np.flatnonzero(~((rows.end_s > before) & (rows.start_s < after))), test))
+        clear_until_s = rows.recording.map(held.start_s.min()) - gap_s
+        clear_from_s = rows.recording.map(held.end_s.max()) + gap_s
+        too_near = (rows.end_s > clear_until_s) & (rows.start_s < clear_from_s)
+        splits.append((np.flatnonzero(~too_near), test))
     return splits
 
 
 def thinned(splits: list[Split], most: int | None, seed: int) -> list[Split]:
-    """The same splits, training on at most `most` random rows. Every test row is still scored."""
+    """The same splits, training on at most `most` random rows, or with None on all. Every test row is still scored."""
     if most is None:
         return splits
     rng = np.random.default_rng(seed)
