@@ -41,5 +41,6 @@ class Model(Strict):
         return self
 
     def build(self, seed: int, **changes: Any) -> Any:
+        """An unfitted scikit-learn estimator with these settings. Each keyword takes the place of one setting."""
         module = _module(self.estimator)
         return module.build(module.Settings(**(self.settings | changes)), seed)

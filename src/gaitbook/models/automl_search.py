@@ -5,24 +5,38 @@ import threading
 import numpy as np
 from flaml import AutoML
 from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.model_selection import GroupShuffleSplit
 
 _SEARCHING = threading.Lock()
 """FLAML seeds generators that the whole process shares, so folds take turns."""
 
 
+_HELD_OUT_SHARE = 0.25
+_SPLITS_TO_TRY = 20
+
+
 class Search(ClassifierMixin, BaseEstimator):
+    """Tries `trials` candidates from FLAML's `learners`, and refits the best on all rows. `learner_` names it."""
+
     def __init__(self, trials: int, learners: list[str], seed: int):
-        self.trials, self.learners, self.seed = trials, learners, seed
+        self.trials = trials
+        self.learners = learners
+        self.seed = seed
+
+    def _split(self, truth: np.ndarray, groups: np.ndarray) -> tuple[np.ndarray | slice, np.ndarray | slice]:
+        """Rows to fit candidates on and rows to judge them on, each with both classes."""
+        splitter = GroupShuffleSplit(_SPLITS_TO_TRY, test_size=_HELD_OUT_SHARE, random_state=self.seed)
+        for train, held in splitter.split(truth, groups=groups):
+            if np.ptp(truth[train]) and np.ptp(truth[held]):
+                return train, held
+        # Where one group has all of a class, no split can judge a candidate but on its own training rows.
+        return slice(None), slice(None)
 
     def fit(self, features: np.ndarray, truth: np.ndarray, groups: np.ndarray | None = None) -> "Search":
         """With `groups`, candidates are judged on held-out groups, and otherwise on shuffled rows."""
-        from sklearn.model_selection import GroupShuffleSplit
-
-        groups = np.arange(len(truth)) if groups is None else groups
-        splits = GroupShuffleSplit(20, test_size=0.25, random_state=self.seed).split(features, groups=groups)
-        usable = (split for split in splits if all(np.ptp(truth[part]) for part in split))
-        # Where one group has all of a class, no split can judge a candidate but on its own training rows.
-        train, held = next(usable, (slice(None), slice(None)))
+        if groups is None:
+            groups = np.arange(len(truth))
+        train, held = self._split(truth, groups)
         # FLAML's default order of learners depends on how long each took, and so differs between runs.
         search = AutoML(task="classification", metric="log_loss", learner_selector="roundrobin", verbose=0)
         with _SEARCHING:
@@ -43,4 +57,5 @@ class Search(ClassifierMixin, BaseEstimator):
         return self
 
     def predict_proba(self, features: np.ndarray) -> np.ndarray:
+        """The probabilities of no and yes, shape (rows, 2)."""
         return self.best_.predict_proba(features)

@@ -5,21 +5,32 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 
 INDEX_GRID = np.geomspace(0.25, 8, 21)
 POWER_GRID_G2 = np.geomspace(1e-4, 0.1, 21)
+_TIE_BREAK = 1e-6
+"""The weight of the sum of sensitivity and specificity: too small to do more than break ties."""
 
 
 class FreezeRule(ClassifierMixin, BaseEstimator):
-    """Features are the index and the power. Fitting maximises the lesser of sensitivity and specificity."""
+    """A scikit-learn classifier whose features, shape (windows, 2), are the index and the power in g².
+
+    Fitting sets `min_index_` and `min_power_g2_`.
+    """
 
     def fit(self, features: np.ndarray, truth: np.ndarray) -> "FreezeRule":
+        """Take the pair of thresholds that makes the lesser of sensitivity and specificity highest."""
         frozen = np.asarray(truth, bool)
-        index, power = (features[:, :1] > INDEX_GRID) * 1.0, (features[:, 1:] > POWER_GRID_G2) * 1.0
-        sensitivity = index[frozen].T @ power[frozen] / frozen.sum()
-        specificity = 1 - index[~frozen].T @ power[~frozen] / (~frozen).sum()
-        # The sum only breaks ties.
-        merit = np.minimum(sensitivity, specificity) + 1e-6 * (sensitivity + specificity)
+        index, power_g2 = features.T
+        index_passes = (index[:, None] > INDEX_GRID).astype(float)
+        power_passes = (power_g2[:, None] > POWER_GRID_G2).astype(float)
+        # Each product counts the windows that pass both, for every pair of thresholds.
+        sensitivity = index_passes[frozen].T @ power_passes[frozen] / frozen.sum()
+        specificity = 1 - index_passes[~frozen].T @ power_passes[~frozen] / (~frozen).sum()
+        merit = np.minimum(sensitivity, specificity) + _TIE_BREAK * (sensitivity + specificity)
         row, column = np.unravel_index(merit.argmax(), merit.shape)
-        self.min_index_, self.min_power_g2_ = INDEX_GRID[row], POWER_GRID_G2[column]
+        self.min_index_ = INDEX_GRID[row]
+        self.min_power_g2_ = POWER_GRID_G2[column]
         return self
 
     def decision_function(self, features: np.ndarray) -> np.ndarray:
-        return np.where(features[:, 1] > self.min_power_g2_, features[:, 0] / self.min_index_, 0) - 1
+        """A margin for each window, which is above 0 where it is called frozen."""
+        index, power_g2 = features.T
+        return np.where(power_g2 > self.min_power_g2_, index / self.min_index_, 0) - 1

@@ -1,6 +1,7 @@
 """A seeded torch network as a scikit-learn estimator for yes-or-no tasks."""
 
 import copy
+import math
 import threading
 from typing import Any
 
@@ -13,36 +14,45 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 ACTIVATIONS = {"relu": nn.ReLU, "swish": nn.SiLU, "tanh": nn.Tanh, "sigmoid": nn.Sigmoid}
 OPTIMISERS = {"adam": "Adam", "sgd": "SGD", "rmsprop": "RMSprop", "adagrad": "Adagrad"}
 CURVE_ROWS = 1000
+"""Held-out rows that a learning curve is measured on, at most."""
+_SCORED_AT_ONCE = 512
 _SEEDED = threading.Lock()
 """Held while torch's one generator is in use, since folds run side by side."""
 
 
 def _layers(shape: tuple[int, ...], settings: dict[str, Any]) -> nn.Sequential:
-    activation, layers, width = ACTIVATIONS[settings["activation"]], nn.Sequential(), shape[0]
+    """For rows of this shape: (features,), a signal (channels, samples) or an image (channels, height, width)."""
+    activation = ACTIVATIONS[settings["activation"]]
+    is_image = len(shape) == 3
+    layers = nn.Sequential()
+    channels = shape[0]
     for filters in settings["filters"]:
-        if len(shape) == 3:
-            layers.extend([nn.Conv2d(width, filters, 3, padding=1), nn.MaxPool2d(2), activation()])
+        if is_image:
+            layers.extend([nn.Conv2d(channels, filters, kernel_size=3, padding=1), nn.MaxPool2d(2)])
         else:
-            layers.extend([nn.Conv1d(width, filters, 7, stride=2, padding=3), nn.MaxPool1d(2), activation()])
-        width = filters
+            layers.extend([nn.Conv1d(channels, filters, kernel_size=7, stride=2, padding=3), nn.MaxPool1d(2)])
+        layers.append(activation())
+        channels = filters
     layers.append(nn.Flatten())
     width = layers(torch.zeros(1, *shape)).shape[1]
     for depth, units in enumerate(settings["hidden"]):
-        layers.extend([nn.Linear(width, units), activation(), nn.Dropout(0 if depth else settings["dropout"])])
+        dropout = settings["dropout"] if depth == 0 else 0
+        layers.extend([nn.Linear(width, units), activation(), nn.Dropout(dropout)])
         width = units
     return layers.extend([nn.Linear(width, 1), nn.Flatten(0)])
 
 
 def _logits(layers: nn.Module, inputs: torch.Tensor) -> torch.Tensor:
     with torch.no_grad():
-        return torch.cat([layers.eval()(batch) for batch in inputs.split(512)])
+        return torch.cat([layers.eval()(batch) for batch in inputs.split(_SCORED_AT_ONCE)])
 
 
 class Network(ClassifierMixin, BaseEstimator):
     """Trains for a fixed number of epochs: nothing stops it early, so no held-out data shapes it."""
 
     def __init__(self, settings: dict[str, Any], seed: int):
-        self.settings, self.seed = settings, seed
+        self.settings = settings
+        self.seed = seed
 
     def _inputs(self, features: np.ndarray) -> torch.Tensor:
         inputs = torch.from_numpy(np.array(features, np.float32))
@@ -50,9 +60,11 @@ class Network(ClassifierMixin, BaseEstimator):
         return inputs.contiguous(memory_format=torch.channels_last) if inputs.ndim == 4 else inputs
 
     def fit(self, features: np.ndarray, truth: np.ndarray) -> "Network":
+        """Train on features (rows, ...) and a truth (rows,) of 0 and 1."""
         # These networks are too small to gain from threads, and one thread gives the same sums everywhere.
         torch.set_num_threads(1)
-        inputs, target = self._inputs(features), torch.tensor(np.asarray(truth), dtype=torch.float32)
+        inputs = self._inputs(features)
+        target = torch.tensor(np.asarray(truth), dtype=torch.float32)
         with _SEEDED:
             generator = torch.manual_seed(self.seed)
             self.layers_ = _layers(inputs.shape[1:], self.settings)
@@ -81,15 +93,18 @@ class Network(ClassifierMixin, BaseEstimator):
         return self
 
     def predict_proba(self, features: np.ndarray) -> np.ndarray:
+        """The probabilities of no and yes, shape (rows, 2)."""
         yes = torch.sigmoid(_logits(self.layers_, self._inputs(features)).double()).numpy()
         return np.column_stack([1 - yes, yes])
 
     def predict(self, features: np.ndarray) -> np.ndarray:
+        """0 or 1 for each row, whichever is likelier."""
         return self.predict_proba(features).argmax(axis=1)
 
     def learning_curve(self, features: np.ndarray, truth: np.ndarray) -> dict[str, list[float]]:
         """The loss after each epoch: in training, and on an even sample of these held-out rows."""
-        rows = slice(None, None, -(-len(truth) // CURVE_ROWS))
-        inputs, target = self._inputs(features[rows]), torch.tensor(truth[rows], dtype=torch.float32)
+        every = math.ceil(len(truth) / CURVE_ROWS)
+        inputs = self._inputs(features[::every])
+        target = torch.tensor(truth[::every], dtype=torch.float32)
         held = [binary_cross_entropy_with_logits(_logits(layers, inputs), target).item() for layers in self.epochs_]
         return {"training": self.losses_, "test": held}

@@ -12,6 +12,7 @@ class CorrelatedFeatures(TransformerMixin, BaseEstimator):
         self.threshold = threshold
 
     def fit(self, features: pd.DataFrame, truth: np.ndarray) -> "CorrelatedFeatures":
+        """Choose among the columns of `features`, by a yes-or-no `truth` (rows,). `columns_` then names those kept."""
         values = features.to_numpy(float, copy=True)
         fill = np.zeros(values.shape[1])
         missing = np.isnan(values)
@@ -22,10 +23,13 @@ class CorrelatedFeatures(TransformerMixin, BaseEstimator):
         label = np.asarray(truth, float) - np.mean(truth)
         spread = np.linalg.norm(values, axis=0) * np.linalg.norm(label)
         r = np.abs(label @ values) / np.where(spread > 0, spread, np.inf)
-        kept = (r > self.threshold) | (np.arange(len(r)) == r.argmax())
-        self.columns_, self.fill_ = features.columns[kept], fill[kept].astype(np.float32)
+        kept = r > self.threshold
+        kept[r.argmax()] = True
+        self.columns_ = features.columns[kept]
+        self.fill_ = fill[kept].astype(np.float32)
         return self
 
     def transform(self, features: pd.DataFrame) -> np.ndarray:
+        """The kept columns with their gaps filled, shape (rows, kept)."""
         values = features[self.columns_].to_numpy(np.float32)
         return np.where(np.isnan(values), self.fill_, values)

@@ -12,19 +12,27 @@ from gaitbook.models import Model
 
 
 def standardised(estimator: Any) -> Pipeline:
-    """Gaps take the training median, and every feature gets the training mean and spread."""
+    """The estimator as the last step of a pipeline, which first fills and scales the features.
+
+    Gaps take the training median, and every feature is standardised by the training mean and spread.
+    """
     fill = SimpleImputer(strategy="median", keep_empty_features=True)
     return Pipeline([("fill", fill), ("scale", StandardScaler()), ("model", estimator)])
 
 
 def candidates(grid: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    """Every combination of the values that `grid` lists for each setting, in the order that `searched` tries them."""
     return [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
 
 
 def searched(model: Model, grid: dict[str, list[Any]], folds: int, seed: int, by_person: bool) -> Any:
-    """A search for the most accurate candidate. With `by_person`, `fit` needs `groups`."""
+    """An unfitted `GridSearchCV` for the most accurate of the `candidates`, each of them `standardised`.
+
+    With `by_person` its folds are whole people, and `fit` needs `groups`.
+    """
     options = [model.build(seed, **changes) for changes in candidates(grid)]
-    splitter = (GroupKFold if by_person else KFold)(folds, shuffle=True, random_state=seed)
+    kind = GroupKFold if by_person else KFold
+    splitter = kind(folds, shuffle=True, random_state=seed)
     return GridSearchCV(
         standardised(options[0]), {"model": options}, scoring="accuracy", cv=splitter, error_score="raise"
     )
