@@ -20,6 +20,16 @@ KEY = (
 )
 _KEY = [NAMES.index(name) for name in KEY]
 _NEARBY_CELLS = (10, 30, BASELINE_CELLS)
+_CLEAR_STEPPING_G2 = 0.01
+"""The power at 0.5 to 3 Hz at which a cell counts as half walking."""
+_LEAST_WALKING = 1e-4
+"""Every cell counts a little, so that a minute without walking still has a mean."""
+_NO_WALKING = 0.003
+"""Added before the logarithm of the share of walking nearby."""
+_UNKNOWN_SITE = 0
+_TRUNK = 1
+_LEG = -1
+# The first and last cell of each span of context, counted from the cell itself.
 _SPANS = {
     "offline": [(-3, 3), (-4, -1), (1, 4), (-12, -4), (4, 12), (-30, -1), (1, 30)],
     "streaming": [(-1, -1), (-3, -2), (-6, -4), (-12, -7), (-30, -1)],
@@ -34,6 +44,7 @@ LOCAL_NAMES = (
 
 
 def names(mode: str) -> list[str]:
+    """The name of each column of `inputs`, for the mode `offline` or `streaming`."""
     return [*LOCAL_NAMES, *(f"context_{a}_{b}_{name}" for a, b in _SPANS[mode] for name in KEY)]
 
 
@@ -42,43 +53,67 @@ class _Means:
 
     def __init__(self, series: np.ndarray, zeros: bool = False):
         self.cells = series.shape[1]
-        padded = np.zeros((len(series), self.cells + 2 * BASELINE_CELLS + 1))
+        before = BASELINE_CELLS + 1
+        padded = np.zeros((len(series), before + self.cells + BASELINE_CELLS))
+        padded[:, before:-BASELINE_CELLS] = series
         if not zeros:
-            padded[:, : BASELINE_CELLS + 1], padded[:, -BASELINE_CELLS:] = series[:, :1], series[:, -1:]
-        padded[:, BASELINE_CELLS + 1 : -BASELINE_CELLS] = series
+            padded[:, :before] = series[:, :1]
+            padded[:, -BASELINE_CELLS:] = series[:, -1:]
         self.sums = padded.cumsum(axis=1, out=padded)
 
     def over(self, first: int, last: int) -> np.ndarray:
-        upper, lower = (self.sums[:, BASELINE_CELLS + at :][:, : self.cells] for at in (last + 1, first))
-        return (upper - lower) / (last - first + 1)
+        """For each cell, the mean from `first` to `last` cells after it. Negative is before."""
+        through_last = self.sums[:, BASELINE_CELLS + last + 1 :][:, : self.cells]
+        before_first = self.sums[:, BASELINE_CELLS + first :][:, : self.cells]
+        return (through_last - before_first) / (last - first + 1)
+
+    def around(self, cells: int, mode: str) -> np.ndarray:
+        """For each cell, the mean over this many before it, and offline as many after."""
+        if mode == "offline":
+            return self.over(-cells, cells)
+        return self.over(-cells, 0)
+
+
+def _likeness_to_walking(series: np.ndarray) -> np.ndarray:
+    """Shape (1, cells): near 1 where stepping is strong and trembling is not."""
+    stepping_g2 = 10.0 ** series[[NAMES.index("2s_total_stepping")]].astype(float)
+    freeze_index = 10.0 ** series[[NAMES.index("2s_total_index")]].astype(float)
+    return stepping_g2 / (stepping_g2 + _CLEAR_STEPPING_G2) / (1 + freeze_index**2) + _LEAST_WALKING
 
 
 def _with_context(series: np.ndarray, mode: str, site: int) -> np.ndarray:
-    # The person's own walking is what the neighbourhood is like where stepping is strong and trembling is not.
-    stepping, index = (10.0 ** series[[NAMES.index(f"2s_total_{n}")]].astype(float) for n in ("stepping", "index"))
-    walking = stepping / (stepping + 0.01) / (1 + index**2) + 1e-4
-    ahead = int(mode == "offline")
-    nearby = _Means(walking, zeros=True)
-    weight = nearby.over(-BASELINE_CELLS, ahead * BASELINE_CELLS)
-    own = _Means(series * walking, zeros=True).over(-BASELINE_CELLS, ahead * BASELINE_CELLS) / weight
-    recorded, key = _Means(np.ones_like(walking), zeros=True), _Means(series[_KEY])
-    parts = [
-        series,
-        series - own,
-        *(np.log10(nearby.over(-n, ahead * n) / recorded.over(-n, ahead * n) + 0.003) for n in _NEARBY_CELLS),
-        np.full_like(walking, site),
-        *(key.over(*span) for span in _SPANS[mode]),
-    ]
+    """From features (features, cells) to inputs (cells, `names(mode)`)."""
+    walking = _likeness_to_walking(series)
+    walking_means = _Means(walking, zeros=True)
+    # The person's own walking is the mean of the neighbourhood, weighted by how like walking each cell is.
+    weighted = _Means(series * walking, zeros=True).around(BASELINE_CELLS, mode)
+    own_walking = weighted / walking_means.around(BASELINE_CELLS, mode)
+    parts = [series, series - own_walking]
+
+    recorded = _Means(np.ones_like(walking), zeros=True)
+    for cells in _NEARBY_CELLS:
+        share_walking = walking_means.around(cells, mode) / recorded.around(cells, mode)
+        parts.append(np.log10(share_walking + _NO_WALKING))
+    parts.append(np.full_like(walking, site))
+
+    key_means = _Means(series[_KEY])
+    for first, last in _SPANS[mode]:
+        parts.append(key_means.over(first, last))
     return np.ascontiguousarray(np.concatenate(parts, dtype=np.float32).T)
 
 
 def _centred(series: np.ndarray) -> np.ndarray:
+    cells = series.shape[1]
     padded = np.pad(series, ((0, 0), (0, max(LOOK_AHEAD.values()))), mode="edge")
-    return np.stack([row[LOOK_AHEAD[name[:2]] :][: series.shape[1]] for name, row in zip(NAMES, padded, strict=True)])
+    rows = []
+    for name, row in zip(NAMES, padded, strict=True):
+        window, _, _ = name.partition("_")
+        rows.append(row[LOOK_AHEAD[window] :][:cells])
+    return np.stack(rows)
 
 
 def segment_features(samples: np.ndarray) -> np.ndarray:
-    """The trailing features of every whole cell of a segment at `RATE_HZ`."""
+    """The trailing features, shape (cells, `NAMES`), of every whole cell of a segment (samples, 3) in g at 20 Hz."""
     if len(samples) < CELL:
         return np.empty((0, len(NAMES)), np.float32)
     return cell_features(np.concatenate([lead_in(samples), samples]))
@@ -86,9 +121,16 @@ def segment_features(samples: np.ndarray) -> np.ndarray:
 
 def site_code(site: str | None) -> int:
     """1 for the trunk, -1 for anywhere on a leg, and 0 for unknown."""
-    return 0 if site is None else 1 if site == "trunk" else -1
+    if site is None:
+        return _UNKNOWN_SITE
+    if site == "trunk":
+        return _TRUNK
+    return _LEG
 
 
 def inputs(features: np.ndarray, mode: str, site: int) -> np.ndarray:
-    """The columns of `names(mode)`, from a segment's trailing features and its `site_code`."""
-    return _with_context(_centred(features.T) if mode == "offline" else features.T, mode, site)
+    """What the learners take, shape (cells, `names(mode)`), from `segment_features` and a `site_code`."""
+    series = features.T
+    if mode == "offline":
+        series = _centred(series)
+    return _with_context(series, mode, site)

@@ -15,6 +15,7 @@ def _last(mask: np.ndarray) -> np.ndarray:
 
 
 def sigmoid(logit: np.ndarray) -> np.ndarray:
+    """Log odds as a probability. Written with tanh, it cannot overflow."""
     return 0.5 + 0.5 * np.tanh(logit / 2)
 
 
@@ -34,28 +35,44 @@ class Decision:
     merge_s: float
 
     def probability(self, score: np.ndarray) -> np.ndarray:
+        """The probability of a freeze in each cell, from the learners' mean score."""
         return sigmoid(self.slope * score + self.offset)
 
-    def _near_walking(self, walking: np.ndarray, first: np.ndarray) -> np.ndarray:
-        last = _last(walking)
-        return (last >= first) & ((np.arange(len(walking)) - last) * CELL_S <= (self.gate_s or 0))
+    def _after_walking(self, walking: np.ndarray, starts: np.ndarray) -> np.ndarray:
+        """Whether each cell comes within `gate_s` after some walking of its own segment."""
+        last_walking = _last(walking)
+        since_s = (np.arange(len(walking)) - last_walking) * CELL_S
+        return (last_walking >= _last(starts)) & (since_s <= (self.gate_s or 0))
+
+    def _near_walking(self, walking: np.ndarray, starts: np.ndarray, mode: str) -> np.ndarray:
+        near = self._after_walking(walking, starts)
+        if mode == "offline":
+            # Before walking is after it, with time run backwards.
+            ends = np.roll(starts, -1)
+            near |= self._after_walking(walking[::-1], ends[::-1])[::-1]
+        return near
 
     def frozen(
         self, probability: np.ndarray, walking: np.ndarray, mode: str, starts: np.ndarray | None = None
     ) -> np.ndarray:
-        """Whether each cell is frozen. `starts` marks the first cells of segments that are laid end to end."""
+        """Whether each cell is frozen, in the mode `offline` or `streaming`. All arrays have shape (cells,).
+
+        `walking` is what `is_walking` gives. `starts` marks the first cells of segments that are laid end to end.
+        """
         if not len(probability):
             return np.zeros(0, bool)
-        starts = np.arange(len(probability)) == 0 if starts is None else starts
-        first = _last(starts)
-        held, raised = probability > self.release * self.threshold, probability > self.threshold
+        if starts is None:
+            starts = np.arange(len(probability)) == 0
+        raised = probability > self.threshold
+        held = probability > self.release * self.threshold
         if self.gate_s is not None:
-            near = self._near_walking(walking, first)
-            if mode == "offline":
-                near |= self._near_walking(walking[::-1], _last(np.roll(starts, -1)[::-1]))[::-1]
+            near = self._near_walking(walking, starts, mode)
             raised &= near
-            held &= near | (self.gate_s > 0)
-        began = np.maximum(_last(~held) + 1, first)
+            # A gate with a memory only guards the start of a freeze. The paper's also ends it.
+            if self.gate_s == 0:
+                held &= near
+        # For each held cell, where its run of held cells began.
+        began = np.maximum(_last(~held) + 1, _last(starts))
         if mode == "streaming":
             return held & (_last(raised) >= began)
         # Looking ahead, a freeze also reaches back from its peak to where the probability began to rise.
@@ -65,8 +82,13 @@ class Decision:
 
     def still_frozen(self, frozen: bool, probability: float, near_walking: bool) -> bool:
         """The streaming rule of `frozen`, one cell at a time."""
-        allowed = self.gate_s is None or near_walking or (frozen and self.gate_s > 0)
-        return allowed and probability > self.threshold * (self.release if frozen else 1)
+        if self.gate_s is not None and not near_walking:
+            may_go_on = frozen and self.gate_s > 0
+            if not may_go_on:
+                return False
+        if frozen:
+            return probability > self.threshold * self.release
+        return probability > self.threshold
 
     def tidied(self, frozen: np.ndarray, starts: np.ndarray) -> np.ndarray:
         """Merge freezes across short gaps, and then drop those that are too short."""
@@ -74,10 +96,13 @@ class Decision:
         place = np.arange(len(frozen)) + np.cumsum(starts) * (int(self.merge_s / CELL_S) + 1)
         spaced = np.zeros(place[-1] + 2, int)
         spaced[place] = frozen
-        if len(spans := runs(spaced)):
-            apart = (spans[1:, 0] - spans[:-1, 1]) * CELL_S > self.merge_s
-            spans = np.column_stack([spans[np.r_[True, apart], 0], spans[np.r_[apart, True], 1]])
-            spans = spans[(spans[:, 1] - spans[:, 0]) * CELL_S >= self.shortest_s]
-        spaced[:] = 0
-        spaced[spans[:, 0]], spaced[spans[:, 1]] = 1, -1
-        return spaced.cumsum()[place] > 0
+        firsts, stops = runs(spaced).T
+        if len(firsts):
+            apart = (firsts[1:] - stops[:-1]) * CELL_S > self.merge_s
+            firsts = firsts[np.r_[True, apart]]
+            stops = stops[np.r_[apart, True]]
+        long_enough = (stops - firsts) * CELL_S >= self.shortest_s
+        changes = np.zeros_like(spaced)
+        changes[firsts[long_enough]] = 1
+        changes[stops[long_enough]] = -1
+        return changes.cumsum()[place] > 0

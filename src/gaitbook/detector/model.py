@@ -11,7 +11,7 @@ import numpy as np
 
 from gaitbook.detector import context
 from gaitbook.detector.episodes import Decision
-from gaitbook.detector.spectra import CELL, NAMES
+from gaitbook.detector.spectra import CELL, HISTORY, NAMES
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json
 from gaitbook.parallel import threaded
@@ -21,7 +21,7 @@ SHIPPED = Path(__file__).parent / "shipped"
 ACTIVITIES = ("still", "walking", "jogging", "other")
 NETWORK_REACH = 32
 """Cells that the network sees to either side, or behind it when streaming."""
-REACH = context.BASELINE_CELLS + NETWORK_REACH + 8
+REACH = context.BASELINE_CELLS + NETWORK_REACH + HISTORY // CELL
 """No cell's result depends on samples farther away than this many cells."""
 BLOCK_CELLS = 8192
 
@@ -39,12 +39,15 @@ class Learner:
         self._reach = int(self._session.get_modelmeta().custom_metadata_map["reach"])
 
     def __call__(self, inputs: np.ndarray) -> np.ndarray:
-        """For the consecutive cells of one segment. Beyond its ends, the end cell goes on."""
-        own = inputs[np.arange(-self._reach, len(inputs) + self._reach).clip(0, len(inputs) - 1), : self._width]
-        return self._session.run(None, {"inputs": own})[0][self._reach :][: len(inputs)]
+        """Scores (cells, outputs) of the consecutive cells of one segment. Beyond its ends, the end cell goes on."""
+        cells = len(inputs)
+        with_margins = np.arange(-self._reach, cells + self._reach).clip(0, cells - 1)
+        (scores,) = self._session.run(None, {"inputs": inputs[with_margins, : self._width]})
+        return scores[self._reach : self._reach + cells]
 
 
 def is_walking(activity: np.ndarray) -> np.ndarray:
+    """Whether each cell is walking or jogging, from its index into `ACTIVITIES`."""
     return (activity == ACTIVITIES.index("walking")) | (activity == ACTIVITIES.index("jogging"))
 
 
@@ -61,6 +64,8 @@ class Cells:
 
 @dataclass(frozen=True)
 class Detector:
+    """A trained detector: a folder with detector.json, and an ONNX file for each learner."""
+
     folder: Path
 
     @cached_property
@@ -82,28 +87,43 @@ class Detector:
         return {file.stem: Learner(file.read_bytes()) for file in self.folder.glob("*.onnx")}
 
     def decision(self, mode: str) -> Decision:
+        """The calibration, threshold and gate of the mode `offline` or `streaming`."""
         return Decision(**self.card["decisions"][mode])
 
-    def from_features(self, features: np.ndarray, mode: str, site: str | None, last: int = 0) -> Cells:
-        """For a segment's trailing features; with `last`, for just that many cells at its end."""
-        inputs, decision = context.inputs(features, mode, context.site_code(site))[-last:], self.decision(mode)
-        score = np.mean([self._learners[f"{mode}_{learner}"](inputs)[:, 0] for learner in decision.learners], axis=0)
-        activity = self._learners[f"{mode}_activity"](inputs).argmax(axis=1).astype(np.int8)
-        return Cells(decision.probability(score), activity, inputs[:, [NAMES.index(name) for name in context.KEY]])
+    def from_features(self, features: np.ndarray, mode: str, site: str | None, last: int | None = None) -> Cells:
+        """The cells of a segment, from its `context.segment_features`. With `last`, just that many at its end."""
+        inputs = context.inputs(features, mode, context.site_code(site))
+        if last is not None:
+            inputs = inputs[-last:]
+        decision = self.decision(mode)
+        scores = [self._learners[f"{mode}_{learner}"](inputs)[:, 0] for learner in decision.learners]
+        activity_scores = self._learners[f"{mode}_activity"](inputs)
+        return Cells(
+            probability=decision.probability(np.mean(scores, axis=0)),
+            activity=activity_scores.argmax(axis=1).astype(np.int8),
+            features=inputs[:, [NAMES.index(name) for name in context.KEY]],
+        )
 
     def cells(self, samples: np.ndarray, site: str | None, mode: str = "offline") -> Cells:
-        """For a segment at `RATE_HZ` of at least one cell. Blocks overlap by `REACH`, so they leave no mark."""
+        """The cells of a segment (samples, 3) in g at 20 Hz, which must fill at least one."""
 
-        def block(first: int) -> list[np.ndarray]:
-            low = max(0, first - REACH)
-            features = context.segment_features(samples[low * CELL : (first + BLOCK_CELLS + REACH) * CELL])
-            found = self.from_features(features, mode, site)
-            return [values[first - low :][:BLOCK_CELLS] for values in vars(found).values()]
+        def block(first: int) -> Cells:
+            # Blocks overlap by `REACH`, so they leave no mark.
+            margin = min(first, REACH)
+            own_samples = samples[(first - margin) * CELL : (first + BLOCK_CELLS + REACH) * CELL]
+            found = self.from_features(context.segment_features(own_samples), mode, site)
+            own = slice(margin, margin + BLOCK_CELLS)
+            return Cells(found.probability[own], found.activity[own], found.features[own])
 
-        parts = threaded(block, range(0, len(samples) // CELL, BLOCK_CELLS))
-        return Cells(*map(np.concatenate, zip(*parts, strict=True)))
+        blocks = list(threaded(block, range(0, len(samples) // CELL, BLOCK_CELLS)))
+        return Cells(
+            probability=np.concatenate([one.probability for one in blocks]),
+            activity=np.concatenate([one.activity for one in blocks]),
+            features=np.concatenate([one.features for one in blocks]),
+        )
 
 
 @cache
 def shipped() -> Detector:
+    """The detector inside the package, which `gaitbook.analyze` uses."""
     return Detector(SHIPPED)

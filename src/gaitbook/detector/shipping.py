@@ -13,7 +13,8 @@ EXTRAS = ("medication_paired.json", "device_svm.json")
 
 def ship(root: Path, into: Path = SHIPPED) -> list[Path]:
     """Copy the detector, its card, the medication comparison and the SVM from a project's last `dvc repro`."""
-    trained, extras = root / "data/models/detector_final", [root / "data/models" / name for name in EXTRAS]
+    trained = root / "data/models/detector_final"
+    extras = [root / "data/models" / name for name in EXTRAS]
     if not all(file.exists() for file in [trained / "detector.json", *extras]):
         raise GaitbookError("There is no trained detector in this project. Run `dvc repro` first.")
     if Detector(trained).card["simulated"] or any(read_json(file)["simulated"] for file in extras):
@@ -21,7 +22,8 @@ def ship(root: Path, into: Path = SHIPPED) -> list[Path]:
             "These models were trained on simulated stand-ins, and cannot be shipped. Get the real cohorts first."
         )
     files = [*sorted(trained.iterdir()), *extras]
-    if (size := sum(file.stat().st_size for file in files)) > MAX_BYTES:
+    size = sum(file.stat().st_size for file in files)
+    if size > MAX_BYTES:
         raise GaitbookError(
             f"The models take {size / 1e6:.1f} MB, and the limit is {MAX_BYTES / 1e6:g}. Make them smaller."
         )

@@ -10,16 +10,29 @@ from itertools import pairwise
 
 import numpy as np
 
-from gaitbook.signals.gravity import LEAST_GRAVITY_G, RATE_HZ
+from gaitbook.signals.gravity import LEAST_GRAVITY_G, NO_LENGTH_G, RATE_HZ
 from gaitbook.signals.windows import sliding
 
 CELL = int(RATE_HZ / 2)
+"""Samples in half a second."""
 HISTORY = 8 * CELL
+"""Samples in the four seconds that end with a cell."""
 FLOOR_G2 = 1e-5
 """Added to every power, to hide how noisy or coarse one kind of sensor is."""
+BOTTOM_HZ = 0.5
 TOP_HZ = 9.0
 FINE_HZ = (0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, TOP_HZ)
 BLOCK_CELLS = 2048
+# device/c/gaitbook.c computes the same features, with the same numbers.
+_COARSE_HZ = (1, 3, 5, TOP_HZ)
+_LOCOMOTOR_HZ = (0.5, 3)
+_TREMBLING_HZ = (3, 8)
+"""With the one above, the bands of Moore and Bächlin's freeze index."""
+_STEPS_HZ = (1, 3)
+_SWAY_HZ = (0.5, 1.5)
+"""The body sways from side to side once in a stride."""
+_LEAST_TILT_G = 0.01
+"""Added before the logarithm: a change of gravity of about half a degree."""
 Columns = dict[str, np.ndarray]
 
 
@@ -27,7 +40,7 @@ Columns = dict[str, np.ndarray]
 def _transform(size: int) -> tuple[np.ndarray, np.ndarray]:
     """Frequencies, and the matrix that removes a window's mean, tapers it and gives cosine and sine parts."""
     hz = np.arange(1, size // 2) * RATE_HZ / size
-    hz = hz[(hz >= 0.5) & (hz < TOP_HZ)]
+    hz = hz[(hz >= BOTTOM_HZ) & (hz < TOP_HZ)]
     taper = np.sin(np.pi * (np.arange(size) + 0.5) / size)
     angle = 2 * np.pi * np.outer(hz, np.arange(size)) / RATE_HZ
     basis = np.concatenate([np.cos(angle), np.sin(angle)]) * taper * np.sqrt(2 / size / (taper**2).sum())
@@ -36,11 +49,15 @@ def _transform(size: int) -> tuple[np.ndarray, np.ndarray]:
 
 @cache
 def _band(size: int, low: float, high: float) -> slice:
-    return slice(*np.searchsorted(_transform(size)[0], [low, high]))
+    hz, _ = _transform(size)
+    return slice(*np.searchsorted(hz, [low, high]))
 
 
 class _Spectrum:
-    """Of windows (axes, samples, cells), split along and across each cell's vertical."""
+    """Of windows (axes, samples, cells), split along and across each cell's vertical.
+
+    In the subscripts, a and b are axes, p is the cosine or sine part, f the frequency and c the cell.
+    """
 
     def __init__(self, windows: np.ndarray, up: np.ndarray):
         self.size = windows.shape[1]
@@ -53,9 +70,11 @@ class _Spectrum:
         self.power = {"vertical": vertical, "horizontal": horizontal, "total": vertical + horizontal}
 
     def level(self, direction: str, low: float, high: float) -> np.ndarray:
+        """The logarithm of the power in g², from `low` up to `high` Hz."""
         return np.log10(self.power[direction][_band(self.size, low, high)].sum(axis=0) + FLOOR_G2)
 
     def shape(self, direction: str) -> Columns:
+        """Where the power lies, how peaked it is, and the logarithm of the freeze index."""
         power = self.power[direction] + FLOOR_G2 / len(self.hz)
         share = power / power.sum(axis=0)
         # Cubing leans toward the peak without jumping from one bin to another.
@@ -64,13 +83,14 @@ class _Spectrum:
             f"{direction}_centroid": self.hz @ share,
             f"{direction}_peak_hz": self.hz @ peaked / peaked.sum(axis=0),
             f"{direction}_sharpness": np.log10((share * share).sum(axis=0)),
-            f"{direction}_index": self.level(direction, 3, 8) - self.level(direction, 0.5, 3),
+            f"{direction}_index": self.level(direction, *_TREMBLING_HZ) - self.level(direction, *_LOCOMOTOR_HZ),
         }
 
     def coupling(self, name: str, low: float, high: float) -> Columns:
         """Going forward ties the body's rise to its surge, a quarter cycle apart. Stepping in place does not."""
         band = _band(self.size, low, high)
-        along, across = self.along[:, band], self.across[:, :, band]
+        along = self.along[:, band]
+        across = self.across[:, :, band]
         together = np.einsum("pfc,apfc->ac", along, across)
         apart = np.einsum("fc,afc->ac", along[0], across[:, 1]) - np.einsum("fc,afc->ac", along[1], across[:, 0])
         size = 10 ** ((self.level("vertical", low, high) + self.level("horizontal", low, high)) / 2)
@@ -83,39 +103,44 @@ class _Spectrum:
 
 
 def _block(windows: np.ndarray) -> Columns:
-    halves = windows.reshape(3, 8, CELL, -1).mean(axis=2)
-    gravity = halves[:, 4:].mean(axis=1)
+    """Each feature (cells,) by its name, from the cells' histories (axes, `HISTORY`, cells)."""
+    half_seconds = windows.reshape(3, HISTORY // CELL, CELL, -1).mean(axis=2)
+    first_two_seconds, last_two_seconds = np.split(half_seconds, 2, axis=1)
+    gravity = last_two_seconds.mean(axis=1)
     length = np.linalg.norm(gravity, axis=0)
-    present = length > LEAST_GRAVITY_G
-    up = gravity * present / np.maximum(length, 1e-6)
-    one, two, four = (_Spectrum(windows[:, -seconds * 2 * CELL :], up) for seconds in (1, 2, 4))
+    has_gravity = length > LEAST_GRAVITY_G
+    up = gravity * has_gravity / np.maximum(length, NO_LENGTH_G)
+    second = 2 * CELL
+    one = _Spectrum(windows[:, -second:], up)
+    two = _Spectrum(windows[:, -2 * second :], up)
+    four = _Spectrum(windows, up)
+
     columns: Columns = {"1s_total": one.level("total", 0, TOP_HZ)}
     for direction in ("vertical", "horizontal"):
-        columns |= {f"1s_{direction}_{a}": one.level(direction, a, b) for a, b in pairwise((1, 3, 5, TOP_HZ))}
-        columns |= {f"2s_{direction}_{a}": two.level(direction, a, b) for a, b in pairwise(FINE_HZ)}
+        for low, high in pairwise(_COARSE_HZ):
+            columns[f"1s_{direction}_{low}"] = one.level(direction, low, high)
+        for low, high in pairwise(FINE_HZ):
+            columns[f"2s_{direction}_{low}"] = two.level(direction, low, high)
         columns |= {f"4s_{name}": value for name, value in four.shape(direction).items()}
     for direction in ("vertical", "total"):
         columns |= {f"2s_{name}": value for name, value in two.shape(direction).items()}
-        columns[f"2s_{direction}_stepping"] = two.level(direction, 0.5, 3)
-    columns["2s_total_trembling"] = two.level("total", 3, 8)
+        columns[f"2s_{direction}_stepping"] = two.level(direction, *_LOCOMOTOR_HZ)
+    columns["2s_total_trembling"] = two.level("total", *_TREMBLING_HZ)
     # Each acceleration integrated twice: how far the body really rises and falls.
     columns["2s_rise"] = np.log10(two.hz[1:] ** -4 @ two.power["vertical"][1:] + FLOOR_G2 / 10)
-    coupled = (
-        two.coupling("2s_stepping", 1, 3) | two.coupling("2s_trembling", 3, 8) | four.coupling("4s_sway", 0.5, 1.5)
-    )
-    upward = np.einsum("asc,ac->sc", windows[:, 4 * CELL :] - gravity[:, None], up)
+    columns |= two.coupling("2s_stepping", *_STEPS_HZ)
+    columns |= two.coupling("2s_trembling", *_TREMBLING_HZ)
+    columns |= four.coupling("4s_sway", *_SWAY_HZ)
+
+    upward = np.einsum("asc,ac->sc", windows[:, -2 * second :] - gravity[:, None], up)
     squared = upward * upward
     variance = squared.mean(axis=0) + 10 * FLOOR_G2
-    return (
-        columns
-        | coupled
-        | {
-            "2s_skewness": (squared * upward).mean(axis=0) / variance**1.5,
-            "2s_impacts": np.log10((squared * squared).mean(axis=0) / variance**2 + 1),
-            "4s_tilting": np.log10(np.linalg.norm(gravity - halves[:, :4].mean(axis=1), axis=0) + 0.01) * present,
-            "2s_gravity": present.astype(np.float32),
-        }
-    )
+    columns["2s_skewness"] = (squared * upward).mean(axis=0) / variance**1.5
+    columns["2s_impacts"] = np.log10((squared * squared).mean(axis=0) / variance**2 + 1)
+    tilt_g = np.linalg.norm(gravity - first_two_seconds.mean(axis=1), axis=0)
+    columns["4s_tilting"] = np.log10(tilt_g + _LEAST_TILT_G) * has_gravity
+    columns["2s_gravity"] = has_gravity.astype(np.float32)
+    return columns
 
 
 NAMES = tuple(_block(np.zeros((3, HISTORY, 1), np.float32)))

@@ -69,9 +69,15 @@ designed while looking at cross-validation on these same cohorts, which flatters
 """
 
 
+def _cell(value: Any) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    return "–" if pd.isna(value) else f"{value:.3f}"
+
+
 def _markdown(frame: pd.DataFrame) -> str:
-    shown = frame.map(lambda v: ("–" if pd.isna(v) else f"{v:.3f}") if isinstance(v, float) else str(v))
-    lines = [[str(name).replace("_", " ") for name in shown], ["---"] * shown.shape[1], *shown.to_numpy().tolist()]
+    headings = [str(name).replace("_", " ") for name in frame]
+    lines = [headings, ["---"] * len(headings), *frame.map(_cell).to_numpy().tolist()]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
@@ -82,20 +88,30 @@ def model_card(
     targets: pd.DataFrame,
     people: pd.DataFrame,
 ) -> str:
+    """The text of MODEL_CARD.md.
+
+    `cohorts` has the `about` of each that was trained on, `decisions` each mode's `Decision` as a dict, and `board`
+    the study's scores. `targets` and `people` are tables that are shown as they are.
+    """
+
     def figures(protocol: str, metrics: list[str]) -> str:
         own = board.where(model="shipped", protocol=protocol)
-        return _markdown(own.table(metrics, by=["cohort"]).reset_index()) if len(own.rows) else "Not measured."
+        if own.rows.empty:
+            return "Not measured."
+        return _markdown(own.table(metrics, by=["cohort"]).reset_index())
 
+    credits = []
+    for cohort in cohorts:
+        credit = "a simulated stand-in" if cohort["simulated"] else cohort["credit"]
+        credits.append(f"- {cohort['title']}: {credit}.")
     modes = pd.DataFrame(decisions).T.rename_axis("mode").reset_index()
+    modes["learners"] = modes.learners.map(" + ".join)
+    basics = ["auroc", "sensitivity", "specificity"]
     return _CARD.format(
-        data="\n".join(
-            f"- {c['title']}: {'a simulated stand-in' if c['simulated'] else c['credit']}." for c in cohorts
-        ),
-        decisions=_markdown(
-            modes.assign(learners=modes.learners.map(" + ".join))[["mode", "learners", "threshold", "gate_s"]]
-        ),
+        data="\n".join(credits),
+        decisions=_markdown(modes[["mode", "learners", "threshold", "gate_s"]]),
         targets=_markdown(targets),
-        sites=figures("person", [*FIGURES[:6], "icc_percent_frozen"]),
-        unseen=figures("unseen_cohort", [*FIGURES[:3], *FIGURES[-2:]]),
+        sites=figures("person", [*basics, "f1", "freezes_caught", "false_alarms_per_hour", "icc_percent_frozen"]),
+        unseen=figures("unseen_cohort", [*basics, "share_frozen_labelled", "share_frozen_called"]),
         people=_markdown(people.reset_index()),
     )

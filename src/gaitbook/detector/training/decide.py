@@ -8,7 +8,7 @@ import pandas as pd
 
 from gaitbook.detector.episodes import Decision
 from gaitbook.detector.training.dataset import cell_weights
-from gaitbook.evaluation.metrics import point_metrics
+from gaitbook.evaluation.metrics import auroc_of
 
 CANDIDATES = {"trees": ("trees",), "network": ("network",), "ensemble": ("trees", "network")}
 ENSEMBLE_LEAD = 0.01
@@ -17,12 +17,22 @@ THRESHOLDS = np.round(np.arange(0.1, 0.71, 0.025), 3)
 
 
 def mean_score(cells: pd.DataFrame, learners: tuple[str, ...]) -> np.ndarray:
+    """The mean (cells,) of these learners' columns."""
     return cells[list(learners)].to_numpy().mean(axis=1)
 
 
 def _mean_auroc(patients: pd.DataFrame, learners: tuple[str, ...]) -> float:
-    table = pd.DataFrame({"truth": patients.truth, "predicted": False, "score": mean_score(patients, learners)})
-    return float(np.nanmean([point_metrics(own)["auroc"] for _, own in table.groupby(patients.group, observed=True)]))
+    scores = mean_score(patients, learners)
+    truth = patients.truth.to_numpy()
+    cohorts = patients.groupby("group", observed=True).indices.values()
+    return float(np.nanmean([auroc_of(truth[own], scores[own]) for own in cohorts]))
+
+
+def _best_learners(patients: pd.DataFrame) -> tuple[str, ...]:
+    def merit(learners: tuple[str, ...]) -> float:
+        return _mean_auroc(patients, learners) + ENSEMBLE_LEAD * len(learners)
+
+    return max(CANDIDATES.values(), key=merit)
 
 
 def _merit(frozen: np.ndarray, truth: np.ndarray, groups: list[np.ndarray], daily: np.ndarray, cost: float) -> float:
@@ -30,45 +40,58 @@ def _merit(frozen: np.ndarray, truth: np.ndarray, groups: list[np.ndarray], dail
     merits = []
     for own in groups:
         tn, fp, fn, tp = np.bincount(2 * truth[own] + frozen[own], minlength=4)
-        merits += [2 * tp / max(1, 2 * tp + fp + fn), tp / max(1, tp + fn) - fp / max(1, fp + tn)]
+        f1 = 2 * tp / max(1, 2 * tp + fp + fn)
+        youden = tp / max(1, tp + fn) - fp / max(1, fp + tn)
+        merits += [f1, youden]
     return float(np.mean(merits) - cost * frozen[daily].sum() / max(1, len(daily)))
 
 
 def choose(
     cells: pd.DataFrame, mode: str, settings: Any, candidate: str | None = None, gates: list[float | None] | None = None
 ) -> Decision:
-    """`cells` are whole stretches, with a column of scores for each learner and `walking`."""
+    """The decision that does best on these cells, which must not be those that it will be scored on.
+
+    `cells` are whole stretches of a `Dataset`'s rows, with `walking` and a column of scores for each learner.
+    `settings` is the parameter `detector.decision`. A `candidate` of `CANDIDATES` fixes the learners, and `gates`,
+    in seconds, are tried in place of those in the settings.
+    """
     from sklearn.linear_model import LogisticRegression
 
     patients = cells[cells.patient]
-    learners = (
-        CANDIDATES[candidate]
-        if candidate
-        else max(CANDIDATES.values(), key=lambda c: _mean_auroc(patients, c) + ENSEMBLE_LEAD * len(c))
-    )
-    weights = cell_weights(patients, 0) * len(patients)
+    learners = CANDIDATES[candidate] if candidate else _best_learners(patients)
+    weights = cell_weights(patients, daily_life_share=0) * len(patients)
     line = LogisticRegression().fit(mean_score(patients, learners)[:, None], patients.truth, weights)
-    slope, offset = round(float(line.coef_[0, 0]), 4), round(float(line.intercept_[0]), 4)
-    base = Decision(learners, slope, offset, 0.5, None, settings.release, settings.shortest_s, settings.merge_s)
-    probability, walking, starts = (
-        base.probability(mean_score(cells, learners)),
-        cells.walking.to_numpy(),
-        cells.starts.to_numpy(),
+    calibrated = Decision(
+        learners,
+        slope=round(float(line.coef_[0, 0]), 4),
+        offset=round(float(line.intercept_[0]), 4),
+        threshold=0.5,
+        gate_s=None,
+        release=settings.release,
+        shortest_s=settings.shortest_s,
+        merge_s=settings.merge_s,
     )
+
+    probability = calibrated.probability(mean_score(cells, learners))
+    walking = cells.walking.to_numpy()
+    starts = cells.starts.to_numpy()
+    truth = cells.truth.to_numpy()
     groups = [np.flatnonzero(cells.group == group) for group in patients.group.unique()]
-    truth, daily = cells.truth.to_numpy(), np.flatnonzero(~cells.patient)
+    daily = np.flatnonzero(~cells.patient)
 
     def merit(decision: Decision) -> float:
-        return _merit(
-            decision.frozen(probability, walking, mode, starts), truth, groups, daily, settings.daily_life_cost
-        )
+        frozen = decision.frozen(probability, walking, mode, starts)
+        return _merit(frozen, truth, groups, daily, settings.daily_life_cost)
 
-    gated = [replace(base, gate_s=gate) for gate in gates or settings.gates_s]
-    return max((replace(decision, threshold=float(t)) for decision in gated for t in THRESHOLDS), key=merit)
+    options = []
+    for gate_s in gates or settings.gates_s:
+        for threshold in THRESHOLDS:
+            options.append(replace(calibrated, gate_s=gate_s, threshold=float(threshold)))
+    return max(options, key=merit)
 
 
 def apply(decision: Decision, cells: pd.DataFrame, mode: str) -> pd.DataFrame:
-    """Add `score`, which is the probability, and `predicted`."""
+    """Cells such as `choose` takes, with `score`, which is the probability of a freeze, and `predicted`."""
     probability = decision.probability(mean_score(cells, decision.learners))
     frozen = decision.frozen(probability, cells.walking.to_numpy(), mode, cells.starts.to_numpy())
     return cells.assign(score=probability, predicted=frozen)

@@ -18,10 +18,18 @@ from gaitbook.errors import GaitbookError
 
 People = frozenset[str]
 EVERYONE_TRAINS: People = frozenset()
+_FEWEST_FREEZERS = 3
+"""One to test on, one to choose the threshold on, and one to learn from."""
+_PARTS_WITHOUT_A_COHORT = 3
+_FULL_SIZE_CELLS = 250_000
+"""About as many as the real cohorts have, for which the settings in params.yaml were chosen."""
+_LEAST = {"cells": 2000, "trees": 10, "steps": 20}
 
 
 @dataclass(frozen=True)
 class Test:
+    """The `people` who are kept out altogether, and the `parts` into which the rest are split."""
+
     name: str
     people: People
     parts: tuple[People, ...]
@@ -37,25 +45,41 @@ def _deal(people: pd.DataFrame, hands: int) -> list[People]:
 
 
 def plan_tests(rows: pd.DataFrame, folds: int) -> list[Test]:
-    """A test for each fold of people, and where there are several patient cohorts, one without each."""
-    people = (
-        rows[rows["copy"] == "plain"]
-        .groupby("person", observed=True)
-        .agg(group=("group", "first"), patient=("patient", "first"), frozen=("truth", "sum"))
-    )
-    if (people.frozen > 0).sum() < 3:
+    """The tests of a `Dataset`'s rows: `fold_<number>` for each fold of people, then `unseen_<cohort>`.
+
+    The latter exist where there are several patient cohorts, and each keeps a whole one out.
+    """
+    by_person = rows[rows["copy"] == "plain"].groupby("person", observed=True)
+    people = by_person.agg(group=("group", "first"), patient=("patient", "first"), frozen=("truth", "sum"))
+    if (people.frozen > 0).sum() < _FEWEST_FREEZERS:
         raise GaitbookError("The detector needs at least three patients who freeze, to test it on one it has not seen.")
     # Dealing in order of cohort and of time frozen gives each fold its share of both.
     people = people.sort_values(["group", "frozen"], kind="stable")
     hands = _deal(people, folds)
-    tests = [Test(f"fold_{k}", hand, tuple(h for h in hands if h != hand)) for k, hand in enumerate(hands)]
+    tests = []
+    for number, hand in enumerate(hands):
+        others = tuple(other for other in hands if other != hand)
+        tests.append(Test(f"fold_{number}", hand, others))
     groups = people.group[people.patient].unique()
-    for group in groups if len(groups) > 1 else ():
-        unseen = people.group == group
-        tests.append(
-            Test(f"unseen_{group}", frozenset(people.index[unseen]), tuple(_deal(people[~unseen], min(3, folds))))
-        )
+    if len(groups) > 1:
+        for group in groups:
+            unseen = people.group == group
+            parts = _deal(people[~unseen], min(_PARTS_WITHOUT_A_COHORT, folds))
+            tests.append(Test(f"unseen_{group}", frozenset(people.index[unseen]), tuple(parts)))
     return tests
+
+
+def shrunk(settings: dict[str, int], cells: int) -> dict[str, int]:
+    """A learner's settings for stand-ins of this many cells: its `cells`, `trees` and `steps` shrink in proportion.
+
+    Their figures are no results, and at full size these would take as long as on the real cohorts.
+    """
+    share = min(1, cells / _FULL_SIZE_CELLS)
+    smaller = dict(settings)
+    for name, least in _LEAST.items():
+        if name in settings:
+            smaller[name] = min(settings[name], max(least, round(share * settings[name])))
+    return smaller
 
 
 def predict(onnx: bytes, values: np.ndarray, starts: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -68,7 +92,9 @@ def _fit_and_predict(
     fit: Callable[..., bytes], values: np.ndarray, starts: np.ndarray, wanted: np.ndarray
 ) -> tuple[bytes, np.ndarray]:
     onnx = fit(values)
-    return onnx, predict(onnx, values, starts, wanted) if wanted.any() else np.empty(0)
+    if not wanted.any():
+        return onnx, np.empty(0)
+    return onnx, predict(onnx, values, starts, wanted)
 
 
 def nested_scores(
@@ -77,29 +103,36 @@ def nested_scores(
     fitter: Callable[[np.ndarray], Callable[[np.ndarray], bytes]],
     progress: Callable[[Any], Iterable[Any]] = iter,
 ) -> tuple[dict[str, np.ndarray], bytes]:
-    """Each test's scores of every cell that is not altered, and the model fitted on everyone.
+    """Each test's scores by its name, and the ONNX file of the model that is fitted on everyone.
 
-    `fitter` takes the mask of cells that may be trained on, and gives a function from `data.values` to ONNX.
+    Scores have shape (cells that are not altered, outputs). `fitter` takes the mask of cells that may be trained
+    on, and gives a function from `data.values` to ONNX. `progress` wraps the loop over models.
     """
     from joblib import Parallel, delayed
 
-    rows, starts = data.rows, data.rows.starts.to_numpy()
+    rows = data.rows
+    starts = rows.starts.to_numpy()
     scored = (rows["copy"] != "altered").to_numpy()
     trainable = rows["copy"].isin(["plain", "live", "altered"]).to_numpy()
-    jobs = {
-        out: rows.person.isin(out).to_numpy()
-        for out in [*(o for test in tests for o in test.left_out), EVERYONE_TRAINS]
-    }
+    # Two tests that leave the same people out share that model.
+    left_out = [people for test in tests for people in test.left_out]
+    masks = {people: rows.person.isin(people).to_numpy() for people in [*left_out, EVERYONE_TRAINS]}
     calls = (
-        delayed(_fit_and_predict)(fitter(trainable & ~out), data.values, starts, scored & out)
-        for out in progress(jobs.values())
+        delayed(_fit_and_predict)(fitter(trainable & ~is_out), data.values, starts, scored & is_out)
+        for is_out in progress(masks.values())
     )
-    results = dict(zip(jobs, Parallel(n_jobs=-1, pre_dispatch="n_jobs")(calls), strict=True))
+    models = {}
+    scores = {}
+    for people, fitted in zip(masks, Parallel(n_jobs=-1, pre_dispatch="n_jobs")(calls), strict=True):
+        models[people], scores[people] = fitted
+
+    outputs = scores[left_out[0]].shape[1]
     found = {}
     for test in tests:
-        total = np.zeros((scored.sum(), results[test.left_out[0]][1].shape[1]), np.float32)
-        for out in test.left_out:
-            total[jobs[out][scored]] += results[out][1]
+        total = np.zeros((scored.sum(), outputs), np.float32)
+        for people in test.left_out:
+            total[masks[people][scored]] += scores[people]
+        # Every one of its models has scored the test's own people, and just one each of the rest.
         total[rows.person[scored].isin(test.people)] /= len(test.parts)
         found[test.name] = total
-    return found, results[EVERYONE_TRAINS][0]
+    return found, models[EVERYONE_TRAINS]

@@ -15,20 +15,24 @@ _DAILY_LIFE = ["specificity", "false_alarms_per_hour", "share_frozen_called"]
 
 
 def as_grid(cells: pd.DataFrame, model: str = "shipped", protocol: str = "person") -> pd.DataFrame:
-    grid = cells[["person", "recording", "segment", "start_s", "truth", "predicted", "score"]].astype(
-        {"person": str, "recording": str}
-    )
+    """The detector's cells, with `score` and `predicted`, as the grid that `gaitbook.evaluation` scores."""
+    grid = cells[["person", "recording", "segment", "start_s", "truth", "predicted", "score"]]
+    grid = grid.astype({"person": str, "recording": str})
     return grid.assign(model=model, protocol=protocol, known_s=grid.start_s + CELL_S + REACH_S)
 
 
 def cohort_scores(cells: pd.DataFrame, model: str, protocol: str, simulated: bool) -> Scoreboard:
-    streaming, boards = model.endswith("_streaming"), []
+    """The scores of one model on each `cohort` of cells that have `patient`, `truth`, `score` and `predicted`.
+
+    Only a model whose name ends in `_streaming` has a delay. Daily life has only the measures of false alarms.
+    """
+    streaming = model.endswith("_streaming")
+    shortest_s = STREAMED_FREEZE_S if streaming else 0
+    boards = []
     for cohort, own in cells.groupby("cohort", observed=True):
         grid = as_grid(own, model, protocol)
         each = per_person(grid).auroc.to_frame("auroc_per_person")
-        scores = pd.concat(
-            [score(grid), mean_over_people(each, model, protocol), clinical(grid, STREAMED_FREEZE_S * streaming)]
-        )
+        scores = pd.concat([score(grid), mean_over_people(each, model, protocol), clinical(grid, shortest_s)])
         if not streaming:
             scores = scores[scores.metric != "median_delay_s"]
         if not own.patient.any():
