@@ -10,37 +10,45 @@ from gaitbook.plots.signals import spectra
 from gaitbook.plots.style import BLUE, FREEZE, figure, legend_above, log_axis
 
 MOVING_G = 0.05
+_MOST_NAMED_PEOPLE = 12
+_FREEZE_BINS_S = np.geomspace(0.25, 600, 30)
+_SPREAD_BINS_G = np.geomspace(0.003, 3, 40)
+_WHOLLY_FROZEN = 0.9
 
 
 def freezing(people: pd.DataFrame, freezes: pd.DataFrame) -> Figure:
-    """Each person's share of time frozen, and the lengths of all freezes."""
+    """Each person's share of time frozen, and the lengths of all freezes.
+
+    Takes the tables of `summaries.freezing_by_person` and `summaries.freezes`.
+    """
     drawing, (shares, lengths) = figure(1, 2, width_ratios=[3, 2])
     order = people.percent_frozen.sort_values(ascending=False)
     shares.bar(order.index, order, color=FREEZE)
     shares.set(xlabel="Person", ylabel="Time frozen (%)")
-    if len(order) > 12:
+    if len(order) > _MOST_NAMED_PEOPLE:
         shares.set(xticks=[], xlabel=f"{len(order)} people, from most frozen to least")
-    lengths.hist(freezes.duration_s.clip(0.25, 600), np.geomspace(0.25, 600, 30), color=BLUE)
+    lengths.hist(freezes.duration_s.clip(_FREEZE_BINS_S.min(), _FREEZE_BINS_S.max()), _FREEZE_BINS_S, color=BLUE)
     log_axis(lengths.xaxis)
     lengths.set(xlabel="Length of a freeze (s)", ylabel="Freezes")
     return drawing
 
 
 def walking_against_freezing(sites: Mapping[str, tuple[pd.DataFrame, np.ndarray]], rate_hz: float) -> Figure:
-    """For each site's windows: spectra above, and the spread of acceleration below."""
+    """A column for each site: spectra above, and the spread of acceleration below.
+
+    A site has the rows and windows that `cut` gives for labelled recordings, at `rate_hz`.
+    """
     drawing, axes = figure(2, len(sites), height=5, sharey="row")
     for top, bottom, (site, (rows, windows)) in zip(axes, axes[len(sites) :], sites.items(), strict=False):
         spread = np.sqrt(windows.var(axis=1).sum(axis=1))
-        free, frozen = (rows.frozen_share == 0).to_numpy(), (rows.frozen_share > 0.9).to_numpy()
-        spectra(
-            top,
-            {"not frozen (spectra: while moving)": windows[free & (spread > MOVING_G)], "frozen": windows[frozen]},
-            rate_hz,
-        )
+        free = (rows.frozen_share == 0).to_numpy()
+        frozen = (rows.frozen_share > _WHOLLY_FROZEN).to_numpy()
+        moving = free & (spread > MOVING_G)
+        spectra(top, {"not frozen (spectra: while moving)": windows[moving], "frozen": windows[frozen]}, rate_hz)
         top.set_title(site)
         for chosen, colour, name in ((free, BLUE, "not frozen"), (frozen, FREEZE, "frozen")):
             share = np.full(chosen.sum(), 100 / max(1, chosen.sum()))
-            bottom.hist(spread[chosen], np.geomspace(0.003, 3, 40), weights=share, color=colour, alpha=0.5, label=name)
+            bottom.hist(spread[chosen], _SPREAD_BINS_G, weights=share, color=colour, alpha=0.5, label=name)
         log_axis(bottom.xaxis)
         bottom.set(xlabel="Spread of acceleration (g)", ylabel="Windows of the class (%)")
     legend_above(drawing, axes[0])

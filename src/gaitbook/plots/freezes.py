@@ -10,6 +10,9 @@ from matplotlib.figure import Figure
 from gaitbook.evaluation.clinical import bland_altman
 from gaitbook.plots.style import BLUE, FREEZE, GREY, figure, legend_above
 
+_BOUNDARY_STEPS = 70
+_MOST_DOTS = 2500
+
 
 def agreement(people: pd.DataFrame) -> Figure:
     """Bland-Altman plots of `clinical.totals`: the model less the video labels, a dot a person."""
@@ -32,11 +35,15 @@ def agreement(people: pd.DataFrame) -> Figure:
 
 
 def boundary(ax: Any, fitted: Any, features: pd.DataFrame, truth: np.ndarray, top: float = 8) -> None:
-    """Where a model of two features says freeze, over a sample of the windows."""
-    x, y = np.meshgrid(*[np.linspace(0, top, 70)] * 2)
+    """Shade where a fitted model says freeze, on the axes `ax`, over a sample of the windows.
+
+    `features` has the model's two columns, which are drawn from 0 to `top`, and `truth` has shape (windows,).
+    """
+    ticks = np.linspace(0, top, _BOUNDARY_STEPS)
+    x, y = np.meshgrid(ticks, ticks)
     margin = fitted.decision_function(pd.DataFrame(np.c_[x.ravel(), y.ravel()], columns=features.columns))
     ax.contourf(x, y, margin.reshape(x.shape), [0, np.inf], colors=[FREEZE], alpha=0.18)
-    step = max(1, len(features) // 2500)
+    step = max(1, len(features) // _MOST_DOTS)
     for frozen, colour, name in ((False, BLUE, "not frozen"), (True, FREEZE, "frozen")):
         dots = features[truth == frozen].to_numpy()[::step]
         ax.plot(*dots.T, ".", color=colour, markersize=2.5, alpha=0.6, label=name)
@@ -46,7 +53,7 @@ def boundary(ax: Any, fitted: Any, features: pd.DataFrame, truth: np.ndarray, to
 
 
 def learning_curves(protocols: Mapping[str, list[dict[str, list[float]]]]) -> Figure:
-    """A panel for each protocol, and a pair of lines for each of its folds."""
+    """A panel for each title, and a pair of lines for each of its folds, from `Network.learning_curve`."""
     drawing, axes = figure(1, len(protocols), height=2.8, sharey=True)
     for ax, (title, folds) in zip(axes, protocols.items(), strict=True):
         for fold in folds:
@@ -60,9 +67,13 @@ def learning_curves(protocols: Mapping[str, list[dict[str, list[float]]]]) -> Fi
 
 
 def intervals(rows: pd.DataFrame, panels: Mapping[str, str], paper: Mapping[str, float] | None = None) -> Figure:
-    """Scores with a `label`, as a line for each label and a panel for each metric and its title."""
+    """Scores with their intervals: a line for each value of the column `label`, and a panel for each metric.
+
+    `panels` gives each metric its title, and `paper` the figure to mark in it.
+    """
     labels = list(rows.label.unique())
-    drawing, axes = figure(1, len(panels), height=1 + 0.25 * len(labels) + 0.6 * bool(paper), sharey=True)
+    legend_in = 0.6 if paper else 0
+    drawing, axes = figure(1, len(panels), height=1 + 0.25 * len(labels) + legend_in, sharey=True)
     for ax, (metric, title) in zip(axes, panels.items(), strict=True):
         own = rows[rows.metric == metric]
         y = own.label.map(labels.index)
@@ -70,7 +81,8 @@ def intervals(rows: pd.DataFrame, panels: Mapping[str, str], paper: Mapping[str,
         ax.plot(own.value, y, "o", color=BLUE, markersize=5, clip_on=False, label="ours, with 95% interval")
         if paper:
             ax.axvline(paper[metric], color="#222222", linestyle="--", linewidth=1, label="the paper")
-        ax.set(xlabel=title, xlim=(0, 1.01 if own.value.max() <= 1 else None))
+        is_rate = own.value.max() <= 1
+        ax.set(xlabel=title, xlim=(0, 1.01 if is_rate else None))
         ax.grid()
     axes[0].set_yticks(range(len(labels)), labels)
     axes[0].set_ylim(len(labels) - 0.5, -0.5)

@@ -1,5 +1,7 @@
 """Figures of a user's own results."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -7,14 +9,18 @@ from matplotlib.figure import Figure
 from gaitbook.plots.signals import shade
 from gaitbook.plots.style import BLUE, FREEZE, GREEN, GREY, figure, legend_above
 
+_AROUND_S = 5
+_MOST_DATE_TICKS = 9
+
 
 def around_freezes(signal: pd.DataFrame, episodes: pd.DataFrame, longest_s: float = 60) -> Figure:
-    """A panel for each of these episodes, whose index counts from 0."""
+    """A panel of a `Result`'s `signal` for each of these of its `episodes`, with at most `longest_s` of the freeze."""
     columns = min(2, len(episodes))
-    rows = -(-len(episodes) // columns)
+    rows = math.ceil(len(episodes) / columns)
     drawing, axes = figure(rows, columns, height=0.6 + 1.5 * rows, squeeze=False)
     for ax, episode in zip(axes, episodes.itertuples(), strict=False):
-        start, end = episode.start_s - 5, min(episode.end_s, episode.start_s + longest_s) + 5
+        start = episode.start_s - _AROUND_S
+        end = min(episode.end_s, episode.start_s + longest_s) + _AROUND_S
         own = signal[signal.time_s.between(start, end)]
         for axis, colour in zip("xyz", (BLUE, GREY, GREEN), strict=True):
             ax.plot(own.time_s, own[f"{axis}_g"], color=colour, linewidth=0.7, label=axis)
@@ -30,7 +36,7 @@ def around_freezes(signal: pd.DataFrame, episodes: pd.DataFrame, longest_s: floa
 
 
 def by_day(days: pd.DataFrame, panels: dict[str, str], bars: bool = True) -> Figure:
-    """A panel for each column and its title, over the dates."""
+    """Columns of a diary's `days` over the dates, as bars or as lines. `panels` gives each column its title."""
     from matplotlib import dates
 
     drawing, axes = figure(len(panels), height=0.6 + 1.5 * len(panels), sharex=True, squeeze=False)
@@ -43,12 +49,13 @@ def by_day(days: pd.DataFrame, panels: dict[str, str], bars: bool = True) -> Fig
             ax.plot(when, days[column], "o-", color=BLUE, markersize=4)
         ax.set_title(title)
     axes[-1].set_xlim(when.min() - pd.Timedelta(days=1), when.max() + pd.Timedelta(days=1))
-    axes[-1].xaxis.set_major_locator(dates.DayLocator(interval=(when.max() - when.min()).days // 9 + 1))
+    axes[-1].xaxis.set_major_locator(dates.DayLocator(interval=(when.max() - when.min()).days // _MOST_DATE_TICKS + 1))
     axes[-1].xaxis.set_major_formatter(dates.DateFormatter("%d %b"))
     return drawing
 
 
 def by_hour(hours: pd.DataFrame) -> Figure:
+    """Freezes and time worn in each hour of the day, from a diary's `hours`, summed over its days."""
     totals = hours.groupby("hour")[["episode_count", "worn_s"]].sum().reindex(range(24), fill_value=0)
     drawing, (freezes, worn) = figure(2, height=3.4, sharex=True)
     freezes.bar(totals.index + 0.5, totals.episode_count, color=FREEZE)
@@ -59,7 +66,7 @@ def by_hour(hours: pd.DataFrame) -> Figure:
 
 
 def calendar(days: pd.DataFrame) -> Figure:
-    """A row for each week with a recording, with each day's count of freezes."""
+    """A diary's `days` as a row for each week with a recording, showing each day's count of freezes."""
     import seaborn as sns
 
     when = pd.to_datetime(days.date)
@@ -68,10 +75,8 @@ def calendar(days: pd.DataFrame) -> Figure:
         weekday=when.dt.weekday,
         text=when.dt.strftime("%d %b\n") + days.episode_count.astype(str),
     )
-    counts, text = (
-        placed.pivot(index="week", columns="weekday", values=v).reindex(columns=range(7))
-        for v in ("episode_count", "text")
-    )
+    counts = placed.pivot(index="week", columns="weekday", values="episode_count").reindex(columns=range(7))
+    text = placed.pivot(index="week", columns="weekday", values="text").reindex(columns=range(7))
     drawing, ax = figure(height=0.6 + 0.6 * len(counts))
     names = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
     options = {

@@ -1,59 +1,85 @@
 """Figures of how well models did."""
 
 from collections.abc import Mapping
-from typing import Any
+from itertools import cycle
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from gaitbook.evaluation.metrics import confusion, curves, per_person
-from gaitbook.plots.style import GREY, PROTOCOLS, figure, legend_above
+from gaitbook.plots.style import COLOURS, GREY, PROTOCOLS, figure, legend_above
 
 NAMES = {"f1": "F1", "auroc": "AUROC"}
+_SHIFT = 0.25
+"""Of the distance between two labels: the paper's mark lies this far above ours, and that of new people below."""
+_SHORT_NAME = 15
+_MOST_LEVEL_NAMES = 12
+_MARKERS = "osD^vP*X"
+
+
+class _Marks(NamedTuple):
+    """One kind of dot: scoreboard rows, and the column of theirs that is drawn."""
+
+    rows: pd.DataFrame
+    column: str
+    shift: float
+    name: str
+    colour: str
+    marker: str
 
 
 def metric_name(metric: str) -> str:
+    """A metric as a label: "AUROC" for `auroc`, and "Average precision" for `average_precision`."""
     return NAMES.get(metric, metric.replace("_", " ").capitalize())
+
+
+def _ours(rows: pd.DataFrame, protocol: str, shift: float, marker: str) -> _Marks:
+    name, colour = PROTOCOLS[protocol]
+    return _Marks(rows[rows.protocol == protocol], "value", shift, f"Ours, {name.lower()}", colour, marker)
 
 
 def _dots(ax: Any, rows: pd.DataFrame, labels: list[str], numbers: bool = False) -> None:
     """A line for each label: the paper's figure, and ours under each protocol with its interval."""
-    paper = rows.dropna(subset="paper_value")
-    marks = [(paper, "paper_value", -0.25, "The paper", "#222222", "D")] if len(paper) else []
-    for (protocol, (name, colour)), shift, marker in zip(PROTOCOLS.items(), (0, 0.25), "so", strict=True):
-        marks.append((rows[rows.protocol == protocol], "value", shift, f"Ours, {name.lower()}", colour, marker))
-    for own, column, shift, name, colour, marker in marks:
-        y = own.label.map(labels.index).to_numpy(float) + shift
-        if column == "value":
-            ax.hlines(y, own.ci_low, own.ci_high, color=colour, linewidth=1.2)
-        ax.plot(
-            own[column],
-            y,
-            marker,
-            color=colour,
-            markersize=5.5,
-            label=name if len(own) else None,
-            clip_on=False,
-        )
-        for x, height in zip(own[column], y, strict=True) if numbers else ():
-            ax.text(1.02, height, f"{x:.3f}", color=colour, va="center", transform=ax.get_yaxis_transform())
+    kinds = [
+        _Marks(rows.dropna(subset="paper_value"), "paper_value", -_SHIFT, "The paper", "#222222", "D"),
+        _ours(rows, "published", 0, "s"),
+        _ours(rows, "person", _SHIFT, "o"),
+    ]
+    across = ax.get_yaxis_transform()
+    for marks in kinds:
+        if marks.rows.empty:
+            continue
+        x = marks.rows[marks.column]
+        y = marks.rows.label.map(labels.index).to_numpy(float) + marks.shift
+        if marks.column == "value":
+            ax.hlines(y, marks.rows.ci_low, marks.rows.ci_high, color=marks.colour, linewidth=1.2)
+        ax.plot(x, y, marks.marker, color=marks.colour, markersize=5.5, label=marks.name, clip_on=False)
+        if numbers:
+            for value, height in zip(x, y, strict=True):
+                ax.text(1.02, height, f"{value:.3f}", color=marks.colour, va="center", transform=across)
     ax.set_yticks(range(len(labels)), labels)
     ax.set_ylim(len(labels) - 0.5, -0.5)
-    ax.hlines(
-        np.arange(1, len(labels)) - 0.5,
-        0,
-        1,
-        transform=ax.get_yaxis_transform(),
-        color="#e3e7ec",
-        linewidth=1,
-    )
+    ax.hlines(np.arange(1, len(labels)) - 0.5, 0, 1, transform=across, color="#e3e7ec", linewidth=1)
     ax.tick_params(axis="y", length=0)
     ax.grid(axis="x")
 
 
+def _no_result() -> Figure:
+    drawing, ax = figure(height=1.5)
+    ax.text(0.5, 0.78, "There is no result to draw", ha="center", va="center", fontsize=14, weight="bold")
+    why = (
+        "Every study in this run had only a simulated stand-in for its cohort, and a simulated figure is no result.\n"
+        "`gaitbook check` says how to get the real cohorts."
+    )
+    ax.text(0.5, 0.3, why, ha="center", va="center", fontsize=10.5, linespacing=1.6)
+    ax.axis("off")
+    return drawing
+
+
 def comparison(rows: pd.DataFrame, metrics: list[str]) -> Figure:
-    """Scoreboard rows as a panel for each metric and a line for each model."""
+    """A `Scoreboard`'s `rows` as a panel for each metric, with a line for each model: the paper, and both protocols."""
     rows = rows[rows.protocol.isin(list(PROTOCOLS))].assign(label=rows.model)
     labels = list(rows.label.unique())
     drawing, axes = figure(1, len(metrics), height=1.1 + 0.42 * len(labels), sharey=True)
@@ -66,11 +92,16 @@ def comparison(rows: pd.DataFrame, metrics: list[str]) -> Figure:
 
 
 def headline(rows: pd.DataFrame, baselines: Mapping[str, float]) -> Figure:
-    """The index's figure: scoreboard rows with a `label`, and each label's trivial baseline on new people."""
+    """The index's figure: scoreboard rows with a `label`, and each label's trivial baseline on new people.
+
+    With no rows, it says in words why there is no result.
+    """
+    if rows.empty:
+        return _no_result()
     labels = list(rows.label.unique())
     drawing, ax = figure(height=1.1 + 0.66 * len(labels))
     _dots(ax, rows, labels, numbers=True)
-    y = [labels.index(label) + 0.25 for label in baselines]
+    y = [labels.index(label) + _SHIFT for label in baselines]
     ax.plot(
         list(baselines.values()),
         y,
@@ -88,7 +119,7 @@ def headline(rows: pd.DataFrame, baselines: Mapping[str, float]) -> Figure:
 
 
 def confusions(tables: Mapping[str, pd.DataFrame], names: tuple[str, str] = ("not frozen", "frozen")) -> Figure:
-    """A confusion matrix for each predictions table. `names` are those of no and yes."""
+    """A confusion matrix for each title and its predictions table. `names` are those of no and yes."""
     import seaborn as sns
 
     drawing, axes = figure(1, len(tables), height=3.2)
@@ -106,29 +137,30 @@ def confusions(tables: Mapping[str, pd.DataFrame], names: tuple[str, str] = ("no
 
 
 def roc_and_precision(tables: Mapping[str, pd.DataFrame]) -> Figure:
-    """ROC and precision-recall curves, for tables with `truth` and `score`."""
+    """ROC and precision-recall curves: a line for each name, whose table has a yes-or-no `truth` and a `score`."""
     drawing, (roc, precision) = figure(1, 2, height=4)
     for number, (name, table) in enumerate(tables.items()):
         curve = curves(table.truth.to_numpy(), table.score.to_numpy())
-        style = {"label": name, "linestyle": "-" if number < 7 else "--"}
+        style = {"label": name, "linestyle": "-" if number < len(COLOURS) else "--"}
         roc.plot([0, *curve.false_positive_rate], [0, *curve.sensitivity], **style)
         precision.plot(curve.sensitivity, curve.precision, drawstyle="steps-pre", **style)
     roc.plot([0, 1], [0, 1], ":", color=GREY, linewidth=1, label="chance")
     roc.set(xlabel="1 − specificity", ylabel="Sensitivity", title="ROC")
     precision.set(xlabel="Sensitivity (recall)", ylabel="Precision", title="Precision and recall", ylim=(0, 1.02))
-    legend_above(drawing, roc, columns=5 if max(map(len, tables)) < 15 else 3)
+    names_are_short = max(map(len, tables)) < _SHORT_NAME
+    legend_above(drawing, roc, columns=5 if names_are_short else 3)
     return drawing
 
 
 def by_person(tables: Mapping[str, pd.DataFrame], metric: str) -> Figure:
-    """One metric for each person, from worst to best, under each model."""
+    """One metric for each person, from worst to best, with a marker for each name and its predictions table."""
     values = pd.DataFrame({name: per_person(table)[metric] for name, table in tables.items()}).dropna(how="all")
     values = values.loc[values.mean(axis=1).sort_values().index]
     drawing, ax = figure()
-    for name, marker in zip(values, "osD^vP*X" * 3, strict=False):
+    for name, marker in zip(values, cycle(_MARKERS), strict=False):
         ax.plot(values.index, values[name], marker, label=name, markersize=5, alpha=0.85)
     ax.set(xlabel="Person", ylabel=metric_name(metric), ylim=(-0.02, 1.03))
-    ax.tick_params(axis="x", labelrotation=90 if len(values) > 12 else 0)
+    ax.tick_params(axis="x", labelrotation=90 if len(values) > _MOST_LEVEL_NAMES else 0)
     ax.grid(axis="y")
     legend_above(drawing, ax)
     return drawing

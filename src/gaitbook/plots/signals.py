@@ -12,12 +12,13 @@ from gaitbook.signals.windows import runs
 
 
 def shade(ax: Any, spans_s: np.ndarray, label: str = "labelled freeze", colour: str = FREEZE) -> None:
+    """Shade spans of time on the axes `ax`. `spans_s` has shape (spans, 2): the start and the end."""
     for start, end in spans_s:
         ax.axvspan(start, end, color=colour, alpha=0.18, linewidth=0, label=label)
 
 
 def trace(ax: Any, recording: Recording, start_s: float, end_s: float, axes: Sequence[str] = "xyz") -> None:
-    """Draw a stretch of a recording, with any labelled freezes shaded."""
+    """Draw a recording between two times on `ax`, with any labelled freezes shaded. `axes` names its three lines."""
     for segment in recording.segments:
         time_s = segment.start_s + np.arange(len(segment)) / recording.sampling_rate_hz
         shown = (time_s >= start_s) & (time_s <= end_s)
@@ -49,12 +50,14 @@ def spectrum(windows: np.ndarray, rate_hz: float) -> tuple[np.ndarray, np.ndarra
 
 
 def spectra(ax: Any, groups: Mapping[str, np.ndarray], rate_hz: float, top_hz: float = 15) -> None:
-    """The median spectrum of each group of windows, with the middle half shaded."""
+    """Draw on `ax` the median spectrum of each named group of windows (windows, size, 3), shading the middle half."""
     for name, windows in groups.items():
-        if len(windows):
-            hz, power = spectrum(windows, rate_hz)
-            low, median, high = np.quantile(power[:, hz <= top_hz], [0.25, 0.5, 0.75], axis=0)
-            (line,) = ax.plot(hz[hz <= top_hz], median, label=name, color=FREEZE if name == "frozen" else None)
-            ax.fill_between(hz[hz <= top_hz], low, high, color=line.get_color(), alpha=0.15, linewidth=0)
+        if not len(windows):
+            continue
+        hz, power = spectrum(windows, rate_hz)
+        shown = hz <= top_hz
+        low, median, high = np.quantile(power[:, shown], [0.25, 0.5, 0.75], axis=0)
+        (line,) = ax.plot(hz[shown], median, label=name, color=FREEZE if name == "frozen" else None)
+        ax.fill_between(hz[shown], low, high, color=line.get_color(), alpha=0.15, linewidth=0)
     log_axis(ax.yaxis)
     ax.set(xlabel="Frequency (Hz)", ylabel="Power (g²/Hz)")

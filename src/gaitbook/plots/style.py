@@ -8,9 +8,13 @@ from cycler import cycler
 from matplotlib.figure import Figure
 
 # Okabe and Ito's colours stay apart for colour-blind readers.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
-    "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#6b7280",
-)  # fmt: skip
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+RED = "#d55e00"
+PURPLE = "#cc79a7"
+SKY = "#56b4e9"
+GREY = "#6b7280"
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY)
 FREEZE = RED
 PROTOCOLS = {"published": ("As published", ORANGE), "person": ("On new people", BLUE)}
@@ -37,20 +41,24 @@ mpl.rcParams.update(
 
 
 def figure(rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any) -> tuple[Figure, Any]:
-    """A figure of the page's width, and its axes: one, or a flat array."""
+    """A figure of the page's width and `height` inches, and its axes: one, or a flat array.
+
+    `options` go to matplotlib's `subplots`.
+    """
     drawing = Figure(figsize=(WIDTH_IN, height), layout="constrained")
     axes = drawing.subplots(rows, columns, **options)
     return drawing, axes.ravel() if isinstance(axes, np.ndarray) else axes
 
 
 def log_axis(axis: Any) -> None:
-    """Make an x or y axis logarithmic, with plain numbers on it."""
+    """Make `ax.xaxis` or `ax.yaxis` logarithmic, with plain numbers on it."""
     getattr(axis.axes, f"set_{axis.axis_name}scale")("log")
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(mpl.ticker.NullFormatter())
 
 
 def legend_above(drawing: Figure, ax: Any, columns: int = 4) -> None:
+    """Put the legend of the axes `ax` above the whole figure, with each label once."""
     handles, labels = ax.get_legend_handles_labels()
     once = dict(zip(labels, handles, strict=True))
     drawing.legend(once.values(), once.keys(), loc="outside upper center", ncols=columns)
