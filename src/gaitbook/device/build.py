@@ -30,29 +30,41 @@ def _run(command: list[str], folder: Path) -> str:
     return done.stdout
 
 
+def _c_compiler() -> str | None:
+    for name in (os.environ.get("CC", "cc"), "gcc", "clang"):
+        if path := shutil.which(name):
+            return path
+    return None
+
+
 def build_replay(folder: Path, *flags: str) -> Path | None:
-    """The replay program, or None where there is no C compiler."""
-    if not (compiler := next(filter(None, map(shutil.which, [os.environ.get("CC", "cc"), "gcc", "clang"])), None)):
+    """Compile the export in a folder, with any further `flags`. Gives the program, or None without a C compiler."""
+    compiler = _c_compiler()
+    if not compiler:
         return None
-    _run(
-        [compiler, *_STRICT, "-O2", *flags, "replay.c", "gaitbook.c", "gaitbook_svm.c", "-lm", "-o", "replay.exe"],
-        folder,
-    )
+    sources = ["replay.c", "gaitbook.c", "gaitbook_svm.c"]
+    _run([compiler, *_STRICT, "-O2", *flags, *sources, "-lm", "-o", "replay.exe"], folder)
     return folder / "replay.exe"
 
 
 def replay(program: Path, model: str, acceleration_g: np.ndarray, rate_hz: float, site: str | None) -> np.ndarray:
-    """A row for each verdict of `detector` or `svm`: its probability or margin, frozen, and activity."""
+    """Feed samples (samples, 3) to the C of the model `detector` or `svm`, in the program from `build_replay`.
+
+    Gives shape (verdicts, 3): the probability or margin, whether it is frozen, and the activity.
+    """
     command = [str(program), model, str(round(rate_hz)), str(site_code(site))]
-    printed = subprocess.run(
-        command, input=acceleration_g.astype(np.float32).tobytes(), capture_output=True, check=True
-    ).stdout
+    samples = acceleration_g.astype(np.float32).tobytes()
+    printed = subprocess.run(command, input=samples, capture_output=True, check=True).stdout
     return np.loadtxt(io.BytesIO(printed), ndmin=2) if printed else np.empty((0, 3))
 
 
 def cortex_m4_bytes(folder: Path) -> dict[str, dict[str, int]] | None:
-    """Flash and RAM of the least program that runs each model, libm included; None without the cross-compiler."""
-    compiler, size = shutil.which("arm-none-eabi-gcc"), shutil.which("arm-none-eabi-size")
+    """The bytes of `flash`, `static_ram` and `stack` of the least program that runs each model, libm included.
+
+    `folder` holds the export, and the models are `gaitbook` and `gaitbook_svm`. None without the cross-compiler.
+    """
+    compiler = shutil.which("arm-none-eabi-gcc")
+    size = shutil.which("arm-none-eabi-size")
     if not compiler or not size:
         return None
     found = {}
@@ -61,7 +73,8 @@ def cortex_m4_bytes(folder: Path) -> dict[str, dict[str, int]] | None:
         (folder / "least.c").write_text(f'#include "{name}.h"\n{state}\nvolatile float g;\nvolatile int led;\n{loop}\n')
         _run([compiler, *_STRICT, *_CORTEX_M4.split(), "-c", f"{name}.c", "least.c"], folder)
         _run([compiler, *_CORTEX_M4.split(), f"{name}.o", "least.o", *_LINK.split(), "-o", "least.elf"], folder)
-        text, data, bss = map(int, _run([size, "least.elf"], folder).splitlines()[1].split()[:3])
+        _, sizes = _run([size, "least.elf"], folder).splitlines()
+        text, data, bss = map(int, sizes.split()[:3])
         # Nothing is recursive, so all frames together bound the stack.
         stack = sum(map(int, re.findall(r"\t(\d+)\t", (folder / f"{name}.su").read_text())))
         found[name] = {"flash": text + data, "static_ram": data + bss, "stack": stack}
