@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gaitbook.analysis.result import FORMAT_VERSION, Result
+from gaitbook.analysis.summary import Inferred, Summary, Tested
 from gaitbook.detector.context import KEY
 from gaitbook.detector.episodes import CELL_S
 from gaitbook.detector.model import ACTIVITIES, Cells, Detector, is_walking, shipped
@@ -25,9 +26,27 @@ from gaitbook.signals.gravity import RATE_HZ
 from gaitbook.signals.windows import runs
 
 NOT_WORN = "not_worn"
-NOT_WORN_S, NOT_WORN_G = 1800, 0.01
-AROUND_S, LONGEST_SHOWN_S = 5, 60
+NOT_WORN_S = 1800
+NOT_WORN_G = 0.01
+"""Nobody who wears a sensor keeps it this still for half an hour."""
+AROUND_S = 5
+LONGEST_SHOWN_S = 60
+"""A result keeps the signal of this much of each freeze, and `AROUND_S` to either side."""
 SENSOR_HEIGHTS_M = (0.4, 1.6)
+_STUCK_G = 0.001
+"""Less than any sensor's own noise."""
+_STILLNESS_CELLS = 20
+"""Motion is averaged over 10 s, so that a door's slam does not count as wearing."""
+_LATE_START_CELLS = 0.02
+"""A segment that starts within 10 ms after a half second is taken to start on it."""
+_DIGITS = 4
+_TESTED_ON = {
+    "ankle": ["daphnet-ankle"],
+    "thigh": ["daphnet-thigh"],
+    "pocket": ["daphnet-thigh"],
+    "trunk": ["tdcsfog", "daphnet-trunk"],
+}
+_EVERY_TEST = ["daphnet-ankle", "daphnet-thigh", "daphnet-trunk", "tdcsfog"]
 
 
 @dataclass(frozen=True)
@@ -40,16 +59,27 @@ class Stretch:
     cells: Cells
 
 
+class _Tables(NamedTuple):
+    timeline: pd.DataFrame
+    episodes: pd.DataFrame
+    bouts: pd.DataFrame
+    signal: pd.DataFrame
+
+
 def stretches(recording: Recording, detector: Detector) -> Iterator[Stretch]:
+    """Each segment of a recording that fills a half second, at 20 Hz and with the detector's cells."""
+    rate_hz = recording.sampling_rate_hz
     for number, segment in enumerate(recording.segments):
         # Every row of a timeline starts on a half second, also after a gap.
-        start_s = math.ceil(segment.start_s / CELL_S - 0.02) * CELL_S
-        g = segment.acceleration_g[max(0, round((start_s - segment.start_s) * recording.sampling_rate_hz)) :]
-        if len(g) >= CELL_S * recording.sampling_rate_hz:
-            samples = resample(g, recording.sampling_rate_hz, RATE_HZ)
-            if not np.isfinite(samples).all():
-                raise GaitbookError(f"{recording.name} has values that are not numbers. Cut its segments at them.")
-            yield Stretch(number, start_s, samples, detector.cells(samples, recording.site))
+        start_s = math.ceil(segment.start_s / CELL_S - _LATE_START_CELLS) * CELL_S
+        skipped = max(0, round((start_s - segment.start_s) * rate_hz))
+        g = segment.acceleration_g[skipped:]
+        if len(g) < CELL_S * rate_hz:
+            continue
+        samples = resample(g, rate_hz, RATE_HZ)
+        if not np.isfinite(samples).all():
+            raise GaitbookError(f"{recording.name} has values that are not numbers. Cut its segments at them.")
+        yield Stretch(number, start_s, samples, detector.cells(samples, recording.site))
 
 
 def _stillness(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
@@ -58,70 +88,81 @@ def _stillness(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
 
     power_g2 = 10.0 ** cells.features[:, KEY.index("1s_total")] - FLOOR_G2
     unworn = np.zeros(len(power_g2), bool)
-    for first, stop in runs(uniform_filter1d(power_g2, 20) < NOT_WORN_G**2):
+    for first, stop in runs(uniform_filter1d(power_g2, _STILLNESS_CELLS) < NOT_WORN_G**2):
         unworn[first:stop] = (stop - first) * CELL_S >= NOT_WORN_S
-    return power_g2 < 0.001**2, unworn
+    return power_g2 < _STUCK_G**2, unworn
+
+
+def _timeline(stretch: Stretch, detector: Detector, calibration: Calibration | None) -> pd.DataFrame:
+    cells = stretch.cells
+    stuck, unworn = _stillness(cells)
+    probability = cells.probability
+    if calibration:
+        probability = calibration.apply(probability, cells.features)
+    probability = np.where(stuck | unworn, 0, probability).astype(float)
+    frozen = detector.decision("offline").frozen(probability, is_walking(cells.activity), "offline") & ~unworn
+    activities = [*ACTIVITIES, NOT_WORN]
+    activity = np.where(unworn, activities.index(NOT_WORN), cells.activity)
+    return pd.DataFrame(
+        {
+            "time_s": stretch.start_s + CELL_S * np.arange(len(frozen)),
+            "freeze_probability": probability.round(_DIGITS),
+            "frozen": frozen.astype(int),
+            "activity": pd.Categorical.from_codes(activity, activities),
+        }
+    )
+
+
+def _episodes(stretch: Stretch, frozen: np.ndarray, probability: np.ndarray) -> pd.DataFrame:
+    spans = runs(frozen)
+    start_s, end_s = (stretch.start_s + CELL_S * spans).T
+    peaks = np.array([probability[first:stop].max() for first, stop in spans])
+    return pd.DataFrame({"start_s": start_s, "end_s": end_s, "duration_s": end_s - start_s, "peak_probability": peaks})
+
+
+def _signal_around_freezes(start_s: float, samples: np.ndarray, frozen: np.ndarray) -> pd.DataFrame:
+    around = int(AROUND_S * RATE_HZ)
+    longest = int(LONGEST_SHOWN_S * RATE_HZ)
+    near = np.zeros(len(samples), bool)
+    for first, stop in runs(frozen) * CELL:
+        near[max(0, first - around) : min(stop, first + longest) + around] = True
+    signal = pd.DataFrame(samples[near], columns=["x_g", "y_g", "z_g"])
+    signal.insert(0, "time_s", start_s + np.flatnonzero(near) / RATE_HZ)
+    return signal
 
 
 def _tables(
     stretch: Stretch, detector: Detector, calibration: Calibration | None, site: str | None, height_m: float | None
-) -> list[pd.DataFrame]:
-    cells, (stuck, unworn) = stretch.cells, _stillness(stretch.cells)
-    probability = calibration.apply(cells.probability, cells.features) if calibration else cells.probability
-    probability = np.where(stuck | unworn, 0, probability).astype(float)
-    frozen = detector.decision("offline").frozen(probability, is_walking(cells.activity), "offline") & ~unworn
-    activity = pd.Categorical.from_codes(np.where(unworn, len(ACTIVITIES), cells.activity), [*ACTIVITIES, NOT_WORN])
-    time_s = stretch.start_s + CELL_S * np.arange(len(frozen))
-    timeline = pd.DataFrame(
-        {
-            "time_s": time_s,
-            "freeze_probability": probability.round(4),
-            "frozen": frozen.astype(int),
-            "activity": activity,
-        }
-    )
-
-    spans = runs(frozen)
-    start_s, end_s = (stretch.start_s + CELL_S * spans).T
-    peaks = np.array([probability[first:stop].max() for first, stop in spans])
-    episodes = pd.DataFrame(
-        {"start_s": start_s, "end_s": end_s, "duration_s": end_s - start_s, "peak_probability": peaks.round(4)}
-    )
-
+) -> _Tables:
+    timeline = _timeline(stretch, detector, calibration)
+    frozen = timeline.frozen.to_numpy(bool)
+    episodes = _episodes(stretch, frozen, timeline.freeze_probability.to_numpy())
     samples = stretch.samples[: len(frozen) * CELL]
     bouts = walking_bouts(samples, site, height_m, usable=np.repeat(~frozen, CELL))
     bouts[["start_s", "end_s"]] += stretch.start_s
-
-    near, around = np.zeros(len(samples), bool), int(AROUND_S * RATE_HZ)
-    for first, stop in spans * CELL:
-        near[max(0, first - around) : min(stop, first + int(LONGEST_SHOWN_S * RATE_HZ)) + around] = True
-    signal = pd.DataFrame(samples[near], columns=["x_g", "y_g", "z_g"])
-    signal.insert(0, "time_s", stretch.start_s + np.flatnonzero(near) / RATE_HZ)
-    return [timeline, episodes, bouts, signal]
+    return _Tables(timeline, episodes, bouts, _signal_around_freezes(stretch.start_s, samples, frozen))
 
 
 def _rounded(value: Any) -> float | None:
-    return None if value is None or not np.isfinite(value) else round(float(value), 4)
+    if value is None or not np.isfinite(value):
+        return None
+    return round(float(value), _DIGITS)
 
 
-def _trust(detector: Detector, site: str | None) -> dict[str, Any]:
+def _trust(detector: Detector, site: str | None) -> Tested:
     """The detector's cross-validated figures for the nearest site that has any."""
-    cohorts = {
-        "ankle": ["daphnet-ankle"],
-        "thigh": ["daphnet-thigh"],
-        "pocket": ["daphnet-thigh"],
-        "trunk": ["tdcsfog", "daphnet-trunk"],
-    }
-    wanted = cohorts.get(site or "", ["daphnet-ankle", "daphnet-thigh", "daphnet-trunk", "tdcsfog"])
-    found: dict[str, Any] = {}
+    wanted = _TESTED_ON.get(site or "", _EVERY_TEST)
+    found: Tested = {}
     for key, value in detector.card["figures"].items():
         cohort, model, protocol, metric = key.split()
+        # Only the trunk was recorded in two laboratories, and so has figures from one that was not trained on.
         if cohort in wanted and model == "shipped" and (protocol == "person" or site == "trunk"):
             found.setdefault(cohort, {}).setdefault(protocol, {})[metric] = value
     return found
 
 
 def check_height(sensor_height_m: float | None) -> None:
+    """Refuse a height that cannot be a trunk sensor's in metres, such as one in centimetres."""
     low, high = SENSOR_HEIGHTS_M
     if sensor_height_m is not None and not low <= sensor_height_m <= high:
         raise GaitbookError(
@@ -129,64 +170,111 @@ def check_height(sensor_height_m: float | None) -> None:
         )
 
 
+def _warnings(
+    recording: Recording, unworn_s: float, sensor_height_m: float | None, calibration: Calibration | None
+) -> list[str]:
+    site = recording.site
+    from_reading = recording.info.get("warnings") or []
+    warnings = [from_reading] if isinstance(from_reading, str) else list(from_reading)
+    if unworn_s:
+        warnings.append(f"The sensor lay still for {unworn_s / 60:,.0f} minutes, which count as not worn.")
+    if sensor_height_m and site != "trunk":
+        warnings.append("Stride length and speed need the site trunk, so the sensor's height was not used.")
+    if calibration and calibration.detector != shipped().name:
+        warnings.append(
+            "The calibration was made with another version of the detector. Make it again for the best fit."
+        )
+    if calibration and site and calibration.site not in (None, site):
+        warnings.append("The calibration was made for another site.")
+    return warnings
+
+
+def _summary(
+    recording: Recording, tables: _Tables, sensor_height_m: float | None, calibration: Calibration | None
+) -> Summary:
+    detector = shipped()
+    info = recording.info
+    worn = tables.timeline[tables.timeline.activity != NOT_WORN]
+    unworn_s = (len(tables.timeline) - len(worn)) * CELL_S
+    lengths_s = tables.episodes.duration_s
+    gait = overall(tables.bouts)
+    start_time = recording.start_time.isoformat() if recording.start_time else None
+    clock: list[list[float | str]] = [[into_s, moment] for into_s, moment in info.get("clock", [])]
+    if start_time and not clock:
+        clock = [[0.0, start_time]]
+    inferred: Any = {key: value for key, value in info.items() if key in Inferred.__annotations__}
+    return Summary(
+        format_version=FORMAT_VERSION,
+        name=recording.name,
+        site=recording.site,
+        start_time=start_time,
+        duration_s=round(float(recording.duration_s), _DIGITS),
+        worn_s=len(worn) * CELL_S,
+        sample_rate_hz=round(recording.sampling_rate_hz, 2),
+        units=info.get("units", "g"),
+        percent_time_frozen=_rounded(100 * worn.frozen.mean()),
+        frozen_s=float(lengths_s.sum()),
+        episode_count=len(lengths_s),
+        median_episode_s=_rounded(lengths_s.median()),
+        longest_episode_s=_rounded(lengths_s.max()),
+        bout_count=len(tables.bouts),
+        steps=int(gait.steps),
+        cadence_spm=_rounded(gait.cadence_spm),
+        step_time_s=_rounded(gait.step_time_s),
+        stride_time_s=_rounded(gait.stride_time_s),
+        step_time_cv=_rounded(gait.step_time_cv),
+        stride_time_cv=_rounded(gait.stride_time_cv),
+        step_asymmetry=_rounded(gait.step_asymmetry),
+        step_regularity=_rounded(gait.step_regularity),
+        stride_regularity=_rounded(gait.stride_regularity),
+        intensity_g=_rounded(gait.intensity_g),
+        step_length_m=_rounded(gait.step_length_m),
+        stride_length_m=_rounded(gait.stride_length_m),
+        speed_mps=_rounded(gait.speed_mps),
+        sensor_height_m=sensor_height_m,
+        simulated=bool(info.get("simulated")),
+        warnings=_warnings(recording, unworn_s, sensor_height_m, calibration),
+        inferred=inferred,
+        clock=clock,
+        detector={
+            "name": detector.name,
+            "threshold": detector.decision("offline").threshold,
+            "personalised": calibration is not None,
+            "tested": _trust(detector, recording.site),
+        },
+        gaitbook_version=metadata.version("gaitbook"),
+    )
+
+
 def analyze(
     recording: Recording, *, sensor_height_m: float | None = None, calibration: str | os.PathLike[str] | None = None
 ) -> Result:
     """Find the freezes, activity and walking bouts of a recording.
 
+    Gives a `Result`, with a `summary` and the tables `timeline`, `episodes` and `bouts`. It draws itself in Jupyter.
     Stride length and speed need the site `trunk` and `sensor_height_m`. `calibration` is the path of a
     file written by `gaitbook personalize`.
     """
     if not isinstance(recording, Recording):
         raise GaitbookError("analyze() takes a Recording. Make one with gaitbook.read(path).")
     check_height(sensor_height_m)
-    detector, site, info = shipped(), recording.site, recording.info
+    detector = shipped()
     personal = Calibration.load(Path(calibration)) if calibration else None
-    parts = [_tables(stretch, detector, personal, site, sensor_height_m) for stretch in stretches(recording, detector)]
+    parts = []
+    for stretch in stretches(recording, detector):
+        parts.append(_tables(stretch, detector, personal, recording.site, sensor_height_m))
     if not parts:
         raise GaitbookError(f"{recording.name} is shorter than half a second.")
-    timeline, episodes, bouts, signal = (pd.concat(tables, ignore_index=True) for tables in zip(*parts, strict=True))
-    worn, gait = timeline[timeline.activity != NOT_WORN], overall(bouts)
-    checks = {
-        (
-            f"The sensor lay still for {(len(timeline) - len(worn)) * CELL_S / 60:,.0f} minutes, "
-            "which count as not worn."
-        ): len(worn) < len(timeline),
-        "Stride length and speed need the site trunk, so the sensor's height was not used.": sensor_height_m
-        and site != "trunk",
-        "The calibration was made with another version of the detector. Make it again for the best fit.": personal
-        and personal.detector != detector.name,
-        "The calibration was made for another site.": personal and site and personal.site not in (None, site),
-    }
-    summary = {
-        "format_version": FORMAT_VERSION,
-        "name": recording.name,
-        "site": site,
-        "start_time": recording.start_time and recording.start_time.isoformat(),
-        "duration_s": _rounded(recording.duration_s),
-        "worn_s": len(worn) * CELL_S,
-        "sample_rate_hz": round(recording.sampling_rate_hz, 2),
-        "units": info.get("units", "g"),
-        "percent_time_frozen": _rounded(100 * worn.frozen.mean()),
-        "frozen_s": float(episodes.duration_s.sum()),
-        "episode_count": len(episodes),
-        "median_episode_s": _rounded(episodes.duration_s.median()),
-        "longest_episode_s": _rounded(episodes.duration_s.max()),
-        "bout_count": len(bouts),
-        **{name: _rounded(value) for name, value in gait.items()},
-        "steps": int(gait.steps),
-        "sensor_height_m": sensor_height_m,
-        "simulated": bool(info.get("simulated")),
-        "warnings": [*info.get("warnings", ()), *(text for text, applies in checks.items() if applies)],
-        "inferred": {key: info[key] for key in ("source", "columns", "time", "gravity") if key in info},
-        "clock": [list(anchor) for anchor in info.get("clock", ())]
-        or ([[0.0, recording.start_time.isoformat()]] if recording.start_time else []),
-        "detector": {
-            "name": detector.name,
-            "threshold": detector.decision("offline").threshold,
-            "personalised": bool(personal),
-            "tested": _trust(detector, site),
-        },
-        "gaitbook_version": metadata.version("gaitbook"),
-    }
-    return Result(summary, timeline.astype({"activity": str}), episodes, bouts.round(4).astype({"steps": int}), signal)
+    tables = _Tables(
+        timeline=pd.concat([part.timeline for part in parts], ignore_index=True),
+        episodes=pd.concat([part.episodes for part in parts], ignore_index=True),
+        bouts=pd.concat([part.bouts for part in parts], ignore_index=True),
+        signal=pd.concat([part.signal for part in parts], ignore_index=True),
+    )
+    return Result(
+        summary=_summary(recording, tables, sensor_height_m, personal),
+        timeline=tables.timeline.astype({"activity": str}),
+        episodes=tables.episodes,
+        bouts=tables.bouts.round(_DIGITS).astype({"steps": int}),
+        signal=tables.signal,
+    )

@@ -4,7 +4,7 @@ import hashlib
 import re
 import shutil
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import pandas as pd
 
 from gaitbook.analysis.analyze import analyze
 from gaitbook.analysis.result import is_result, save_result, write_csv
+from gaitbook.analysis.summary import SourceFile, Summary
 from gaitbook.detector.model import shipped
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, whole_folder
@@ -20,6 +21,8 @@ from gaitbook.readers.containers import Found, blamed_on
 from gaitbook.readers.reading import Options, read_found
 
 TABLE = "recordings.csv"
+_LONGEST_NAME_BYTES = 200
+"""File systems allow 255, and a number may be added."""
 _COLUMNS = [
     "site",
     "start_time",
@@ -49,18 +52,24 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
+    """How a job ended: with a `summary`, perhaps `unchanged` since an earlier run, or with an `error` for the user."""
+
     job: Job
-    summary: dict[str, Any] | None = None
+    summary: Summary | None = None
     unchanged: bool = False
     error: str | None = None
 
 
-def _stored(folder: Path) -> dict[str, Any] | None:
+def _stored(folder: Path) -> Summary | None:
+    """The summary in a folder that `gaitbook analyze` wrote, and None for any other."""
     try:
-        summary = read_json(folder / "summary.json") if is_result(folder) else None
-        return summary if isinstance(summary, dict) and "source" in summary else None
+        if not is_result(folder):
+            return None
+        summary: Any = read_json(folder / "summary.json")
     except (OSError, ValueError):
         return None
+    is_ours = isinstance(summary, dict) and "source" in summary
+    return summary if is_ours else None
 
 
 def place_of(found: Found) -> str:
@@ -76,11 +85,18 @@ def _content(path: Path) -> str:
     return digest.hexdigest()
 
 
-def _is_moved_copy(found: Found, stored: dict[str, Any] | None) -> bool:
+def _is_moved_copy(found: Found, stored: Summary | None) -> bool:
     try:
         return stored is not None and not found.error and stored["source"]["sha256"] == _content(found.path)
     except OSError:
         return False
+
+
+def _as_folder_name(name: str) -> str:
+    """A name that Windows, macOS and Linux all allow."""
+    allowed = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name).strip(". ")
+    shortened = allowed.encode(errors="replace")[:_LONGEST_NAME_BYTES].decode(errors="ignore")
+    return shortened or "recording"
 
 
 def folders_for(found: list[Found], out: Path) -> list[Path]:
@@ -89,24 +105,21 @@ def folders_for(found: list[Found], out: Path) -> list[Path]:
     stored = {name: _stored(entry) for name, entry in existing.items()}
     earlier = {summary["source"]["place"]: existing[name] for name, summary in stored.items() if summary}
     kept = [earlier.get(place_of(one)) for one in found]
-    taken, folders = {folder.name.casefold() for folder in kept if folder} | {TABLE}, []
-    for one, folder in zip(found, kept, strict=True):
-        stem, number = (
-            re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", one.name)
-            .strip(". ")
-            .encode(errors="replace")[:200]
-            .decode(errors="ignore")
-            or "recording",
-            1,
-        )
-        while not folder:
-            name = stem if number == 1 else f"{stem}_{number}"
-            key, number = name.casefold(), number + 1
+    taken = {folder.name.casefold() for folder in kept if folder} | {TABLE}
+
+    def first_free(one: Found) -> Path:
+        stem = _as_folder_name(one.name)
+        name = stem
+        number = 1
+        while True:
+            key = name.casefold()
             if key not in taken and (key not in existing or _is_moved_copy(one, stored[key])):
-                folder = existing.get(key, out / name)
                 taken.add(key)
-        folders.append(folder)
-    return folders
+                return existing.get(key, out / name)
+            number += 1
+            name = f"{stem}_{number}"
+
+    return [folder or first_free(one) for one, folder in zip(found, kept, strict=True)]
 
 
 def _settings(job: Job) -> str:
@@ -122,22 +135,25 @@ def _settings(job: Job) -> str:
 
 
 def _run(job: Job) -> Outcome:
-    found, folder = job.found, job.folder
+    found = job.found
+    folder = job.folder
     if found.error:
         raise GaitbookError(found.error)
     with blamed_on(found.label):
-        source = {
+        source: SourceFile = {
             "file": Path(found.label).name,
             "place": job.place,
             "sha256": _content(found.path),
             "settings": _settings(job),
         }
     stored = _stored(folder)
-    needed = ["episodes.csv", "bouts.csv", "signal.parquet", "episodes_elan.txt", *["report.html"] * bool(job.report)]
+    needed = ["episodes.csv", "bouts.csv", "signal.parquet", "episodes_elan.txt"]
+    if job.report:
+        needed.append("report.html")
     if stored and stored["source"] == source and all((folder / name).exists() for name in needed):
         return Outcome(job, stored, unchanged=True)
     result = analyze(read_found(found, job.options), sensor_height_m=job.sensor_height_m, calibration=job.calibration)
-    result = replace(result, summary=result.summary | {"source": source})
+    result.summary["source"] = source
     with whole_folder(folder) as draft:
         # Whatever the user has put in the folder, or changed in its notebook, stays.
         if folder.exists():
@@ -168,21 +184,22 @@ def run_job(job: Job) -> Outcome:
 
 
 def out_of_memory(job: Job) -> Outcome:
+    """The outcome of a job whose process kept dying."""
     return Outcome(job, error=f"{job.found.label}: its process died or ran out of memory. Split it by day.")
 
 
 def write_table(out: Path, outcomes: list[Outcome]) -> None:
     """A row for each result in the folder, from this run or an earlier one, and for each failure of this run."""
     failed = {outcome.job.folder.name: outcome for outcome in outcomes if outcome.error}
-    rows = [
-        {
-            "folder": folder.name,
-            "file": summary["source"]["file"],
-            **{c: summary.get(c) for c in _COLUMNS},
-            "warnings": " ".join(summary["warnings"]),
-        }
-        for folder in sorted(out.glob("[!.]*"))
-        if folder.name not in failed and (summary := _stored(folder))
-    ]
-    rows += [{"file": Path(outcome.job.found.label).name, "error": outcome.error} for outcome in failed.values()]
+    rows = []
+    for folder in sorted(out.glob("[!.]*")):
+        summary = None if folder.name in failed else _stored(folder)
+        if summary:
+            row = {column: summary.get(column) for column in _COLUMNS}
+            row["folder"] = folder.name
+            row["file"] = summary["source"]["file"]
+            row["warnings"] = " ".join(summary["warnings"])
+            rows.append(row)
+    for outcome in failed.values():
+        rows.append({"file": Path(outcome.job.found.label).name, "error": outcome.error})
     write_csv(out / TABLE, pd.DataFrame(rows, columns=["folder", "file", *_COLUMNS, "warnings", "error"], dtype=object))

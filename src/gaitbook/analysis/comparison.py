@@ -1,5 +1,6 @@
 """Two results of one person side by side, and which looks more like being off medication."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from gaitbook.detector.model import SHIPPED
@@ -27,35 +28,42 @@ LABELS = {
 }
 
 
-def compare(a: dict[str, Any], b: dict[str, Any]) -> dict[str, Any]:
-    """From two summaries."""
+def compare(a: Mapping[str, Any], b: Mapping[str, Any]) -> dict[str, Any]:
+    """What comparison.json holds, from the `summary` of two results.
+
+    `measures` has each of `LABELS` for `A` and `B`. `more_off` is "A", "B" or None, and `verdict` says so in words.
+    """
     study = read_json(SHIPPED / "medication_paired.json")
     known = {name: weight for name, weight in study["weights"].items() if None not in (a[name], b[name])}
     margin = sum(weight * (a[name] - b[name]) for name, weight in known.items())
     right, low, high = study["single_pair_accuracy"]
-    if margin:
+    more_off = None
+    if margin != 0:
+        more_off = "A" if margin > 0 else "B"
         verdict = (
-            f"{'A' if margin > 0 else 'B'} looks more off. In the medication study, "
-            "this call from one trial in each state was right "
+            f"{more_off} looks more off. In the medication study, this call from one trial in each state was right "
             f"{right:.0%} of the time (95% interval {low:.0%} to {high:.0%}, "
             f"{study['people']} patients; a coin gets 50%)."
         )
+    elif known:
+        verdict = "Neither looks more off: their gait measures are the same."
     else:
-        verdict = "Neither looks more off: " + (
-            "their gait measures are the same." if known else "at least one has no walking to judge by."
+        verdict = "Neither looks more off: at least one has no walking to judge by."
+
+    warnings = []
+    if a["site"] != b["site"]:
+        warnings.append(
+            "The two come from different sites, which alone changes these measures. Do not rely on the call."
         )
-    checks = {
-        "The two come from different sites, which alone changes these measures. Do not rely on the call.": a["site"]
-        != b["site"],
-        "The medication study used the lower back, so the call has not been tested at this site.": a["site"] != "trunk",
-    }
+    if a["site"] != "trunk":
+        warnings.append("The medication study used the lower back, so the call has not been tested at this site.")
     return {
         "format_version": FORMAT_VERSION,
         "names": {"A": a["name"], "B": b["name"]},
         "measures": {name: {"A": a[name], "B": b[name]} for name in LABELS},
-        "more_off": None if not margin else "A" if margin > 0 else "B",
+        "more_off": more_off,
         "verdict": verdict,
         "single_pair_accuracy": right,
         "simulated": a["simulated"] or b["simulated"],
-        "warnings": [text for text, applies in checks.items() if applies],
+        "warnings": warnings,
     }

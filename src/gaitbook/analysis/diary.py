@@ -17,39 +17,60 @@ from gaitbook.gait.measures import overall
 
 FORMAT_VERSION = 1
 _TRENDS = ["steps", "cadence_spm", "stride_time_cv", "stride_regularity", "stride_length_m", "speed_mps"]
+_QUARTER_HOUR_S = 900
+"""No time zone changes its offset inside a quarter of an hour."""
 
 
 @dataclass(frozen=True, eq=False)
 class Diary:
+    """One person's totals: `days` has a row for each local `date`, and `hours` for each `date` and `hour`.
+
+    Both have `worn_s`, `walking_s`, `frozen_s`, `episode_count` and `percent_time_frozen`, and `days` also gait
+    measures. `about` is diary.json: the `recordings` that count, `warnings`, and whether any was `simulated`.
+    """
+
     days: pd.DataFrame
     hours: pd.DataFrame
     about: dict
 
     def save(self, folder: Path) -> None:
+        """Write days.csv, hours.csv and diary.json into a folder that exists."""
         for name, table in {"days": self.days, "hours": self.hours}.items():
             table.round(4).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
         write_json(folder / "diary.json", self.about)
 
     @classmethod
     def load(cls, folder: Path) -> "Diary":
+        """The diary in a folder that `gaitbook diary` wrote."""
         return cls(
             pd.read_csv(folder / "days.csv"), pd.read_csv(folder / "hours.csv"), read_json(folder / "diary.json")
         )
 
 
+def _offsets_in(zone: tzinfo | None, instants_s: np.ndarray) -> np.ndarray:
+    """Seconds by which a zone, or with None this computer's, is ahead of UTC at each instant."""
+    quarters, quarter_of_instant = np.unique(instants_s // _QUARTER_HOUR_S, return_inverse=True)
+    offsets_s = []
+    for quarter in quarters:
+        moment = datetime.fromtimestamp(_QUARTER_HOUR_S * quarter, zone).astimezone(zone)
+        offsets_s.append((moment.utcoffset() or timedelta()).total_seconds())
+    return np.array(offsets_s)[quarter_of_instant]
+
+
 def _moments(clock: list, time_s: pd.Series, zone: tzinfo | None) -> tuple[np.ndarray, np.ndarray]:
     """For times into a recording: seconds since 1970 by the file's clock, and the local time then."""
-    starts, anchors = np.array([s for s, _ in clock]), [datetime.fromisoformat(text) for _, text in clock]
-    which = (np.searchsorted(starts, time_s, "right") - 1).clip(min=0)
-    offsets = np.array([(anchor.utcoffset() or timedelta()).total_seconds() for anchor in anchors])
-    walls = np.array([(anchor.replace(tzinfo=None) - datetime(1970, 1, 1)).total_seconds() for anchor in anchors])
-    instant, offset = (walls - offsets - starts)[which] + time_s.to_numpy(), offsets[which]
-    # A file in UTC does not say where the person was. No zone changes its offset inside a quarter of an hour.
-    if anchors[0].tzinfo and (zone or not offsets.any()):
-        quarters, place = np.unique(instant // 900, return_inverse=True)
-        shifts = [datetime.fromtimestamp(900 * q, zone).astimezone(zone).utcoffset() or timedelta() for q in quarters]
-        offset = np.array([shift.total_seconds() for shift in shifts])[place]
-    return instant, ((instant + offset) * 1000).astype("datetime64[ms]")
+    starts_s = np.array([start_s for start_s, _ in clock])
+    anchors = [datetime.fromisoformat(text) for _, text in clock]
+    offsets_s = np.array([(anchor.utcoffset() or timedelta()).total_seconds() for anchor in anchors])
+    walls_s = np.array([(anchor.replace(tzinfo=None) - datetime(1970, 1, 1)).total_seconds() for anchor in anchors])
+    latest_anchor = (np.searchsorted(starts_s, time_s, "right") - 1).clip(min=0)
+    instant_s = (walls_s - offsets_s - starts_s)[latest_anchor] + time_s.to_numpy()
+    # A file in UTC does not say where the person was.
+    if anchors[0].tzinfo and (zone or not offsets_s.any()):
+        offset_s = _offsets_in(zone, instant_s)
+    else:
+        offset_s = offsets_s[latest_anchor]
+    return instant_s, ((instant_s + offset_s) * 1000).astype("datetime64[ms]")
 
 
 def _totals(cells: pd.DataFrame, by: list[str]) -> pd.DataFrame:
@@ -58,11 +79,19 @@ def _totals(cells: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 
 def make_diary(results: Sequence[Result], zone: tzinfo | None = None) -> Diary:
-    """`zone` is for files in UTC, and defaults to this computer's. Time that two recordings share counts once."""
-    hours, bouts, warnings, names = [], [], [], []
+    """The `Diary` of one person's results. Time that two recordings share counts once.
+
+    `zone` is for files in UTC, and defaults to this computer's. A result without a date is left out, with a warning.
+    """
+    hours = []
+    bouts = []
+    warnings = []
+    names = []
     seen = np.empty(0)
     for result in results:
-        name, clock, timeline = result.summary["name"], result.summary["clock"], result.timeline
+        name = result.summary["name"]
+        clock = result.summary["clock"]
+        timeline = result.timeline
         if not clock:
             warnings.append(f"{name} is left out: it has no date. Analyse it with --start-time.")
             continue
@@ -81,8 +110,9 @@ def make_diary(results: Sequence[Result], zone: tzinfo | None = None) -> Diary:
             }
         )
         hours.append(cells[fresh].groupby("moment", as_index=False).sum())
-        row = (np.searchsorted(timeline.time_s, result.bouts.start_s, "right") - 1).clip(min=0)
-        bouts.append(result.bouts.assign(date=local[row].astype("datetime64[D]").astype(str))[fresh[row]])
+        first_cell = (np.searchsorted(timeline.time_s, result.bouts.start_s, "right") - 1).clip(min=0)
+        dated = result.bouts.assign(date=local[first_cell].astype("datetime64[D]").astype(str))
+        bouts.append(dated[fresh[first_cell]])
         names.append(name)
     if not names:
         raise GaitbookError(
@@ -94,11 +124,12 @@ def make_diary(results: Sequence[Result], zone: tzinfo | None = None) -> Diary:
         warnings.append(
             f"The recordings come from different sites ({', '.join(sites)}), so trends may reflect the site."
         )
-    cells = pd.concat(hours).assign(date=lambda c: c.moment.dt.strftime("%Y-%m-%d"), hour=lambda c: c.moment.dt.hour)
-    gait = pd.DataFrame({date: overall(own) for date, own in pd.concat(bouts).groupby("date")}).T.reindex(
-        columns=_TRENDS
-    )
-    days = _totals(cells, ["date"]).join(gait).fillna({"steps": 0}).astype({"steps": int}).rename_axis("date")
+    cells = pd.concat(hours)
+    cells["date"] = cells.moment.dt.strftime("%Y-%m-%d")
+    cells["hour"] = cells.moment.dt.hour
+    gait = pd.DataFrame({date: overall(own) for date, own in pd.concat(bouts).groupby("date")}).T
+    days = _totals(cells, ["date"]).join(gait.reindex(columns=_TRENDS))
+    days = days.fillna({"steps": 0}).astype({"steps": int}).rename_axis("date")
     simulated = any(result.summary["simulated"] for result in results)
     about = {"format_version": FORMAT_VERSION, "recordings": names, "warnings": warnings, "simulated": simulated}
     return Diary(days.reset_index(), _totals(cells, ["date", "hour"]).reset_index(), about)

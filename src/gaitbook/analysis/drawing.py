@@ -5,10 +5,12 @@ import hashlib
 import json
 from html import escape
 from importlib import resources
+from typing import Protocol
 
 import numpy as np
+import pandas as pd
 
-from gaitbook.analysis.result import Result
+from gaitbook.analysis.summary import Summary
 from gaitbook.detector.episodes import CELL_S
 
 MOST_BINS = 50_000
@@ -16,37 +18,52 @@ MOST_BINS = 50_000
 _ACTIVITIES = ["walking", "jogging", "other", "still", "not_worn"]
 
 
+class Drawable(Protocol):
+    """The parts of a `Result` that are drawn. A result draws itself with this module, which so cannot import it."""
+
+    @property
+    def summary(self) -> Summary: ...
+    @property
+    def timeline(self) -> pd.DataFrame: ...
+    @property
+    def episodes(self) -> pd.DataFrame: ...
+
+
 def spelt(seconds: float) -> str:
-    return (
-        f"{seconds:.0f} s"
-        if seconds < 120
-        else f"{seconds / 60:.1f} min"
-        if seconds < 7200
-        else f"{seconds / 3600:.1f} h"
-    )
+    """A length of time in the unit that suits it: "45 s", "3.0 min" or "2.5 h"."""
+    minutes = seconds / 60
+    hours = seconds / 3600
+    if minutes < 2:
+        return f"{seconds:.0f} s"
+    if hours < 2:
+        return f"{minutes:.1f} min"
+    return f"{hours:.1f} h"
 
 
-def one_line(summary: dict) -> str:
+def one_line(summary: Summary) -> str:
+    """A result in a few words, such as "5 freezes, 19.2% of 3.0 min frozen"."""
     if summary["percent_time_frozen"] is None:
         return f"not worn in {spelt(summary['duration_s'])}"
     count = summary["episode_count"]
-    return (
-        f"{count} freeze{'s' * (count != 1)}, "
-        f"{summary['percent_time_frozen']:.1f}% of {spelt(summary['worn_s'])} frozen"
-    )
+    freezes = "1 freeze" if count == 1 else f"{count} freezes"
+    return f"{freezes}, {summary['percent_time_frozen']:.1f}% of {spelt(summary['worn_s'])} frozen"
 
 
-def zoomable_timeline(result: Result) -> str:
+def zoomable_timeline(result: Drawable) -> str:
+    """HTML with its own script, which draws a `Result`'s probability, freezes and activity over time."""
     timeline = result.timeline
     cell = np.round(timeline.time_s.to_numpy() / CELL_S).astype(np.int64)
-    width = int(cell[-1]) // MOST_BINS + 1
-    bins = np.zeros((2, cell[-1] // width + 1), np.uint8)
-    np.maximum.at(bins[0], cell // width, (255 * timeline.freeze_probability).round().to_numpy(np.uint8))
-    bins[1, cell // width] = timeline.activity.map({name: i + 1 for i, name in enumerate(_ACTIVITIES)})
+    cells_a_bin = int(cell[-1]) // MOST_BINS + 1
+    bin_of_cell = cell // cells_a_bin
+    # A byte for each bin: its highest probability, and its activity counted from 1, so that 0 is a gap.
+    probability = np.zeros(bin_of_cell[-1] + 1, np.uint8)
+    np.maximum.at(probability, bin_of_cell, (255 * timeline.freeze_probability).round().to_numpy(np.uint8))
+    activity = np.zeros_like(probability)
+    activity[bin_of_cell] = timeline.activity.map({name: code for code, name in enumerate(_ACTIVITIES, 1)})
     data = {
-        "binSeconds": width * CELL_S,
-        "probability": base64.b64encode(bins[0].tobytes()).decode(),
-        "activity": base64.b64encode(bins[1].tobytes()).decode(),
+        "binSeconds": cells_a_bin * CELL_S,
+        "probability": base64.b64encode(probability.tobytes()).decode(),
+        "activity": base64.b64encode(activity.tobytes()).decode(),
         "episodes": result.episodes[["start_s", "end_s"]].to_numpy().tolist(),
         "threshold": result.summary["detector"]["threshold"],
     }
@@ -55,7 +72,8 @@ def zoomable_timeline(result: Result) -> str:
     return template.replace("__ID__", hashlib.sha256(text.encode()).hexdigest()[:10]).replace("__DATA__", text)
 
 
-def overview(result: Result) -> str:
+def overview(result: Drawable) -> str:
+    """The HTML that a `Result` shows in Jupyter: its key figures, timeline and warnings."""
     summary = result.summary
     title = f"<b>{escape(summary['name'])}</b>: {one_line(summary)}"
     cadence = f"; cadence {summary['cadence_spm']:.0f} steps a minute" if summary["cadence_spm"] else ""

@@ -12,14 +12,18 @@ from gaitbook.files import write_text
 from gaitbook.readers.adapters import SIMULATED_MARK
 from gaitbook.recording import Recording, Segment
 
-RATE_HZ, SECONDS = 50, 180
+RATE_HZ = 50
+SECONDS = 180
+_TREMBLING_HZ = 4.5
 
 
 def example_recording(seed: int = 0, start_time: datetime = datetime(2026, 1, 5, 10)) -> Recording:
-    """Three minutes at the lower back, with its made-up freezes as labels."""
+    """Three simulated minutes at the lower back, at 50 Hz, with the freezes as labels. Each seed is another person."""
     rng = np.random.default_rng(seed)
-    walker, states = replace(Walker.draw(rng), trembling_hz=4.5), script(rng, SECONDS, RATE_HZ, freezes=True)
-    segment = Segment(0, move(rng, walker, states, RATE_HZ, "trunk").astype(np.float32), states == "frozen")
+    walker = replace(Walker.draw(rng), trembling_hz=_TREMBLING_HZ)
+    states = script(rng, SECONDS, RATE_HZ, freezes=True)
+    acceleration_g = move(rng, walker, states, RATE_HZ, "trunk").astype(np.float32)
+    segment = Segment(0, acceleration_g, frozen=states == "frozen")
     return Recording(
         f"simulated example {seed + 1}",
         RATE_HZ,
@@ -31,9 +35,9 @@ def example_recording(seed: int = 0, start_time: datetime = datetime(2026, 1, 5,
 
 
 def write_example(path: Path) -> None:
+    """Write the first `example_recording` as a CSV, which says in its first line that it is simulated."""
     recording = example_recording()
     table = pd.DataFrame(recording.segments[0].acceleration_g, columns=[f"trunk_acc_{axis} (g)" for axis in "xyz"])
-    table.insert(
-        0, "time", pd.date_range(recording.start_time, periods=len(table), freq=pd.Timedelta(seconds=1 / RATE_HZ))
-    )
+    step = pd.Timedelta(seconds=1 / RATE_HZ)
+    table.insert(0, "time", pd.date_range(recording.start_time, periods=len(table), freq=step))
     write_text(path, f"# {SIMULATED_MARK}\n" + table.to_csv(index=False, float_format="%.4f", lineterminator="\n"))

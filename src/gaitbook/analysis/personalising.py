@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from gaitbook.analysis.analyze import stretches
@@ -17,31 +16,37 @@ from gaitbook.recording import Recording
 from gaitbook.signals.windows import runs
 
 HELD_BACK = 1 / 3
+"""The share of the labelled freezes on which a calibration is checked."""
+_CLEAR_CHANGE_F1 = 0.01
+_FEW_FREEZES = 5
 
 
 def labelled_cells(recording: Recording) -> pd.DataFrame:
-    """The shipped detector's half seconds of a labelled recording, with their `truth` and the features of `KEY`."""
-    detector, tables = shipped(), []
-    for stretch in stretches(recording, detector):
-        segment, cells = recording.segments[stretch.segment], stretch.cells
-        skipped = max(0, round((stretch.start_s - segment.start_s) * recording.sampling_rate_hz))
+    """A row for each half second of a labelled recording, as the shipped detector sees it.
+
+    It has `person`, `recording`, `segment`, `start_s`, `starts`, `truth`, the probability as `score`, `walking`,
+    `predicted`, and the features of `KEY`.
+    """
+    tables = []
+    for stretch in stretches(recording, shipped()):
+        segment = recording.segments[stretch.segment]
         assert segment.frozen is not None
-        truth, count = (
-            frozen_cells(segment.frozen[skipped:], recording.sampling_rate_hz),
-            np.arange(len(cells.probability)),
-        )
-        columns = {
-            "score": cells.probability,
-            "walking": is_walking(cells.activity),
-            "starts": count == 0,
-            "start_s": stretch.start_s + CELL_S * count,
-        }
-        table = pd.DataFrame(cells.features, columns=list(KEY)).assign(segment=stretch.segment, **columns)[: len(truth)]
-        tables.append(table.assign(truth=truth[: len(table)]))
+        skipped = max(0, round((stretch.start_s - segment.start_s) * recording.sampling_rate_hz))
+        truth = frozen_cells(segment.frozen[skipped:], recording.sampling_rate_hz)
+        table = pd.DataFrame(stretch.cells.features, columns=list(KEY))
+        table["segment"] = stretch.segment
+        table["score"] = stretch.cells.probability
+        table["walking"] = is_walking(stretch.cells.activity)
+        table["starts"] = table.index == 0
+        table["start_s"] = stretch.start_s + CELL_S * table.index
+        # Resampling can leave the labels and the detector one cell apart.
+        cells = min(len(table), len(truth))
+        tables.append(table[:cells].assign(truth=truth[:cells]))
     return called(pd.concat(tables, ignore_index=True).assign(person=recording.person, recording=recording.name))
 
 
 def called(cells: pd.DataFrame) -> pd.DataFrame:
+    """The cells with `predicted`, by the shipped detector's decision on their `score`."""
     decision = shipped().decision("offline")
     return cells.assign(
         predicted=decision.frozen(cells.score.to_numpy(), cells.walking.to_numpy(), "offline", cells.starts.to_numpy())
@@ -50,6 +55,8 @@ def called(cells: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Personalised:
+    """A patient's calibration, and whether it helps."""
+
     calibration: Calibration
     """Fitted on all the labels."""
     held_back: pd.DataFrame
@@ -57,7 +64,25 @@ class Personalised:
     verdict: str
 
 
+def _verdict(scores: pd.DataFrame, held: int, freezes: int, held_s: float) -> str:
+    gain = scores.after.f1 - scores.before.f1
+    if gain > _CLEAR_CHANGE_F1:
+        outcome = "It helped"
+    elif gain < -_CLEAR_CHANGE_F1:
+        outcome = "It made things worse, so do not use it"
+    else:
+        outcome = "It made no clear difference"
+    verdict = (
+        f"{outcome}: on the last {held} of {freezes} freezes ({held_s:.0f} s), which were held back, "
+        f"F1 went from {scores.before.f1:.2f} to {scores.after.f1:.2f}."
+    )
+    if held < _FEW_FREEZES:
+        verdict += " So few freezes make this a rough check."
+    return verdict
+
+
 def personalise(recording: Recording) -> Personalised:
+    """Fit a calibration to a recording with at least two labelled freezes, and check it on the last of them."""
     cells = labelled_cells(recording)
     freezes = runs(cells.truth.to_numpy())
     if len(freezes) < 2:
@@ -72,23 +97,12 @@ def personalise(recording: Recording) -> Personalised:
         )
 
     held = max(1, round(HELD_BACK * len(freezes)))
-    split = (freezes[-held - 1, 1] + freezes[-held, 0]) // 2
-    later = cells[split:]
-    after = called(later.assign(score=fit(cells[:split]).apply(later.score.to_numpy(), later[list(KEY)].to_numpy())))
-    scores = pd.DataFrame({"before": point_metrics(called(later)), "after": point_metrics(after)}).loc[
-        ["sensitivity", "specificity", "f1"]
-    ]
-    gain = scores.after.f1 - scores.before.f1
-    outcome = (
-        "It helped"
-        if gain > 0.01
-        else "It made things worse, so do not use it"
-        if gain < -0.01
-        else "It made no clear difference"
-    )
-    verdict = (
-        f"{outcome}: on the last {held} of {len(freezes)} freezes ({len(later) * CELL_S:.0f} s), "
-        "which were held back, F1 went from "
-        f"{scores.before.f1:.2f} to {scores.after.f1:.2f}.{' So few freezes make this a rough check.' * (held < 5)}"
-    )
-    return Personalised(fit(cells), scores, verdict)
+    # The cut lies midway between the last freeze that is learnt from and the first that is held back.
+    firsts, stops = freezes.T
+    cut = (stops[-held - 1] + firsts[-held]) // 2
+    later = cells[cut:]
+    corrected = fit(cells[:cut]).apply(later.score.to_numpy(), later[list(KEY)].to_numpy())
+    before = point_metrics(called(later))
+    after = point_metrics(called(later.assign(score=corrected)))
+    scores = pd.DataFrame({"before": before, "after": after}).loc[["sensitivity", "specificity", "f1"]]
+    return Personalised(fit(cells), scores, _verdict(scores, held, len(freezes), len(later) * CELL_S))

@@ -7,22 +7,28 @@ from typing import Any
 
 import pandas as pd
 
+from gaitbook.analysis.drawing import overview
+from gaitbook.analysis.summary import Summary
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, write_json, write_text
 
 FORMAT_VERSION = 1
-_TABLES = ("timeline", "episodes", "bouts")
+_ROWS_AT_ONCE = 100_000
+
+
+def _as_text(cell: Any) -> Any:
+    if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell):
+        return f"'{cell}"
+    return cell
 
 
 def write_csv(path: Path, frame: pd.DataFrame) -> None:
     """Write a table with users' text in it, so that a spreadsheet takes none of it for a formula."""
-    safe = frame.map(
-        lambda cell: f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
-    )
-    write_text(path, safe.to_csv(index=False, lineterminator="\n"))
+    write_text(path, frame.map(_as_text).to_csv(index=False, lineterminator="\n"))
 
 
 def is_result(folder: Path) -> bool:
+    """Whether a folder looks like one that `save_result` filled."""
     return (folder / "summary.json").is_file() and (folder / "timeline.csv").is_file()
 
 
@@ -30,7 +36,8 @@ def is_result(folder: Path) -> bool:
 class Result:
     """What gaitbook found in a recording. docs/outputs.md explains every column."""
 
-    summary: dict[str, Any]
+    summary: Summary
+    """Its figures and warnings, as a dict."""
     timeline: pd.DataFrame = field(repr=False)
     """A row for each half second."""
     episodes: pd.DataFrame = field(repr=False)
@@ -41,36 +48,44 @@ class Result:
     """Acceleration at 20 Hz around each freeze."""
 
     def _repr_html_(self) -> str:
-        from gaitbook.analysis.drawing import overview
-
         return overview(self)
+
+
+def _write_timeline(path: Path, timeline: pd.DataFrame) -> None:
+    """The same text as pandas would write, in a third of the time."""
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.write(",".join(timeline) + "\n")
+        for first in range(0, len(timeline), _ROWS_AT_ONCE):
+            block = timeline[first : first + _ROWS_AT_ONCE]
+            rows = zip(*(block[name].tolist() for name in block), strict=True)
+            file.writelines(f"{time_s},{chance},{frozen},{activity}\n" for time_s, chance, frozen, activity in rows)
 
 
 def save_result(result: Result, folder: Path) -> None:
     """Fill a folder, which the caller makes whole."""
-    for name in ("episodes", "bouts"):
-        getattr(result, name).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
-    # The same text as pandas would write, in a third of the time.
-    with (folder / "timeline.csv").open("w", encoding="utf-8", newline="\n") as file:
-        file.write(",".join(result.timeline) + "\n")
-        for first in range(0, len(result.timeline), 100_000):
-            columns = (column.tolist() for _, column in result.timeline[first : first + 100_000].items())
-            file.writelines(f"{t},{p},{frozen},{activity}\n" for t, p, frozen, activity in zip(*columns, strict=True))
+    _write_timeline(folder / "timeline.csv", result.timeline)
+    result.episodes.to_csv(folder / "episodes.csv", index=False, lineterminator="\n")
+    result.bouts.to_csv(folder / "bouts.csv", index=False, lineterminator="\n")
     result.signal.to_parquet(folder / "signal.parquet", use_dictionary=False)
-    episodes = enumerate(result.episodes.itertuples(), 1)
-    lines = [f"gaitbook\t{e.start_s:.3f}\t{e.end_s:.3f}\tfreeze {number}\n" for number, e in episodes]
-    write_text(folder / "episodes_elan.txt", "".join(["Tier\tBegin Time\tEnd Time\tAnnotation\n", *lines]))
+    lines = ["Tier\tBegin Time\tEnd Time\tAnnotation\n"]
+    for number, episode in enumerate(result.episodes.itertuples(), 1):
+        lines.append(f"gaitbook\t{episode.start_s:.3f}\t{episode.end_s:.3f}\tfreeze {number}\n")
+    write_text(folder / "episodes_elan.txt", "".join(lines))
     write_json(folder / "summary.json", result.summary)
 
 
 def load_result(folder: Path) -> Result:
+    """The `Result` in one recording's folder, as this or an earlier `gaitbook analyze` wrote it."""
     try:
         summary = read_json(folder / "summary.json")
         if summary["format_version"] > FORMAT_VERSION:
             raise GaitbookError(f"{folder} was written by a later gaitbook. Upgrade to open it.")
-        timeline, episodes, bouts = (pd.read_csv(folder / f"{name}.csv") for name in _TABLES)
         return Result(
-            summary, timeline, episodes.astype(float), bouts.astype(float), pd.read_parquet(folder / "signal.parquet")
+            summary,
+            timeline=pd.read_csv(folder / "timeline.csv"),
+            episodes=pd.read_csv(folder / "episodes.csv").astype(float),
+            bouts=pd.read_csv(folder / "bouts.csv").astype(float),
+            signal=pd.read_parquet(folder / "signal.parquet"),
         )
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise GaitbookError(
