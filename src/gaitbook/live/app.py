@@ -2,6 +2,7 @@
 
 import time
 from datetime import UTC, datetime
+from http import HTTPStatus
 from typing import Any
 
 from flask import Flask, Response, jsonify, request
@@ -16,13 +17,16 @@ from gaitbook.recording import SITES
 
 API = "/api/v1"
 MAX_JSON_BYTES = 2_000_000
+_LONGEST_FIELD_NAME = 100
+"""An unknown field's name is the sender's, and is quoted back."""
 _POLICY = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; form-action 'none'"
 # A report is shown in a sandboxed frame, which inherits its page's policy and has its own styles and script.
 _UPLOAD_POLICY = f"{_POLICY}; script-src 'self' 'unsafe-inline'; style-src 'self' 'unsafe-inline'"
 
 
 def _site(default: str | None) -> Any:
-    if (site := request.args.get("site") or default) not in (None, *SITES):
+    site = request.args.get("site") or default
+    if site not in (None, *SITES):
         raise BadRequest(f"site must be one of {', '.join(SITES)}.")
     return site
 
@@ -30,15 +34,16 @@ def _site(default: str | None) -> Any:
 def _errors_and_headers(app: Flask) -> None:
     @app.errorhandler(HTTPException)
     def refuse(error: HTTPException) -> tuple[Response, int]:
-        too_large = f"The request is larger than the limit of {(request.max_content_length or 0) / 1e6:g} MB."
-        return jsonify(
-            error=too_large if isinstance(error, RequestEntityTooLarge) else error.description
-        ), error.code or 500
+        message = error.description
+        if isinstance(error, RequestEntityTooLarge):
+            message = f"The request is larger than the limit of {(request.max_content_length or 0) / 1e6:g} MB."
+        return jsonify(error=message), error.code or HTTPStatus.INTERNAL_SERVER_ERROR
 
     @app.errorhandler(ValidationError)
     def malformed(error: ValidationError) -> tuple[Response, int]:
         first = error.errors()[0]
-        return jsonify(error=f"{'.'.join(map(str, first['loc']))[:100] or 'body'}: {first['msg']}"), 400
+        field = ".".join(map(str, first["loc"]))[:_LONGEST_FIELD_NAME] or "body"
+        return jsonify(error=f"{field}: {first['msg']}"), HTTPStatus.BAD_REQUEST
 
     @app.after_request
     def guard(response: Response) -> Response:
@@ -52,11 +57,18 @@ def _errors_and_headers(app: Flask) -> None:
 
 
 def create_app(store: Store, long_freeze_s: float = 20) -> Flask:
-    app, walks = Flask(__name__), Walks(store)
+    """The server's pages and API. A caregiver gets a notice when a freeze has lasted `long_freeze_s`."""
+    app = Flask(__name__)
+    walks = Walks(store)
     app.config["MAX_CONTENT_LENGTH"] = MAX_JSON_BYTES
     _errors_and_headers(app)
     for path, page in {"/": "walk", "/diary": "diary", "/upload": "upload"}.items():
         app.add_url_rule(path, page, lambda page=page: app.send_static_file(f"{page}.html"))
+
+    @app.get("/upload-limit.js")
+    def upload_limit() -> Response:
+        # The page refuses a file that is too large before it sends any of it.
+        return Response(f"export const MAX_BYTES = {upload.MAX_BYTES};\n", mimetype="text/javascript")
 
     def caller(writing: bool = True, token: str = "") -> Caller:
         found = store.caller(request.headers.get("Authorization", "").removeprefix("Bearer").strip() or token)
@@ -82,7 +94,7 @@ def create_app(store: Store, long_freeze_s: float = 20) -> Flask:
     def status() -> dict[str, Any]:
         who = caller(writing=False)
         latest = store.latest(who.wearer)
-        heard = latest and round(time.time() - latest["heard_at"], 1)
+        heard = round(time.time() - latest["heard_at"], 1) if latest else None
         frozen_s = latest["frozen_for_s"] if latest else 0
         return {
             "name": who.name,
@@ -110,11 +122,11 @@ def create_app(store: Store, long_freeze_s: float = 20) -> Flask:
     def delete(walk: int | None = None) -> tuple[str, int]:
         if not walks.delete(caller().wearer, walk) and walk is not None:
             raise NotFound("There is no such walk in your diary.")
-        return "", 204
+        return "", HTTPStatus.NO_CONTENT
 
     @app.post(f"{API}/caregivers")
     def share() -> tuple[dict[str, str], int]:
-        return {"token": store.new_token(caller().name, "caregiver")}, 201
+        return {"token": store.new_token(caller().name, "caregiver")}, HTTPStatus.CREATED
 
     @app.delete(f"{API}/caregivers")
     def stop_sharing() -> dict[str, int]:

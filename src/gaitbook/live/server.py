@@ -13,8 +13,14 @@ from cheroot.ssl.builtin import BuiltinSSLAdapter
 from gaitbook.errors import GaitbookError
 from gaitbook.files import whole_file
 
+_CERTIFICATE_LIFE = datetime.timedelta(days=365)
+_RENEW_WITHIN = datetime.timedelta(days=7)
+_CLOCK_ERROR = datetime.timedelta(days=1)
+"""A phone whose clock is behind would refuse a certificate that starts now."""
+
 
 def is_loopback(host: str) -> bool:
+    """Whether only this computer can reach a server on that host."""
     try:
         return host == "localhost" or ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -26,13 +32,13 @@ def local_address() -> str:
     import psutil
 
     up = [name for name, stats in psutil.net_if_stats().items() if stats.isup]
-    found = [
-        ipaddress.ip_address(a.address)
-        for name in up
-        for a in psutil.net_if_addrs().get(name, ())
-        if a.family == socket.AF_INET
-    ]
-    usable = [str(a) for a in found if a.is_private and not a.is_loopback and not a.is_link_local]
+    usable = []
+    for name in up:
+        for entry in psutil.net_if_addrs().get(name, ()):
+            if entry.family == socket.AF_INET:
+                address = ipaddress.ip_address(entry.address)
+                if address.is_private and not address.is_loopback and not address.is_link_local:
+                    usable.append(str(address))
     if not usable:
         raise GaitbookError("This computer is on no local network. Connect it, or name its address with --host.")
     # Containers and virtual machines mostly take 172.x, and home routers 192.168.x.
@@ -45,27 +51,26 @@ def own_certificate(folder: Path, host: str) -> Path:
     from cryptography.hazmat.primitives import hashes, serialization
     from cryptography.hazmat.primitives.asymmetric import ec
 
-    file, now = folder / f"tls-{host.replace(':', '-')}.pem", datetime.datetime.now(datetime.UTC)
-    if file.exists() and x509.load_pem_x509_certificate(
-        file.read_bytes()
-    ).not_valid_after_utc > now + datetime.timedelta(days=7):
-        return file
+    file = folder / f"tls-{host.replace(':', '-')}.pem"
+    now = datetime.datetime.now(datetime.UTC)
+    if file.exists():
+        expires = x509.load_pem_x509_certificate(file.read_bytes()).not_valid_after_utc
+        if expires > now + _RENEW_WITHIN:
+            return file
     try:
         subject: x509.GeneralName = x509.IPAddress(ipaddress.ip_address(host))
     except ValueError:
         subject = x509.DNSName(host)
-    key, name = (
-        ec.generate_private_key(ec.SECP256R1()),
-        x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "gaitbook")]),
-    )
+    key = ec.generate_private_key(ec.SECP256R1())
+    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "gaitbook")])
     certificate = (
         x509.CertificateBuilder(
-            name,
-            name,
-            key.public_key(),
-            x509.random_serial_number(),
-            now - datetime.timedelta(days=1),
-            now + datetime.timedelta(days=365),
+            issuer_name=name,
+            subject_name=name,
+            public_key=key.public_key(),
+            serial_number=x509.random_serial_number(),
+            not_valid_before=now - _CLOCK_ERROR,
+            not_valid_after=now + _CERTIFICATE_LIFE,
         )
         .add_extension(x509.SubjectAlternativeName([subject]), critical=False)
         .add_extension(x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.SERVER_AUTH]), critical=False)
@@ -86,13 +91,14 @@ def listen(app: Any, host: str, port: int, tls: tuple[Path, Path] | None) -> Any
     server = wsgi.Server((host, port), app, numthreads=12, request_queue_size=128)
     server.max_request_header_size = 16_000
     server.keep_alive_conn_limit = 200
-    try:
-        if tls:
-            server.ssl_adapter = BuiltinSSLAdapter(*map(str, tls))
-    except (OSError, ssl.SSLError) as error:
-        raise GaitbookError(
-            f"The certificate {tls and tls[0]} or its key cannot be used ({error}). Give both as PEM files."
-        ) from None
+    if tls:
+        certificate, key = tls
+        try:
+            server.ssl_adapter = BuiltinSSLAdapter(str(certificate), str(key))
+        except (OSError, ssl.SSLError) as error:
+            raise GaitbookError(
+                f"The certificate {certificate} or its key cannot be used ({error}). Give both as PEM files."
+            ) from None
     try:
         server.prepare()
     except OSError:

@@ -36,10 +36,14 @@ PRAGMA user_version = {SCHEMA_VERSION};
 COMMIT;
 """
 _YEAR_2000_S = 946_684_800
+"""A sender's time beyond this is taken for seconds since 1970."""
+_SAME_MOMENT_S = 0.01
 
 
 @dataclass(frozen=True)
 class Caller:
+    """Whose diary a token opens, and what it may do there."""
+
     wearer: int
     name: str
     role: str
@@ -51,10 +55,33 @@ def _hashed(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
+def _add_frozen_cell(db: sqlite3.Connection, walk: int, update: Update) -> None:
+    """Lengthen the freeze that ends where this cell starts, or else begin one."""
+    cell = {
+        "walk": walk,
+        "start_s": update.time_s,
+        "end_s": update.time_s + CELL_S,
+        "probability": update.freeze_probability,
+        "within_s": _SAME_MOMENT_S,
+    }
+    lengthen = """
+        UPDATE freezes SET end_s = :end_s, peak_probability = max(peak_probability, :probability)
+        WHERE walk = :walk AND abs(end_s - :start_s) < :within_s
+    """
+    begin = (
+        "INSERT INTO freezes (walk, start_s, end_s, peak_probability) VALUES (:walk, :start_s, :end_s, :probability)"
+    )
+    if db.execute(lengthen, cell).rowcount == 0:
+        db.execute(begin, cell)
+
+
 class Store:
+    """diary.sqlite in a folder, which is made if need be. Threads may share it."""
+
     def __init__(self, folder: Path):
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        file, self._lock = folder / "diary.sqlite", threading.Lock()
+        file = folder / "diary.sqlite"
+        self._lock = threading.Lock()
         try:
             self._db = sqlite3.connect(file, timeout=10, check_same_thread=False)
             self._db.row_factory = sqlite3.Row
@@ -81,7 +108,12 @@ class Store:
         with self._transaction() as db:
             return [dict(row) for row in db.execute(query, values)]
 
+    def _first_row(self, query: str, *values: Any) -> dict[str, Any] | None:
+        rows = self._rows(query, *values)
+        return rows[0] if rows else None
+
     def wearers(self) -> list[str]:
+        """Their names, in alphabetical order."""
         return [row["name"] for row in self._rows("SELECT name FROM wearers ORDER BY name")]
 
     def new_token(self, name: str, role: str) -> str:
@@ -93,94 +125,87 @@ class Store:
         return token
 
     def revoke(self, name: str, role: str) -> int:
-        return len(
-            self._rows(
-                "DELETE FROM tokens WHERE role = ? AND wearer IN (SELECT id FROM wearers WHERE name = ?) RETURNING 1",
-                role,
-                name,
-            )
-        )
+        """End a wearer's tokens of one role, and say how many there were."""
+        query = "DELETE FROM tokens WHERE role = ? AND wearer IN (SELECT id FROM wearers WHERE name = ?) RETURNING 1"
+        return len(self._rows(query, role, name))
 
     def caller(self, token: str) -> Caller | None:
-        rows = self._rows(
-            "SELECT wearer, name, role FROM tokens JOIN wearers ON id = wearer WHERE sha256 = ?", _hashed(token)
-        )
-        return Caller(**rows[0]) if rows else None
+        """Who holds a token, or None if it is wrong or revoked."""
+        query = "SELECT wearer, name, role FROM tokens JOIN wearers ON id = wearer WHERE sha256 = ?"
+        row = self._first_row(query, _hashed(token))
+        return Caller(**row) if row else None
 
     def address(self, served_at: str | None = None) -> str | None:
         """Where the server last listened, for making links."""
         if served_at:
             self._rows("INSERT OR REPLACE INTO settings VALUES ('address', ?)", served_at)
-        return next((row["value"] for row in self._rows("SELECT value FROM settings WHERE name = 'address'")), None)
+        row = self._first_row("SELECT value FROM settings WHERE name = 'address'")
+        return row["value"] if row else None
 
     def walk(self, wearer: int, name: str) -> dict[str, Any] | None:
-        query = (
-            "SELECT walks.*, cadence_spm FROM walks JOIN wearers ON wearers.id "
-            "= wearer WHERE wearer = ? AND walks.name = ?"
-        )
-        return next(iter(self._rows(query, wearer, name)), None)
+        """The row of the walk that its sender calls `name`, with the wearer's `cadence_spm`."""
+        query = """
+            SELECT walks.*, cadence_spm FROM walks JOIN wearers ON wearers.id = wearer
+            WHERE wearer = ? AND walks.name = ?
+        """
+        return self._first_row(query, wearer, name)
 
     def record(
         self, wearer: int, name: str, span_s: tuple[float, float], updates: Sequence[Update], cadence_spm: float | None
     ) -> None:
         """Keep what a batch showed. It is on disk when this returns."""
-        now, (first_s, last_s) = time.time(), span_s
+        now = time.time()
+        first_s, last_s = span_s
+        offset_s = 0 if first_s > _YEAR_2000_S else now - last_s
         with self._transaction() as db:
             (walk,) = db.execute(
-                "INSERT INTO walks (wearer, name, offset_s, first_s, last_s, heard_at) VALUES (?, ?, ?, ?, ?, ?) "
-                "ON CONFLICT (wearer, name) DO UPDATE SET last_s = excluded.last_s, "
-                "heard_at = excluded.heard_at RETURNING id",
-                (wearer, name, 0 if first_s > _YEAR_2000_S else now - last_s, first_s, last_s, now),
+                """
+                INSERT INTO walks (wearer, name, offset_s, first_s, last_s, heard_at) VALUES (?, ?, ?, ?, ?, ?)
+                ON CONFLICT (wearer, name) DO UPDATE SET last_s = excluded.last_s, heard_at = excluded.heard_at
+                RETURNING id
+                """,
+                (wearer, name, offset_s, first_s, last_s, now),
             ).fetchone()
-            for update in (update for update in updates if update.frozen):
-                cell = (update.time_s + CELL_S, update.freeze_probability, walk, update.time_s)
-                extend = (
-                    "UPDATE freezes SET end_s = ?, peak_probability = max(peak_probability, "
-                    "?) WHERE walk = ? AND abs(end_s - ?) < 0.01"
-                )
-                if not db.execute(extend, cell).rowcount:
-                    db.execute("INSERT INTO freezes (end_s, peak_probability, walk, start_s) VALUES (?, ?, ?, ?)", cell)
+            for update in updates:
+                if update.frozen:
+                    _add_frozen_cell(db, walk, update)
             if updates:
-                state = (
-                    CELL_S * len(updates),
-                    updates[-1].frozen,
-                    updates[-1].freeze_probability,
-                    updates[-1].activity,
-                    walk,
-                )
+                latest = updates[-1]
                 db.execute(
-                    "UPDATE walks SET recorded_s = recorded_s + ?, frozen = ?, "
-                    "probability = ?, activity = ? WHERE id = ?",
-                    state,
+                    """
+                    UPDATE walks SET recorded_s = recorded_s + ?, frozen = ?, probability = ?, activity = ?
+                    WHERE id = ?
+                    """,
+                    (CELL_S * len(updates), latest.frozen, latest.freeze_probability, latest.activity, walk),
                 )
             db.execute("UPDATE wearers SET cadence_spm = coalesce(?, cadence_spm) WHERE id = ?", (cadence_spm, wearer))
 
     def walks(self, wearer: int) -> list[dict[str, Any]]:
         """Newest first, each with its freezes. Times are seconds since 1970."""
-        query = (
-            "SELECT id, first_s + offset_s AS start, recorded_s AS duration_s "
-            "FROM walks WHERE wearer = ? ORDER BY start DESC"
-        )
-        walks: dict[int, dict[str, Any]] = {row["id"]: row | {"freezes": []} for row in self._rows(query, wearer)}
-        for freeze in self._rows(
-            "SELECT walk, start_s + offset_s AS start, round(end_s - start_s, "
-            "1) AS duration_s, round(peak_probability, 4) AS peak_probability "
-            "FROM freezes JOIN walks ON id = walk WHERE wearer = ? ORDER BY start",
-            wearer,
-        ):
+        walks_query = """
+            SELECT id, first_s + offset_s AS start, recorded_s AS duration_s
+            FROM walks WHERE wearer = ? ORDER BY start DESC
+        """
+        freezes_query = """
+            SELECT walk, start_s + offset_s AS start, round(end_s - start_s, 1) AS duration_s,
+                round(peak_probability, 4) AS peak_probability
+            FROM freezes JOIN walks ON id = walk WHERE wearer = ? ORDER BY start
+        """
+        walks: dict[int, dict[str, Any]] = {row["id"]: row | {"freezes": []} for row in self._rows(walks_query, wearer)}
+        for freeze in self._rows(freezes_query, wearer):
             if walk := walks.get(freeze.pop("walk")):
                 walk["freezes"].append(freeze)
         return list(walks.values())
 
     def latest(self, wearer: int) -> dict[str, Any] | None:
         """When the wearer was last heard from, and for how long they had then been frozen."""
-        rows = self._rows(
-            "SELECT heard_at, frozen * coalesce((SELECT round(end_s - start_s, "
-            "1) FROM freezes WHERE walk = id ORDER BY start_s DESC), 0) "
-            "AS frozen_for_s FROM walks WHERE wearer = ? ORDER BY heard_at DESC LIMIT 1",
-            wearer,
-        )
-        return next(iter(rows), None)
+        query = """
+            SELECT heard_at, CASE WHEN frozen THEN coalesce(
+                (SELECT round(end_s - start_s, 1) FROM freezes WHERE walk = id ORDER BY start_s DESC), 0
+            ) ELSE 0 END AS frozen_for_s
+            FROM walks WHERE wearer = ? ORDER BY heard_at DESC LIMIT 1
+        """
+        return self._first_row(query, wearer)
 
     def delete(self, wearer: int, walk: int | None) -> list[str]:
         """One walk, or with None all. Gives the names of those that were there."""

@@ -13,37 +13,30 @@ from werkzeug.utils import secure_filename
 
 MAX_BYTES = 200_000_000
 TIMEOUT_S = 600
+_LONGEST_NAME = 100
+_BAD_INPUT = 2
+"""The status with which `gaitbook analyze` refuses a file."""
 _ONE_AT_A_TIME = threading.Lock()
 
 
 def report_of(content: IO[bytes], name: str, site: str | None) -> str:
-    """Neither the file nor its results are kept."""
+    """The HTML report of a file with this content and name. Neither the file nor its results are kept."""
     if not _ONE_AT_A_TIME.acquire(blocking=False):
         raise TooManyRequests("Another file is being analysed. Try again in a minute.")
     try:
         with tempfile.TemporaryDirectory() as folder:
-            name = secure_filename(name)[-100:] or "recording"
+            name = secure_filename(name)[-_LONGEST_NAME:] or "recording"
             with (Path(folder) / name).open("wb") as copy:
                 shutil.copyfileobj(content, copy)
             # -I keeps the folder off the import path, where an upload named like a module would be run.
-            command = [
-                sys.executable,
-                "-I",
-                "-X",
-                "utf8",
-                "-m",
-                "gaitbook",
-                "analyze",
-                "--out",
-                ".out",
-                *(["--site", site] if site else []),
-                "--",
-                name,
-            ]
+            command = [sys.executable, "-I", "-X", "utf8", "-m", "gaitbook", "analyze", "--out", ".out"]
+            if site:
+                command += ["--site", site]
+            command += ["--", name]
             done = subprocess.run(
                 command, cwd=folder, capture_output=True, encoding="utf-8", timeout=TIMEOUT_S, check=False
             )
-            if done.returncode == 2:
+            if done.returncode == _BAD_INPUT:
                 raise UnprocessableEntity(
                     "\n".join(line for line in done.stderr.splitlines() if not line.startswith("Analysing"))
                 )

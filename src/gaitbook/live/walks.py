@@ -6,7 +6,7 @@ import threading
 import time
 from collections import OrderedDict, deque
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,42 +16,92 @@ from gaitbook.live.store import Store
 
 OPEN_WALKS_EACH = 4
 """Beyond this, a wearer's least recent walk leaves memory. It goes on from the diary if it comes back."""
-MOST_WAITING, LONGEST_WAIT_S = 5, 5.0
+MOST_WAITING = 5
+LONGEST_WAIT_S = 5.0
 """A missing message of Sensor Logger is given up on after this many later ones, or this long."""
 SHORT_BATCH = 200
 _DETECTING = threading.Lock()
 """Short batches take turns, since threads that share the interpreter finish later. A backlog holds nobody up."""
-_SENSORS = ("totalacceleration", "accelerometer", "gravity")
+_CHECKSUMS_KEPT = 20
+
+
+class _Message(NamedTuple):
+    """Of Sensor Logger. Each sensor has rows of seconds and x, y, z in g."""
+
+    arrived: float
+    total: np.ndarray
+    motion: np.ndarray
+    gravity: np.ndarray
 
 
 @dataclass
 class _Open:
     name: str
     live: LiveWalk
-    recent: deque[bytes] = field(default_factory=lambda: deque(maxlen=20))
+    recent: deque[bytes] = field(default_factory=lambda: deque(maxlen=_CHECKSUMS_KEPT))
     """Checksums of batches that carry no time, by which one sent again is known."""
     next_message: int = 0
-    waiting: dict[int, tuple[float, dict[str, np.ndarray]]] = field(default_factory=dict)
+    waiting: dict[int, _Message] = field(default_factory=dict)
     has_total: bool = False
     gravity: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))
 
+    def times_of(self, batch: Batch) -> np.ndarray:
+        """The time of each sample in seconds, or none for a batch without times that has come before."""
+        count = len(batch.x)
+        if batch.rate_hz is None:
+            return np.array(batch.time_s)
+        if batch.start_s is not None:
+            return batch.start_s + np.arange(count) / batch.rate_hz
+        checksum = hashlib.sha256(batch.acceleration_g.tobytes()).digest()
+        if checksum in self.recent:
+            return np.empty(0)
+        self.recent.append(checksum)
+        # With no time of its own, a batch follows the last, unless the sender has plainly paused.
+        after_s = self.live.stream.last_s
+        by_arrival_s = time.time() - count / batch.rate_hz
+        if by_arrival_s - after_s >= LONGEST_WAIT_S:
+            after_s = by_arrival_s
+        return after_s + np.arange(1, count + 1) / batch.rate_hz
+
+    def with_gravity(self, message: _Message) -> np.ndarray:
+        """A message's rows of seconds and total acceleration. Android gives that, and iOS motion and gravity apart."""
+        self.has_total = self.has_total or len(message.total) > 0
+        self.gravity = np.concatenate([self.gravity[-1:], message.gravity])
+        if self.has_total:
+            return message.total
+        rows = message.motion.copy()
+        if len(self.gravity):
+            for axis in (1, 2, 3):
+                rows[:, axis] += np.interp(rows[:, 0], self.gravity[:, 0], self.gravity[:, axis])
+        return rows
+
+
+@dataclass
+class _Wearer:
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    walks: OrderedDict[str, _Open] = field(default_factory=OrderedDict)
+    """The least recent first."""
+
 
 class Walks:
+    """Every wearer's open walks. One wearer's requests take turns."""
+
     def __init__(self, store: Store):
         self._store = store
-        self._open: dict[int, tuple[threading.Lock, OrderedDict[str, _Open]]] = {}
+        self._wearers: dict[int, _Wearer] = {}
 
-    def _own(self, wearer: int) -> tuple[threading.Lock, OrderedDict[str, _Open]]:
-        return self._open.setdefault(wearer, (threading.Lock(), OrderedDict()))
+    def _own(self, wearer: int) -> _Wearer:
+        return self._wearers.setdefault(wearer, _Wearer())
 
     def _walk(self, wearer: int, name: str, site: str) -> _Open:
-        walks = self._own(wearer)[1]
+        walks = self._own(wearer).walks
         if name not in walks:
             stored = self._store.walk(wearer, name)
             walks[name] = _Open(name, LiveWalk(site, stored["last_s"] if stored else -np.inf))
         walks.move_to_end(name)
         if len(walks) > OPEN_WALKS_EACH:
-            self._release(wearer, walks.popitem(last=False)[1], everything=True)
+            _, least_recent = walks.popitem(last=False)
+            self._release(wearer, least_recent, everything=True)
         return walks[name]
 
     def _feed(self, wearer: int, walk: _Open, time_s: np.ndarray, g: np.ndarray) -> list[dict[str, Any]]:
@@ -65,7 +115,7 @@ class Walks:
             )
         except BaseException:
             # The detector must not be ahead of the diary, or the batch would be ignored when it is sent again.
-            self._own(wearer)[1].pop(walk.name, None)
+            self._own(wearer).walks.pop(walk.name, None)
             raise
         return [
             {
@@ -80,39 +130,39 @@ class Walks:
     def _answer(self, wearer: int, name: str, cells: list[dict[str, Any]]) -> dict[str, Any]:
         walk = self._store.walk(wearer, name) or {}
         probability = walk.get("probability")
-        state = "starting" if probability is None else "frozen" if walk["frozen"] else "not_frozen"
+        if probability is None:
+            state = "starting"
+        else:
+            state = "frozen" if walk["frozen"] else "not_frozen"
+            probability = round(probability, 4)
         return {
             "state": state,
-            "probability": probability and round(probability, 4),
+            "probability": probability,
             "activity": walk.get("activity"),
             "cadence_spm": walk.get("cadence_spm"),
             "cells": cells,
         }
 
     def add_batch(self, wearer: int, batch: Batch) -> dict[str, Any]:
-        with self._own(wearer)[0]:
-            walk, g = self._walk(wearer, batch.walk, batch.site), batch.acceleration_g
-            if batch.rate_hz is None:
-                time_s = np.array(batch.time_s)
-            elif batch.start_s is not None:
-                time_s = batch.start_s + np.arange(len(g)) / batch.rate_hz
-            elif (checksum := hashlib.sha256(g.tobytes()).digest()) in walk.recent:
-                time_s = np.empty(0)
-            else:
-                walk.recent.append(checksum)
-                last_s, arrived_s = walk.live.stream.last_s, time.time() - len(g) / batch.rate_hz
-                # With no time of its own, a batch follows the last, unless the sender has plainly paused.
-                time_s = (last_s if arrived_s - last_s < LONGEST_WAIT_S else arrived_s) + np.arange(
-                    1, len(g) + 1
-                ) / batch.rate_hz
-            return self._answer(wearer, batch.walk, self._feed(wearer, walk, time_s, g))
+        """Feed a batch to its walk, and give the API's answer: the state now, and the cells that it completed."""
+        with self._own(wearer).lock:
+            walk = self._walk(wearer, batch.walk, batch.site)
+            cells = self._feed(wearer, walk, walk.times_of(batch), batch.acceleration_g)
+            return self._answer(wearer, batch.walk, cells)
 
     def add_push(self, wearer: int, push: Push, site: str) -> dict[str, Any]:
-        name, sensors = f"{push.device}/{push.session}", {sensor: push.series(sensor) for sensor in _SENSORS}
-        with self._own(wearer)[0]:
+        """As `add_batch`, for a message of Sensor Logger, which may come out of turn."""
+        name = f"{push.device}/{push.session}"
+        message = _Message(
+            arrived=time.monotonic(),
+            total=push.series("totalacceleration"),
+            motion=push.series("accelerometer"),
+            gravity=push.series("gravity"),
+        )
+        with self._own(wearer).lock:
             walk = self._walk(wearer, name, site)
             if push.message >= walk.next_message:
-                walk.waiting.setdefault(push.message, (time.monotonic(), sensors))
+                walk.waiting.setdefault(push.message, message)
             return self._answer(wearer, name, self._release(wearer, walk))
 
     def _release(self, wearer: int, walk: _Open, everything: bool = False) -> list[dict[str, Any]]:
@@ -120,32 +170,27 @@ class Walks:
         cells = []
         while walk.waiting:
             first = min(walk.waiting)
-            overdue = time.monotonic() - min(arrived for arrived, _ in walk.waiting.values()) > LONGEST_WAIT_S
-            if not (first == walk.next_message or len(walk.waiting) > MOST_WAITING or overdue or everything):
+            waited_s = time.monotonic() - min(message.arrived for message in walk.waiting.values())
+            given_up = everything or len(walk.waiting) > MOST_WAITING or waited_s > LONGEST_WAIT_S
+            if first != walk.next_message and not given_up:
                 break
-            total, motion, gravity = walk.waiting.pop(first)[1].values()
-            walk.next_message, walk.has_total = first + 1, walk.has_total or len(total) > 0
-            # Android gives the total. iOS gives motion and gravity apart.
-            walk.gravity = np.concatenate([walk.gravity[-1:], gravity])
-            if not walk.has_total and len(walk.gravity):
-                motion[:, 1:] += np.column_stack(
-                    [np.interp(motion[:, 0], walk.gravity[:, 0], axis) for axis in walk.gravity.T[1:]]
-                )
-            rows = total if walk.has_total else motion
+            walk.next_message = first + 1
+            rows = walk.with_gravity(walk.waiting.pop(first))
             cells += self._feed(wearer, walk, rows[:, 0], rows[:, 1:])
         return cells
 
     def catch_up(self, wearer: int) -> None:
         """Before the diary is read, feed what has waited too long."""
-        lock, walks = self._own(wearer)
-        with lock:
-            for walk in list(walks.values()):
+        own = self._own(wearer)
+        with own.lock:
+            for walk in list(own.walks.values()):
                 self._release(wearer, walk)
 
     def delete(self, wearer: int, walk: int | None) -> bool:
-        lock, walks = self._own(wearer)
-        with lock:
+        """Forget one walk, or with None all, and say whether there was any."""
+        own = self._own(wearer)
+        with own.lock:
             gone = self._store.delete(wearer, walk)
             for name in gone:
-                walks.pop(name, None)
+                own.walks.pop(name, None)
         return bool(gone)

@@ -1,11 +1,12 @@
 import {$, call, notice} from "./api.js";
-
-const MOST_BYTES = 200e6;
+import {MAX_BYTES} from "/upload-limit.js";
 
 $("send").onclick = async () => {
   const [file] = $("file").files;
   if (!file) return notice("problem", "Choose a file first.");
-  if (file.size > MOST_BYTES) return notice("problem", "The limit is 200 MB. Use gaitbook analyze for a larger file.");
+  if (file.size > MAX_BYTES) {
+    return notice("problem", `The limit is ${MAX_BYTES / 1e6} MB. Use gaitbook analyze for a larger file.`);
+  }
   notice("problem", "");
   $("send").disabled = $("report").hidden = $("save").hidden = true;
   $("progress").textContent = `Analysing ${file.name}…`;
