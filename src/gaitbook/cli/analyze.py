@@ -1,28 +1,66 @@
 """`gaitbook analyze` and `gaitbook example`."""
 
+import codecs
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gaitbook.cli import options as flags
 from gaitbook.errors import GaitbookError
+from gaitbook.parallel import SCHEDULER_VARIABLE
+
+if TYPE_CHECKING:
+    from gaitbook.analysis.batch import Outcome
+    from gaitbook.readers.containers import Found
+    from gaitbook.readers.reading import Options
 
 
+def _check_out(out: Path, table: Path) -> None:
+    if out.exists() and not out.is_dir():
+        raise GaitbookError(f"{out} is a file. Give --out a folder.")
+    # A spreadsheet that saved our table again has put a byte-order mark in front.
+    if table.exists() and not table.read_bytes().removeprefix(codecs.BOM_UTF8).startswith(b"folder"):
+        raise GaitbookError(f"{table} is not gaitbook's, and would be overwritten. Give --out another folder.")
+
+
+def _nearest_folder(path: Path) -> Path:
+    return next(folder for folder in (path.resolve(), *path.resolve().parents) if folder.is_dir())
+
+
+def _each_once(paths: list[Path], scratch: Path, table: Path) -> list["Found"]:
+    """The recordings in these paths, apart from our own results beside `table`."""
+    from gaitbook.readers.containers import find_recordings
+
+    by_place = {}
+    for path in paths:
+        for found in find_recordings(path, scratch, skip=table.parent):
+            if found.path.resolve() != table.resolve():
+                by_place[Path(found.label).resolve()] = found
+    return list(by_place.values())
+
+
+def _print_result(outcome: "Outcome", out: Path) -> None:
+    from gaitbook.analysis.drawing import one_line
+
+    if not outcome.summary:
+        return
+    line = f"{outcome.job.found.label}: {one_line(outcome.summary)}"
+    if outcome.unchanged:
+        line += " (unchanged)"
+    print(line)
+    for warning in outcome.summary["warnings"]:
+        print(f"  {warning}")
+    folder = out / outcome.job.folder.name
+    print(f"  {folder / 'report.html' if outcome.job.report else folder}")
+
+
+@flags.with_reading_flags
 def analyze(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings: files, folders or zips.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Gets a folder for each recording, and recordings.csv.")],
-    site: flags.Site = None,
-    rate: flags.Rate = None,
-    units: flags.Units = None,
-    columns: flags.Columns = None,
-    time_column: flags.TimeColumn = None,
-    time_unit: flags.TimeUnit = None,
-    date_order: flags.DateOrder = None,
-    start_time: Annotated[
-        str | None, typer.Option(metavar="ISO", help="When the recording began, for a diary.")
-    ] = None,
+    options: "Options",
     sensor_height: flags.SensorHeight = None,
     calibration: flags.CalibrationFile = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write the tables only, which is faster.")] = False,
@@ -30,7 +68,7 @@ def analyze(
         str | None,
         typer.Option(
             metavar="ADDRESS",
-            envvar="DASK_SCHEDULER_ADDRESS",
+            envvar=SCHEDULER_VARIABLE,
             help="A Dask scheduler whose workers see the same files. Default: this computer's cores.",
         ),
     ] = None,
@@ -42,45 +80,34 @@ def analyze(
 
     from gaitbook.analysis.analyze import check_height
     from gaitbook.analysis.batch import TABLE, Job, folders_for, out_of_memory, place_of, run_job, write_table
-    from gaitbook.analysis.drawing import one_line
     from gaitbook.cli.progress import tracked
     from gaitbook.detector.personal import Calibration
     from gaitbook.parallel import spread
-    from gaitbook.readers.containers import find_recordings
     from gaitbook.reports.yours import add_report
 
-    options = flags.reading(site, rate, units, columns, time_column, time_unit, date_order, start_time)
     check_height(sensor_height)
     if calibration:
         Calibration.load(calibration)
-    if out.exists() and not out.is_dir():
-        raise GaitbookError(f"{out} is a file. Give --out a folder.")
-    table = (out / TABLE).resolve()
-    if table.exists() and not table.read_bytes().removeprefix(b"\xef\xbb\xbf").startswith(b"folder"):
-        raise GaitbookError(f"{out / TABLE} is not gaitbook's, and would be overwritten. Give --out another folder.")
+        calibration = calibration.absolute()
+    table = out / TABLE
+    _check_out(out, table)
     report = None if no_report else partial(add_report, "recording")
     # Workers on other machines cannot see this one's temporary folder, so zips are then unpacked beside the results.
-    shared = next(folder for folder in (out.resolve(), *out.resolve().parents) if folder.is_dir())
-    with tempfile.TemporaryDirectory(prefix=".gaitbook-", dir=shared if scheduler else None) as scratch:
-        every = (one for path in paths for one in find_recordings(path, Path(scratch), skip=out))
-        found = list({Path(one.label).resolve(): one for one in every if one.path.resolve() != table}.values())
-        common = (options, sensor_height, calibration and calibration.absolute(), report)
-        jobs = [
-            Job(replace(one, path=one.path.absolute()), place_of(one), folder.absolute(), *common)
-            for one, folder in zip(found, folders_for(found, out), strict=True)
-        ]
+    unpack_in = _nearest_folder(out) if scheduler else None
+    with tempfile.TemporaryDirectory(prefix=".gaitbook-", dir=unpack_in) as scratch:
+        found = _each_once(paths, Path(scratch), table)
+        jobs = []
+        for one, folder in zip(found, folders_for(found, out), strict=True):
+            anywhere = replace(one, path=one.path.absolute())
+            jobs.append(Job(anywhere, place_of(one), folder.absolute(), options, sensor_height, calibration, report))
         outcomes = list(tracked(spread(run_job, jobs, scheduler, lost=out_of_memory), len(jobs), "Analysing"))
     for outcome in outcomes:
-        if outcome.summary:
-            print(f"{outcome.job.found.label}: {one_line(outcome.summary)}{' (unchanged)' * outcome.unchanged}")
-            for warning in outcome.summary["warnings"]:
-                print(f"  {warning}")
-            print(f"  {out / outcome.job.folder.name / ('' if no_report else 'report.html')}")
+        _print_result(outcome, out)
     errors = [outcome.error for outcome in outcomes if outcome.error]
     if len(outcomes) > 1 or not errors or table.exists():
         write_table(out, outcomes)
     if len(outcomes) > 1:
-        print(f"{len(outcomes) - len(errors)} of {len(outcomes)} recordings analysed: {out / TABLE}")
+        print(f"{len(outcomes) - len(errors)} of {len(outcomes)} recordings analysed: {table}")
     if errors:
         sys.stdout.flush()
         raise GaitbookError("\n".join(errors))

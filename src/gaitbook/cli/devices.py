@@ -12,6 +12,11 @@ Data = Annotated[Path, typer.Option(metavar="DIR", help="Where the diary is kept
 DATA = Path("~/.gaitbook")
 
 
+def _address(scheme: str, host: str, port: int) -> str:
+    is_ipv6 = ":" in host
+    return f"{scheme}://[{host}]:{port}" if is_ipv6 else f"{scheme}://{host}:{port}"
+
+
 def _show_link(label: str, link: str) -> None:
     if link.startswith("https:"):
         import segno
@@ -43,19 +48,21 @@ def serve(
     from gaitbook.live.server import is_loopback, listen, local_address, own_certificate
     from gaitbook.live.store import Store
 
-    host = host or (local_address() if lan else "127.0.0.1")
+    if not host:
+        host = local_address() if lan else "127.0.0.1"
     if not (lan or is_loopback(host)):
         raise GaitbookError(f"Serving {host} would send health data over the network unencrypted. Add --lan.")
     if key and not cert:
         raise GaitbookError("--key needs --cert.")
-    store, shown = Store(data.expanduser()), local_address() if host == "0.0.0.0" else host
-    cert = cert or (own_certificate(data.expanduser(), shown) if lan else None)
-    server = listen(create_app(store, long_freeze), host, port, (cert, key or cert) if cert else None)
+    store = Store(data.expanduser())
+    shown = local_address() if host == "0.0.0.0" else host
+    if lan and not cert:
+        cert = own_certificate(data.expanduser(), shown)
+    tls = (cert, key or cert) if cert else None
+    server = listen(create_app(store, long_freeze), host, port, tls)
     # The first wearer should not wait for the models to load.
     LiveWalk(None).warm_up()
-    address = store.address(
-        f"{'https' if cert else 'http'}://{f'[{shown}]' if ':' in shown else shown}:{server.bind_addr[1]}"
-    )
+    address = store.address(_address("https" if tls else "http", shown, server.bind_addr[1]))
     if store.wearers():
         _show_link("Serving; a phone that has had its link can open", f"{address}/")
     else:
@@ -81,18 +88,20 @@ def link(
     """Make or revoke a private link to `gaitbook serve`."""
     from gaitbook.live.store import Store
 
-    store, role = Store(data.expanduser()), "caregiver" if caregiver else "wearer"
-    if not (address := store.address()):
+    store = Store(data.expanduser())
+    role = "caregiver" if caregiver else "wearer"
+    address = store.address()
+    if not address:
         raise GaitbookError(f"No server has used {data} yet. Run `gaitbook serve` first.")
     if (caregiver or revoke) and name not in store.wearers():
         raise GaitbookError(f"There is no wearer '{name}'. The wearers are: {', '.join(store.wearers())}.")
     if revoke:
         # Whoever had the wearer's link could have made caregivers' links too.
-        print(f"Revoked {sum(store.revoke(name, kind) for kind in {role, 'caregiver'})} links. The diary is kept.")
+        count = sum(store.revoke(name, kind) for kind in {role, "caregiver"})
+        print(f"Revoked {count} links. The diary is kept.")
     else:
-        _show_link(
-            f"The {role}'s link, shown only this once", f"{address}/{'diary' * caregiver}#{store.new_token(name, role)}"
-        )
+        page = "diary" if caregiver else ""
+        _show_link(f"The {role}'s link, shown only this once", f"{address}/{page}#{store.new_token(name, role)}")
 
 
 def export_c(out: Annotated[Path, typer.Option(metavar="DIR", help="A new or empty folder.")]) -> None:

@@ -1,8 +1,11 @@
 """Flags that several commands share."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -22,6 +25,7 @@ Columns = Annotated[
 TimeColumn = Annotated[str | None, typer.Option(metavar="NAME", help="The column of times, by name or number.")]
 TimeUnit = Annotated[str | None, typer.Option(metavar="s|ms|us|ns|min|day", help="The unit of numeric times.")]
 DateOrder = Annotated[str | None, typer.Option(metavar="dmy|mdy", help="How to read a date such as 01/02/2026.")]
+StartTime = Annotated[str | None, typer.Option(metavar="ISO", help="When the recording began, for a diary.")]
 SensorHeight = Annotated[
     float | None,
     typer.Option(metavar="M", help="The trunk sensor's height above the ground, for stride length and speed."),
@@ -32,15 +36,16 @@ CalibrationFile = Annotated[
 
 
 def reading(
-    site: str | None,
-    rate: float | None,
-    units: str | None,
-    columns: str | None,
-    time_column: str | None = None,
-    time_unit: str | None = None,
-    date_order: str | None = None,
-    start_time: str | None = None,
+    site: Site = None,
+    rate: Rate = None,
+    units: Units = None,
+    columns: Columns = None,
+    time_column: TimeColumn = None,
+    time_unit: TimeUnit = None,
+    date_order: DateOrder = None,
+    start_time: StartTime = None,
 ) -> "Options":
+    """The flags that describe a file, as the reader's options. A flag added here needs no other listing."""
     from gaitbook.readers.reading import Options
 
     try:
@@ -49,3 +54,26 @@ def reading(
         raise GaitbookError(f"--start-time '{start_time}' is no date and time. Write it as 2026-01-31T09:30.") from None
     names = tuple(name.strip() for name in columns.split(",")) if columns else None
     return Options(site and site.lower(), rate, units, names, time_column, time_unit, date_order, start)
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags of `reading` in place of its argument `options`, which gets what they say."""
+    flags = inspect.signature(reading).parameters
+    parameters: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if name == "options":
+            parameters.extend(flags.values())
+        else:
+            parameters.append(parameter.replace(kind=parameter.POSITIONAL_OR_KEYWORD))
+    signature = inspect.Signature(parameters)
+
+    @functools.wraps(command)
+    def with_flags(*values: Any, **named: Any) -> None:
+        given = signature.bind(*values, **named).arguments
+        described = {name: given.pop(name) for name in flags if name in given}
+        command(**given, options=reading(**described))
+
+    # Typer finds a command's flags in these two.
+    with_flags.__signature__ = signature  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags

@@ -32,10 +32,18 @@ def _results(paths: list[Path], options: "Options", height_m: float | None, cali
         steps: list[Callable[[], Result]] = []
         for path in paths:
             stored = [folder for folder in [path, *sorted(path.glob("[!.]*"))] if is_result(folder)]
-            steps += [partial(load_result, f) for f in stored] or [
-                partial(fresh, f) for f in find_recordings(path, Path(scratch))
-            ]
+            if stored:
+                steps += [partial(load_result, folder) for folder in stored]
+            else:
+                steps += [partial(fresh, found) for found in find_recordings(path, Path(scratch))]
         return list(tracked((step() for step in steps), len(steps), "Reading"))
+
+
+def _cell(value: float | None) -> str:
+    if value is None:
+        return "-"
+    # Significant digits would put a count of thousands in scientific notation.
+    return f"{value:.0f}" if value >= 1000 else f"{value:.4g}"
 
 
 def diary(
@@ -63,14 +71,15 @@ def diary(
         raise GaitbookError(
             f"There is no time zone '{timezone}'. Write it as Europe/Oslo or America/New_York."
         ) from None
-    made = make_diary(_results(paths, flags.reading(site, None, None, None), sensor_height, calibration), zone)
+    made = make_diary(_results(paths, flags.reading(site), sensor_height, calibration), zone)
     with report_folder("diary", out, "diary.json") as folder:
         made.save(folder)
-    totals = (
-        f"{made.days.episode_count.sum()} freezes on {len(made.days)} days, "
-        f"in {made.days.worn_s.sum() / 3600:.1f} h worn."
-    )
-    print("\n".join([totals, *made.about["warnings"], str(out / "report.html")]))
+    freezes = made.days.episode_count.sum()
+    hours_worn = made.days.worn_s.sum() / 3600
+    print(f"{freezes} freezes on {len(made.days)} days, in {hours_worn:.1f} h worn.")
+    for warning in made.about["warnings"]:
+        print(warning)
+    print(out / "report.html")
 
 
 def compare(
@@ -86,36 +95,32 @@ def compare(
     from gaitbook.files import write_json
     from gaitbook.reports.yours import report_folder
 
-    results = _results([a, b], flags.reading(site, None, None, None), sensor_height, calibration)
+    results = _results([a, b], flags.reading(site), sensor_height, calibration)
     if len(results) != 2:
         raise GaitbookError(f"{a} and {b} hold {len(results)} recordings between them. Give exactly two.")
-    found = comparison.compare(results[0].summary, results[1].summary)
+    first, second = results
+    found = comparison.compare(first.summary, second.summary)
     print(f"A: {a}\nB: {b}\n{'':32}{'A':>10}{'B':>10}")
     for name, pair in found["measures"].items():
         if pair["A"] is not None or pair["B"] is not None:
-            print(
-                f"{comparison.LABELS[name]:32}"
-                + "".join(f"{'-' if v is None else f'{v:.0f}' if v >= 1000 else f'{v:.4g}':>10}" for v in pair.values())
-            )
-    print(
-        "\n".join(["", found["verdict"], *found["warnings"], "This is research software: do not change a dose on it."])
-    )
+            print(f"{comparison.LABELS[name]:32}{_cell(pair['A']):>10}{_cell(pair['B']):>10}")
+    print(f"\n{found['verdict']}")
+    for warning in found["warnings"]:
+        print(warning)
+    print("This is research software: do not change a dose on it.")
     if out:
         with report_folder("compare", out, "comparison.json") as folder:
             write_json(folder / "comparison.json", found)
         print(out / "report.html")
 
 
+@flags.with_reading_flags
 def personalize(
     recording: Annotated[Path, typer.Argument(help="A recording of one patient.")],
     labels: Annotated[Path, typer.Argument(help="A CSV with start_s and end_s of every freeze in it.")],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The calibration to write.")] = Path("calibration.json"),
-    site: flags.Site = None,
-    rate: flags.Rate = None,
-    units: flags.Units = None,
-    columns: flags.Columns = None,
-    time_column: flags.TimeColumn = None,
-    time_unit: flags.TimeUnit = None,
+    *,
+    options: "Options",
 ) -> None:
     """Fit the detector to one patient, for `analyze --calibration`."""
     from gaitbook.analysis.personalising import personalise
@@ -125,8 +130,6 @@ def personalize(
 
     if out.exists():
         raise GaitbookError(f"{out} exists already, and may be another patient's. Give --out a new file name.")
-    made = personalise(
-        with_labels(read_one(recording, flags.reading(site, rate, units, columns, time_column, time_unit)), labels)
-    )
+    made = personalise(with_labels(read_one(recording, options), labels))
     write_json(out, made.calibration.model_dump())
     print(f"{made.held_back.round(2).to_string()}\n\n{made.verdict}\nWrote {out}, fitted on all the labels.")
