@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 PROGRESS_EVERY_S = 5
+_PALETTE_COLOURS = 128
+_CSS_PIXELS_AN_INCH = 96
 _UNITS = {"s": "s", "ms": "ms", "m": "m", "g": "g", "hz": "Hz", "mps": "m/s", "spm": "steps/min"}
 _LIBRARIES = (
     "gaitbook",
@@ -36,12 +38,11 @@ _LIBRARIES = (
 
 def _versions() -> dict[str, str]:
     """Of Python, and of the libraries in use that can change a result."""
-    used = {
-        name: getattr(sys.modules[name], "__version__", None) or metadata.version(name)
-        for name in _LIBRARIES
-        if name in sys.modules
-    }
-    return {"python": platform.python_version(), **{name: str(version) for name, version in used.items()}}
+    versions = {"python": platform.python_version()}
+    for name in _LIBRARIES:
+        if name in sys.modules:
+            versions[name] = str(getattr(sys.modules[name], "__version__", None) or metadata.version(name))
+    return versions
 
 
 def plain(text: object) -> str:
@@ -50,19 +51,26 @@ def plain(text: object) -> str:
 
 
 def say(text: str, **marks: Any) -> None:
-    """Show Markdown. `marks` tell the page where it belongs."""
+    """Show Markdown. `marks` tell the page where it belongs: `role="banner"` puts it above the finding."""
     display({"text/markdown": text}, raw=True, metadata={"gaitbook": marks})
 
 
 def finding(text: str, **about: Any) -> None:
-    """End a notebook with what it found. The page moves this to the top."""
+    """End a notebook with what it found, as Markdown. The page moves this to the top, and lists `about` at its foot."""
     say(text, role="finding", versions=_versions(), **about)
 
 
 def _cell(value: Any, digits: int) -> Any:
-    if isinstance(value, float):
-        return "–" if pd.isna(value) else f"{value:,.{0 if abs(value) >= 1000 else digits}f}"
-    return f"{value:,}" if type(value) is int else value
+    # True and False are ints too, and stay words.
+    if type(value) is int:
+        return f"{value:,}"
+    if not isinstance(value, float):
+        return value
+    if pd.isna(value):
+        return "–"
+    if abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return f"{value:,.{digits}f}"
 
 
 def _heading(name: object) -> str:
@@ -72,18 +80,18 @@ def _heading(name: object) -> str:
 
 
 def table(frame: pd.DataFrame, digits: int = 2) -> None:
-    """Show a whole table. Its cells stay text."""
+    """Show a whole table, with floats to this many decimals. Its cells stay text, and headings become words."""
     shown = frame.astype(object).map(_cell, digits=digits)
     shown = shown.rename(columns=_heading).rename_axis(columns=None)
-    if any(frame.index.names) or not isinstance(frame.index, pd.RangeIndex):
+    index_says_something = any(frame.index.names) or not isinstance(frame.index, pd.RangeIndex)
+    if index_says_something:
         shown = shown.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
         if frame.index.nlevels > 1:
-            first = shown.iloc[:, 0].astype(object)
-            shown.isetitem(0, first.mask(first == first.shift(), ""))
+            groups = shown.iloc[:, 0].astype(object)
+            shown.isetitem(0, groups.mask(groups == groups.shift(), ""))
+    html = shown.to_html(border=0, index=False)
     # An interval goes under its value, where it cannot break across lines.
-    html = re.sub(
-        r" (\(-?[\d.]+ to -?[\d.]+\))</td>", r"<br><small>\1</small></td>", shown.to_html(border=0, index=False)
-    )
+    html = re.sub(r" (\(-?[\d.]+ to -?[\d.]+\))</td>", r"<br><small>\1</small></td>", html)
     display({"text/html": f'<div class="table">{html}</div>'}, raw=True)
 
 
@@ -91,9 +99,11 @@ def png(figure: "Figure") -> bytes:
     """A figure as a small PNG: a palette of colours is a quarter of the size."""
     from PIL import Image
 
-    full, small = io.BytesIO(), io.BytesIO()
+    full = io.BytesIO()
     figure.savefig(full, format="png")
-    picture = Image.open(full).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    picture = Image.open(full).convert("RGB")
+    picture = picture.quantize(_PALETTE_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    small = io.BytesIO()
     picture.save(small, "png", optimize=True)
     return small.getvalue()
 
@@ -101,13 +111,18 @@ def png(figure: "Figure") -> bytes:
 def show(figure: "Figure", caption: str) -> None:
     """Show a figure. The caption is its alt text too."""
     data = {"image/png": base64.b64encode(png(figure)).decode(), "text/plain": caption}
-    width = round(figure.get_figwidth() * 96)
+    width = round(figure.get_figwidth() * _CSS_PIXELS_AN_INCH)
     display(data, raw=True, metadata={"image/png": {"alt": caption, "width": width}})
 
 
 def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
-    """Report every few seconds how far a loop has come. The terminal shows it, and the page does not."""
-    last, total = time.monotonic(), len(items) if isinstance(items, Sized) else total
+    """The items, while saying every few seconds how far the loop has come. The page does not show that.
+
+    `total` is for items that have no length.
+    """
+    if isinstance(items, Sized):
+        total = len(items)
+    last = time.monotonic()
     for done, item in enumerate(items):
         if time.monotonic() - last > PROGRESS_EVERY_S:
             print(f"  {label}: {done} of {total}", file=sys.stderr, flush=True)

@@ -1,7 +1,6 @@
 """A notebook's link to its project: parameters, inputs, outputs and its finding."""
 
 import os
-from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,10 @@ SCRATCH = Path("data/scratch")
 
 
 class Lab:
-    """Under DVC, outputs go where dvc.yaml says. By hand they go to data/scratch/, which DVC never reads."""
+    """A notebook's project. Paths that its methods take are from the top of the project, which is `root`.
+
+    Under DVC, outputs go where dvc.yaml says. By hand they go to data/scratch/, which DVC never reads.
+    """
 
     def __init__(self) -> None:
         self.root = find_root(Path.cwd())
@@ -30,7 +32,9 @@ class Lab:
     def params(self, key: str) -> Any:
         """The checked value at a dotted key of params.yaml. The page lists each one that was asked for."""
         try:
-            value = reduce(lambda v, k: v[k] if isinstance(v, dict) else getattr(v, k), key.split("."), self._params)
+            value: Any = self._params
+            for part in key.split("."):
+                value = value[part] if isinstance(value, dict) else getattr(value, part)
         except (KeyError, AttributeError):
             raise GaitbookError(f"params.yaml has no {key}.") from None
         self._used[key] = to_jsonable_python(value)
@@ -38,12 +42,16 @@ class Lab:
 
     def first_of(self, key: str) -> str:
         """The first name under a top-level key, for a notebook that is run by hand without one."""
-        if not (names := list(getattr(self._params, key))):
+        names = list(getattr(self._params, key))
+        if not names:
             raise GaitbookError(f"params.yaml lists nothing under `{key}`. Add an entry there first.")
         return names[0]
 
     def output(self, path: str) -> Path:
-        return self.root / SCRATCH / path if self.by_hand else self.root / path
+        """Where to write this file or folder: at its own place under DVC, and by hand under data/scratch/."""
+        if self.by_hand:
+            return self.root / SCRATCH / path
+        return self.root / path
 
     def input(self, path: str) -> Path:
         """An earlier notebook's output: by hand, the newer of DVC's and your own."""
@@ -53,6 +61,7 @@ class Lab:
         return max(found, key=lambda place: place.stat().st_mtime)
 
     def save(self, frame: pd.DataFrame, path: str) -> None:
+        """Write a table as Parquet to its `output` place, whole or not at all."""
         with whole_file(self.output(path)) as draft:
             frame.to_parquet(draft)
 
@@ -62,12 +71,13 @@ class Lab:
         return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
 
     def cohort(self, name: str) -> Cohort:
+        """An ingested public cohort, such as `daphnet`. The page credits it, with a banner if it is a stand-in."""
         cohort = Cohort(name, self.input(f"data/interim/{name}"))
         self.credit(cohort.about)
         return cohort
 
     def credit(self, about: dict[str, Any]) -> None:
-        """Name a cohort on the page, with a banner if it is a stand-in."""
+        """Name a cohort on the page, from its `about`, with a banner if it is a stand-in."""
         if about["simulated"] and about["title"] not in self._cohorts:
             say(
                 f"**Simulated stand-in for {about['title']}.** Figures from it show that the code runs, and "
