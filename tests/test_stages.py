@@ -2,6 +2,8 @@
 
 import json
 import shlex
+from itertools import combinations
+from pathlib import Path
 
 import pytest
 from conftest import ROOT
@@ -14,8 +16,11 @@ from gaitbook.reports.pipeline import stages
 
 @pytest.fixture(scope="module")
 def dvc_stages():
+    """Those that run a notebook."""
     with Repo(ROOT) as repo:
-        return list(repo.index.stages)
+        every = list(repo.index.stages)
+    assert {stage.name for stage in every if "gaitbook stage" not in stage.cmd} == {"data_sources", "pages"}
+    return [stage for stage in every if "gaitbook stage" in stage.cmd]
 
 
 def test_each_stage_lists_what_its_notebook_uses(dvc_stages):
@@ -24,7 +29,7 @@ def test_each_stage_lists_what_its_notebook_uses(dvc_stages):
         assert (program, command) == ("gaitbook", "stage")
         values = dict(value.split("=") for value in rest if "=" in value)
         deps = {dep.def_path for dep in stage.deps}
-        modules = {path for dep in deps if dep.endswith((".py", ".ipynb")) for path in imported(ROOT / dep)}
+        modules = imported(ROOT / notebook)
         unlisted = {path for path in modules - deps if not any(path.startswith(f"{dep}/") for dep in deps)}
         assert notebook in deps and not unlisted, f"{stage.name} should list {unlisted} under deps"
         listed = {key for dep in stage.deps if isinstance(dep, ParamsDependency) for key in dep.params}
@@ -33,9 +38,21 @@ def test_each_stage_lists_what_its_notebook_uses(dvc_stages):
 
 
 def test_pages_know_the_same_stages_as_dvc(dvc_stages):
-    assert [set(stage.outs) for stage in stages(ROOT)] == [
-        {out.def_path for out in stage.outs if not out.metric} for stage in dvc_stages
-    ]
+    ours = [(stage.name, set(stage.outs)) for stage in stages(ROOT)]
+    assert ours == [(stage.name, {out.def_path for out in stage.outs if not out.metric}) for stage in dvc_stages]
+
+
+def test_no_notebook_depends_on_how_pages_look(dvc_stages):
+    for name in ("templates/page.html", "templates/page.css", "page.py"):
+        file = Path("src/gaitbook/reports", name)
+        assert (ROOT / file).exists()
+        assert not [stage.name for stage in dvc_stages for dep in stage.deps if file.is_relative_to(dep.def_path)]
+
+
+def test_the_file_lists_each_stage_after_those_that_it_reads():
+    every = stages(ROOT)
+    assert not [(a.name, b.name) for a, b in combinations(every, 2) if a.reads(b)]
+    assert sum(b.reads(a) for a, b in combinations(every, 2)) > len(every)
 
 
 @pytest.mark.parametrize(
