@@ -51,7 +51,7 @@ stages:
   data_explore_mpower:
     cmd: gaitbook stage notebooks/data/explore_mpower.ipynb
     deps: [notebooks/data/explore_mpower.ipynb, data/interim/mpower,
-      src/gaitbook/features, src/gaitbook/plots, src/gaitbook/signals, src/gaitbook/recording.py]
+      src/gaitbook/cohorts, src/gaitbook/features, src/gaitbook/plots, src/gaitbook/signals, src/gaitbook/recording.py]
     outs:
       - data/notebooks/data/explore_mpower.ipynb: {cache: false}
 
@@ -158,7 +158,7 @@ stages:
     cmd: gaitbook stage notebooks/freeze_networks/features.ipynb
     params: [freeze_networks.windows, freeze_rule.min_power_g2]
     deps: [notebooks/freeze_networks/features.ipynb, data/interim/daphnet,
-      src/gaitbook/features, src/gaitbook/plots, src/gaitbook/signals, src/gaitbook/recording.py]
+      src/gaitbook/cohorts, src/gaitbook/features, src/gaitbook/plots, src/gaitbook/signals, src/gaitbook/recording.py]
     outs:
       - data/processed/freeze_networks
       - data/notebooks/freeze_networks/features.ipynb: {cache: false}

@@ -56,13 +56,23 @@ def _import_libraries() -> None:
     gc.enable()
 
 
+def _take_over(streams: list[int]) -> None:
+    """Make the client's input, output and errors our own."""
+    for stream, number in zip(streams, STANDARD_STREAMS, strict=True):
+        os.dup2(stream, number)
+        os.close(stream)
+    # Python's own objects were made for the server's streams, and would take a pipe for a file that can seek.
+    for name, number in {"stdout": 1, "stderr": 2}.items():
+        text = os.fdopen(number, "w", buffering=1, errors="backslashreplace", closefd=False)
+        setattr(sys, name, text)
+        setattr(sys, f"__{name}__", text)
+
+
 def _become(request: dict[str, Any], streams: list[int]) -> NoReturn:
     """In the fork: do what `python -m` would have done in the client's place."""
     status = 1
     try:
-        for stream, number in zip(streams, STANDARD_STREAMS, strict=True):
-            os.dup2(stream, number)
-            os.close(stream)
+        _take_over(streams)
         os.chdir(request["folder"])
         os.environ.clear()
         os.environ.update(request["environment"])
