@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+DVC := $(BIN)/python tools/quick_dvc.py
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export DVC_NO_ANALYTICS := 1
 
@@ -8,10 +9,10 @@ export DVC_NO_ANALYTICS := 1
 # A study's stages are those whose names start with it; DVC adds whatever they need.
 repro: .venv/installed
 ifdef STUDY
-	$(BIN)/dvc repro --glob '$(STUDY)_*'
+	$(DVC) repro --glob '$(STUDY)_*'
 	@$(BIN)/gaitbook check
 else
-	$(BIN)/dvc repro
+	$(DVC) repro
 endif
 
 test: lint pytest

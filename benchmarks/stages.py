@@ -1,9 +1,10 @@
 """Where the time of a `dvc repro` goes: each stage's seconds, split into DVC, start-up, the notebook and the page.
 
-    python benchmarks/stages.py [--save real|stand_ins] [ARGUMENTS OF dvc repro]
+    python benchmarks/stages.py [--plain] [--save real|stand_ins] [ARGUMENTS OF dvc repro]
 
-Run it at the top of a project, with the environment active. In a fresh clone it times a cold run, and in a built
-one `--force` does. `--save` makes these times the ones from which a run estimates how long it has left.
+Run it at the top of a checkout, with the environment active. It runs DVC as `make repro` does, or with `--plain` as
+`dvc repro` does. In a fresh clone it times a cold run, and in a built one `--force` does.
+`--save` makes these times the ones from which a run estimates how long it has left.
 
 | Part | From | To |
 |---|---|---|
@@ -29,10 +30,9 @@ from gaitbook.reports.position import USUAL_SECONDS
 from gaitbook.reports.stage import PROFILE_VARIABLE
 
 
-def timed_run(arguments: list[str], profile: Path) -> pd.DataFrame:
+def timed_run(command: list[str], profile: Path) -> pd.DataFrame:
     """A row for each stage that ran, with the seconds of each part."""
     environment = os.environ | {PROFILE_VARIABLE: str(profile), "PYTHONUNBUFFERED": "1"}
-    command = [sys.executable, "-m", "dvc", "repro", *arguments]
     launched = {}
     began = time.time()
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as dvc:
@@ -71,11 +71,13 @@ def save(seconds: pd.Series, column: str) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--save", choices=["real", "stand_ins"])
+    parser.add_argument("--plain", action="store_true")
     options, for_dvc = parser.parse_known_args()
+    program = ["-m", "dvc"] if options.plain else ["tools/quick_dvc.py"]
     with tempfile.TemporaryDirectory() as scratch:
         profile = Path(scratch) / "profile.jsonl"
         profile.touch()
-        table = timed_run(for_dvc, profile)
+        table = timed_run([sys.executable, *program, "repro", *for_dvc], profile)
     if options.save:
         save(table.dropna().total, f"{options.save}_s")
     table.loc["all"] = table.sum()

@@ -1,5 +1,5 @@
 # What the pipeline test changes in params.yaml, so that every stage runs in seconds and offline.
-data.mirror: null
+data.mirror: ../mirror
 data.download: false
 data.stand_in: {people: 5, minutes: 1}
 activity.folds: 2

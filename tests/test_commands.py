@@ -1,6 +1,7 @@
 """The commands on a user's own recordings."""
 
 import json
+import tomllib
 from dataclasses import replace
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
@@ -40,6 +41,17 @@ def first_try(tmp_path_factory):
     cli(folder, "example")
     assert "report.html" in cli(folder, "analyze", "example.csv", "--out", "results", "--sensor-height", "0.95")
     return folder
+
+
+def test_the_version_is_the_packages(tmp_path):
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["version"]
+    assert cli(tmp_path, "--version") == f"gaitbook {version}\n"
+
+
+@pytest.mark.parametrize("command", ["analyze", "personalize"])
+def test_a_command_that_reads_a_file_has_every_reading_flag(tmp_path, command):
+    flags = ["--site", "--rate", "--units", "--columns", "--time-column", "--time-unit", "--date-order", "--start-time"]
+    assert set(flags) <= set(cli(tmp_path, command, "--help").split())
 
 
 def test_the_outputs_keep_their_contract(first_try):

@@ -21,7 +21,7 @@ from gaitbook.detector.spectra import NAMES
 from gaitbook.detector.streaming import Stream
 from gaitbook.detector.training import network, trees
 from gaitbook.detector.training.dataset import Dataset
-from gaitbook.detector.training.plan import nested_scores, plan_tests
+from gaitbook.detector.training.plan import nested_scores, plan_tests, shrunk
 from gaitbook.evaluation.grid import frozen_cells
 from gaitbook.files import write_json
 from gaitbook.signals.clock import resample
@@ -190,6 +190,14 @@ def test_what_ships_is_real_small_and_no_pickle(tmp_path):
     with pytest.raises(GaitbookError, match="stand-ins"):
         ship(tmp_path, tmp_path / "package")
     assert not (tmp_path / "package").exists()
+
+
+def test_training_on_stand_ins_shrinks_with_the_data_and_never_grows():
+    settings = {"cells": 60_000, "trees": 160, "depth": 5}
+    assert shrunk(settings, cells=25_000) == {"cells": 6000, "trees": 16, "depth": 5}
+    assert shrunk(settings, cells=10**7) == settings
+    assert shrunk({"steps": 800, "width": 32}, cells=1) == {"steps": 20, "width": 32}
+    assert shrunk({"cells": 500, "trees": 2}, cells=1) == {"cells": 500, "trees": 2}
 
 
 def test_analysing_needs_nothing_from_the_lab():

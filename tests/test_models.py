@@ -27,3 +27,9 @@ def test_a_model_learns_a_plain_difference_and_repeats_itself(estimator, setting
     model = Model(estimator=estimator, settings=settings)
     first, second = (model.build(0).fit(features[:300], truth[:300]).predict_proba(features[300:]) for _ in range(2))
     assert roc_auc_score(truth[300:], first[:, 1]) > 0.9 and np.allclose(first, second, atol=1e-9)
+
+
+def test_a_model_for_a_stand_in_has_fewer_epochs_or_trees_and_is_otherwise_the_same():
+    network = Model(estimator="network", settings={"hidden": [16], "epochs": 20})
+    assert network.shrunk().settings == {"hidden": [16], "epochs": 3} and network.settings["epochs"] == 20
+    assert Model(estimator="random_forest", settings={"trees": 5}).shrunk().settings == {"trees": 5}

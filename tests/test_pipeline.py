@@ -4,8 +4,8 @@ import contextlib
 import io
 import json
 import re
+import shutil
 import subprocess
-import time
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from forms import csv, frame
 from gaitbook.analysis.example import example_recording
 from gaitbook.cohorts.source import source_of
 from gaitbook.reports.pipeline import stages
+from gaitbook.reports.sources import stand_ins
 from gaitbook.signals.windows import runs
 
 pytestmark = pytest.mark.pipeline
@@ -27,26 +28,70 @@ def killed_in(project, stage):
     """Run the pipeline, and kill all of it as a power cut would once this stage has begun."""
     with psutil.Popen([tool("dvc"), "repro"], cwd=project, env=ENV, stdout=subprocess.PIPE, text=True) as dvc:
         assert any(f"Running stage '{stage}'" in line for line in dvc.stdout)
-        time.sleep(2)
+        assert next(line for line in dvc.stdout if line.startswith("Stage "))
         for process in [dvc, *dvc.children(recursive=True)]:
             with contextlib.suppress(psutil.NoSuchProcess):
                 process.kill()
 
 
+def stages_run(printed):
+    """The first stage of every run only looks for cohorts, and is left out."""
+    return [name for name in re.findall(r"Running stage '(.*)'", printed) if not name.endswith("data_sources")]
+
+
 @pytest.fixture(scope="module")
-def built(tmp_path_factory):
+def resumed(tmp_path_factory):
+    """A project whose first run was killed, and what the second printed."""
     project = tmp_path_factory.mktemp("pipeline") / "a lab"
     run("gaitbook", "init", project, cwd=project.parent)
     set_params(project, yaml.safe_load((ROOT / "tests/small.yaml").read_bytes()))
     killed_in(project, "data_ingest@wisdm")
-    resumed = run("dvc", "repro", cwd=project)
-    assert re.search(r"Running stage '(.*)'", resumed.stdout)[1] == "data_ingest@wisdm"
-    assert "Simulated stand-ins: daphnet, wisdm, tdcsfog, gaitpdb, mpower" in resumed.stderr
+    return project, run("dvc", "repro", cwd=project)
+
+
+@pytest.fixture(scope="module")
+def built(resumed):
+    project, _ = resumed
     return project
 
 
 def rerun(project, *targets):
-    return re.findall(r"Running stage '(.*)'", run("dvc", "repro", *targets, cwd=project).stdout)
+    return stages_run(run("dvc", "repro", *targets, cwd=project).stdout)
+
+
+def test_a_killed_run_goes_on_where_it_was_and_counts_its_stages(resumed):
+    _, done = resumed
+    *notebooks, last = stages_run(done.stdout)
+    assert notebooks[0] == "data_ingest@wisdm" and last == "pages"
+    counted = re.findall(r"(?m)^Stage (\d+) of (\d+), (?:about \d+ minutes?|under a minute) left$", done.stdout)
+    assert counted == [(str(number), str(len(notebooks))) for number in range(1, len(notebooks) + 1)]
+    assert not re.search("Warning|Traceback", done.stdout + done.stderr)
+
+
+def test_with_no_real_cohort_the_run_and_the_index_say_why_there_is_no_result(resumed):
+    project, done = resumed
+    ending = done.stdout[done.stdout.index("Simulated stand-ins: daphnet, gaitpdb, mpower, tdcsfog, wisdm") :]
+    assert "this run has no result" in ending and source_of("daphnet").how_to_get in ending
+    assert "git restore" not in ending, "nothing was committed here"
+    assert "There is no result to draw.</strong>" in (project / "reports/index.html").read_text(encoding="utf-8")
+
+
+def test_a_lost_page_is_redrawn_and_nothing_is_trained(built):
+    page = built / "reports/activity/train_unoriented.html"
+    before = page.read_bytes()
+    page.unlink()
+    assert rerun(built) == ["pages"] and page.read_bytes() == before
+
+
+def test_a_new_style_reaches_every_page(built, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "src/gaitbook", tmp_path / "gaitbook")
+    with (tmp_path / "gaitbook/reports/templates/page.css").open("a") as styles:
+        styles.write("h1 { color: tomato; }")
+    with monkeypatch.context() as patch:
+        patch.setitem(ENV, "PYTHONPATH", str(tmp_path))
+        run("gaitbook", "pages", cwd=built)
+    assert all("tomato" in (built / stage.page).read_text(encoding="utf-8") for stage in stages(built))
+    run("gaitbook", "pages", cwd=built)
 
 
 def test_every_page_is_whole_and_says_that_it_is_simulated(built):
@@ -74,7 +119,8 @@ def test_by_hand_a_notebook_leaves_what_dvc_tracks_alone(built):
     for name in ("activity/train", "activity/evaluate", "yours/personalise"):
         run("jupyter", "execute", f"notebooks/{name}.ipynb", cwd=built)
     assert (built / "data/scratch/reports/activity/scores.csv").exists()
-    assert json.loads(run("dvc", "status", "--json", cwd=built).stdout) == {}
+    status = json.loads(run("dvc", "status", "--json", cwd=built).stdout)
+    assert list(status.values()) == [["always changed"]]
 
 
 def test_an_experiment_reruns_one_model_and_its_readers_and_is_shown(built):
@@ -82,10 +128,19 @@ def test_an_experiment_reruns_one_model_and_its_readers_and_is_shown(built):
         run("git", *command.split(), cwd=built)
     trees = "activity.models.xgboost_15.settings.trees"
     printed = run("dvc", "exp", "run", "--name", "stump", "-S", f"{trees}=1", cwd=built).stdout
-    assert re.findall(r"Running stage '(.*)'", printed) == ["activity_train@xgboost_15", "activity_evaluate", "index"]
+    assert stages_run(printed) == ["activity_train@xgboost_15", "activity_evaluate", "index", "pages"]
+    assert "Stage 1 of 3," in printed and "git restore reports dvc.lock" in printed
     shown = pd.read_csv(io.StringIO(run("dvc", "exp", "show", "--csv", cwd=built).stdout)).iloc[1:]
     assert shown[trees].tolist() == [5, 1] and shown.Experiment.iloc[1] == "stump"
     assert shown.filter(regex=r"xgboost_15\.person\.auroc$").squeeze().nunique() == 2
+
+
+def test_plain_dvc_repro_takes_a_mirror_that_appears_and_keeps_the_cohort_when_it_goes(built):
+    (mirror := built.parent / "mirror").mkdir()
+    source_of("tdcsfog").simulate(mirror, 1, 1)
+    assert rerun(built, "data_download@tdcsfog") == ["data_download@tdcsfog"] and "tdcsfog" not in stand_ins(built)
+    shutil.rmtree(mirror)
+    assert rerun(built, "data_download@tdcsfog") == [] and "tdcsfog" not in stand_ins(built)
 
 
 def test_files_that_turn_up_replace_the_stand_in(built):

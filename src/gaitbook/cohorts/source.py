@@ -5,9 +5,13 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gaitbook.errors import GaitbookError
-from gaitbook.recording import Recording
+
+# Every stage loads this to say where the run is, and should not wait for NumPy.
+if TYPE_CHECKING:
+    from gaitbook.recording import Recording
 
 Dropped = Counter[str]
 """How many rows a reader left out, by reason."""
@@ -24,7 +28,7 @@ class Source:
     """Regular expressions for the ends of its files' paths. Each must match at least one file."""
     url: str | None
     how_to_get: str
-    read: Callable[[Path, Dropped], Iterator[Recording]]
+    read: Callable[[Path, Dropped], Iterator["Recording"]]
     """Reads a folder that holds those files side by side."""
     simulate: Callable[[Path, int, float], None]
     """Writes a stand-in in the cohort's own format: folder, people, minutes for each."""

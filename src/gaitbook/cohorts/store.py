@@ -144,6 +144,7 @@ class Part:
     rows: list[int]
 
     def recordings(self) -> Iterator[Recording]:
+        """Read this part's recordings from disk, one by one."""
         return Cohort(self.name, self.folder).recordings(self.rows)
 
 

@@ -103,6 +103,7 @@ def _simulated_lines(person: int, activities: dict[str, str], minutes: float, on
 
 
 def simulate_2019(folder: Path, people: int, minutes: float) -> None:
+    """Write a stand-in with six activities, in a file for each person."""
     activities = {code: CODES[code] for code in "ABCDEF"}
     for person in range(1600, 1600 + people):
         text = _simulated_lines(person, activities, minutes, STANDARD_GRAVITY)
@@ -110,6 +111,7 @@ def simulate_2019(folder: Path, people: int, minutes: float) -> None:
 
 
 def simulate_v1(folder: Path, people: int, minutes: float) -> None:
+    """Write a stand-in in the older release's single file."""
     text = "".join(_simulated_lines(person, V1_ACTIVITIES, minutes, V1_ONE_G) for person in range(1, people + 1))
     (folder / V1_FILE).write_text(text)
 

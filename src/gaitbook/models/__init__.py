@@ -5,9 +5,11 @@ A module imports its library inside `build`, since every stage loads `Settings` 
 
 import importlib
 from types import ModuleType
-from typing import Any
+from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
+
+_MOST_ON_A_STAND_IN = {"epochs": 3, "trees": 20}
 
 
 class Strict(BaseModel):
@@ -39,6 +41,14 @@ class Model(Strict):
     def _check_settings(self) -> "Model":
         _module(self.estimator).Settings(**self.settings)
         return self
+
+    def shrunk(self) -> Self:
+        """The same model with few epochs or trees, for a stand-in, whose figures are no results."""
+        settings = dict(self.settings)
+        for name, most in _MOST_ON_A_STAND_IN.items():
+            if name in settings:
+                settings[name] = min(settings[name], most)
+        return self.model_copy(update={"settings": settings})
 
     def build(self, seed: int, **changes: Any) -> Any:
         """An unfitted scikit-learn estimator with these settings. Each keyword takes the place of one setting."""

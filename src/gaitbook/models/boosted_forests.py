@@ -8,12 +8,15 @@ from gaitbook.models import Strict
 
 
 class Settings(Strict):
+    """At most `rounds` forests, each of `trees` trees. A `depth` of None grows them out."""
+
     rounds: int = Field(50, ge=1)
     trees: int = Field(100, ge=1)
     depth: int | None = Field(None, ge=1)
 
 
 def build(settings: Settings, seed: int) -> Any:
+    """scikit-learn's `AdaBoostClassifier`, with a `RandomForestClassifier` as its weak learner."""
     from sklearn.ensemble import AdaBoostClassifier, RandomForestClassifier
 
     forest = RandomForestClassifier(settings.trees, max_depth=settings.depth, n_jobs=-1)

@@ -8,6 +8,8 @@ from gaitbook.models import Strict
 
 
 class Settings(Strict):
+    """`min_split` and `min_leaf` are counts of rows. A `depth` of None sets no limit."""
+
     criterion: Literal["gini", "entropy"] = "entropy"
     depth: int | None = Field(None, ge=1)
     min_split: int = Field(2, ge=2)
@@ -15,6 +17,7 @@ class Settings(Strict):
 
 
 def build(settings: Settings, seed: int) -> Any:
+    """scikit-learn's `DecisionTreeClassifier`."""
     from sklearn.tree import DecisionTreeClassifier
 
     return DecisionTreeClassifier(

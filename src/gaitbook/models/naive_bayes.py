@@ -10,6 +10,7 @@ class Settings(Strict):
 
 
 def build(settings: Settings, seed: int) -> Any:
+    """scikit-learn's `GaussianNB`, which needs no seed."""
     from sklearn.naive_bayes import GaussianNB
 
     return GaussianNB()

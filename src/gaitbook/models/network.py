@@ -11,6 +11,8 @@ Optimiser = Literal["adam", "sgd", "rmsprop", "adagrad"]
 
 
 class Settings(Strict):
+    """`filters` and `hidden` have a width for each layer, and `batch` is in rows."""
+
     filters: tuple[PositiveInt, ...] = ()
     """Convolutions, each followed by pooling: 1D on a signal and 2D on an image."""
     hidden: tuple[PositiveInt, ...] = (64,)
@@ -24,6 +26,7 @@ class Settings(Strict):
 
 
 def build(settings: Settings, seed: int) -> Any:
+    """A `Network`, which trains with torch on one core."""
     from gaitbook.models.network_training import Network
 
     return Network(settings.model_dump(), seed)

@@ -8,6 +8,8 @@ from gaitbook.models import Strict
 
 
 class Settings(Strict):
+    """`min_split` and `min_leaf` are counts of rows. A `depth` of None sets no limit."""
+
     trees: int = Field(100, ge=1)
     depth: int | None = Field(None, ge=1)
     min_split: int = Field(2, ge=2)
@@ -15,6 +17,7 @@ class Settings(Strict):
 
 
 def build(settings: Settings, seed: int) -> Any:
+    """scikit-learn's `RandomForestClassifier`, on every core."""
     from sklearn.ensemble import RandomForestClassifier
 
     return RandomForestClassifier(

@@ -8,6 +8,8 @@ from gaitbook.models import Strict
 
 
 class Settings(Strict):
+    """Each tree sees `feature_share` of the features, each of them cut into `bins` levels."""
+
     trees: int = Field(100, ge=1)
     depth: int = Field(6, ge=1)
     learning_rate: float = Field(0.3, gt=0, le=1)
@@ -16,6 +18,7 @@ class Settings(Strict):
 
 
 def build(settings: Settings, seed: int) -> Any:
+    """An `XGBClassifier` whose importances are each feature's share of the total gain."""
     from xgboost import XGBClassifier
 
     return XGBClassifier(

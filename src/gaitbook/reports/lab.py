@@ -80,8 +80,8 @@ class Lab:
         """Name a cohort on the page, from its `about`, with a banner if it is a stand-in."""
         if about["simulated"] and about["title"] not in self._cohorts:
             say(
-                f"**Simulated stand-in for {about['title']}.** Figures from it show that the code runs, and "
-                f"are not results. To use the real cohort: {about['how_to_get']}",
+                f"**Simulated stand-in for {about['title']}.** Figures from it show that the code runs, and are not "
+                f"results; training on it may be cut short. To use the real cohort: {about['how_to_get']}",
                 role="banner",
             )
         self._cohorts[about["title"]] = about

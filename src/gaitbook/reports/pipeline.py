@@ -13,7 +13,8 @@ import yaml
 INDEX = "reports/index.html"
 EXECUTED = "data/notebooks"
 """The folder of executed notebooks, which mirrors reports/."""
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+"""PyYAML's loader in C, where it has one, is ten times as fast."""
 _PLACEHOLDER = re.compile(r"\$\{([\w.]+)\}")
 Scope = dict[str, Any]
 """What a `${placeholder}` may name: the parameters, and in a loop `key` and `item`."""
@@ -106,8 +107,8 @@ def stages(root: Path) -> list[Stage]:
 
     Importing DVC for this would add a second to each stage.
     """
-    params = yaml.load((root / "params.yaml").read_bytes(), _LOADER)
-    pipeline = yaml.load((root / "dvc.yaml").read_bytes(), _LOADER)
+    params = yaml.load((root / "params.yaml").read_bytes(), SAFE_LOADER)
+    pipeline = yaml.load((root / "dvc.yaml").read_bytes(), SAFE_LOADER)
     found = []
     for entry_name, entry in pipeline["stages"].items():
         body = entry.get("do", entry)

@@ -14,6 +14,7 @@ import psutil
 
 from gaitbook.files import read_json, write_json
 from gaitbook.reports.pipeline import Stage, stages
+from gaitbook.reports.sources import has_real_cohort, stand_ins
 
 USUAL_SECONDS = Path(__file__).with_name("stage_seconds.csv")
 """How long each stage takes on two cores, on real cohorts and on stand-ins. benchmarks/stages.py writes it."""
@@ -37,8 +38,8 @@ def dvc_process() -> psutil.Process | None:
     """The DVC that this stage runs under, if any."""
     for process in psutil.Process().parents():
         try:
-            # `dvc repro`, `python .../dvc repro` or `python -m dvc repro`
-            if any(Path(word).stem == "dvc" for word in process.cmdline()[:3]):
+            # `dvc repro`, `python -m dvc repro` or `python tools/quick_dvc.py repro`
+            if any(Path(word).stem.endswith("dvc") for word in process.cmdline()[:3]):
                 return process
         except psutil.Error:
             continue
@@ -98,8 +99,6 @@ def _due(root: Path, command: list[str], first: str, every: list[Stage]) -> list
 
 def _usual_seconds(root: Path, names: list[str]) -> dict[str, float]:
     """For each stage. One that is not in the table, such as a user's new model, counts as an ordinary one."""
-    from gaitbook.reports.sources import has_real_cohort, stand_ins
-
     column = "stand_ins_s" if stand_ins(root) and not has_real_cohort(root) else "real_s"
     with USUAL_SECONDS.open(encoding="utf-8", newline="") as file:
         known = {row["stage"]: float(row[column]) for row in csv.DictReader(file) if row[column]}

@@ -53,7 +53,8 @@ class _OwnKernel(AsyncKernelManager):
         if warm.ADDRESS_VARIABLE not in os.environ:
             return command
         module_and_arguments = command[command.index("-m") + 1 :]
-        return [sys.executable, "-P", "-m", warm.__name__, *module_and_arguments]
+        # A kernel that knows of no parent prints how to connect to it. With process 1 it watches none, as it need not.
+        return [sys.executable, "-P", "-m", warm.__name__, *module_and_arguments, "--IPKernelApp.parent_handle=1"]
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         options["cwd"] = str(self.folder)

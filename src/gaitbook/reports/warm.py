@@ -14,6 +14,7 @@ stands in for `python -m MODULE`: it waits for the fork, ends with its status, a
 import hashlib
 import json
 import os
+import signal
 import socket
 import struct
 import subprocess
@@ -92,6 +93,8 @@ def run_warm(address: str, module: str, arguments: list[str]) -> int | None:
 
 
 def main() -> None:
+    # Jupyter interrupts a kernel just before it kills it, which is to leave no traceback.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     module, *arguments = sys.argv[1:]
     status = run_warm(os.environ[ADDRESS_VARIABLE], module, arguments)
     if status is None:

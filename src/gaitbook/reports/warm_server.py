@@ -21,11 +21,14 @@ from gaitbook.reports.warm import STANDARD_STREAMS, STARTED, is_own
 # No module that computes a result is here: DVC records the source as it is when a stage runs, not when the run began.
 MODULES = (
     "gaitbook.reports.runner",
-    "gaitbook.reports.page",
-    "typer",
-    "pydantic.main",
+    "gaitbook.reports.stage",
+    "gaitbook.reports.params",
+    "gaitbook.reports.display",
+    "gaitbook.cli",
     "ipykernel.kernelapp",
     "ipykernel.debugger",
+    "jupyter_client.provisioning",
+    "nbformat.validator",
     "pandas",
     "pyarrow.parquet",
     "matplotlib.backends.backend_agg",

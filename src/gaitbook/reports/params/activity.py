@@ -16,15 +16,21 @@ from gaitbook.reports.params.common import (
 
 
 class ActivityWindows(Strict):
+    """One set of features: the paper's or ours, on windows of this many samples."""
+
     kind: Literal["paper", "unoriented"]
     window: int = Field(ge=8)
 
 
 class ActivityModel(Model):
+    """A model, and the name of the set of `features` that it learns from."""
+
     features: Name
 
 
 class Activity(Strict):
+    """WISDM's activities to tell apart, the rate they are brought to, and the sets of features and models."""
+
     classes: list[Name] = Field(min_length=2)
     sampling_rate_hz: Positive
     features: dict[Name, ActivityWindows]

@@ -15,17 +15,23 @@ from gaitbook.reports.params.common import (
 
 
 class Trees(Strict):
+    """Boosted trees, fitted on this many half-second `cells` drawn by weight."""
+
     cells: int = Field(ge=500)
     trees: Count
     depth: int = Field(ge=1, le=10)
 
 
 class TemporalNetwork(Strict):
+    """`steps` is the batches that it trains on, and `width` the channels of each layer."""
+
     steps: int = Field(ge=20)
     width: Count
 
 
 class Deciding(Strict):
+    """The fixed parts of a `Decision`, the gates to try, and the cost in F1 of calling all of daily life frozen."""
+
     release: Share
     shortest_s: float = Field(ge=0)
     merge_s: float = Field(ge=0)
@@ -34,6 +40,8 @@ class Deciding(Strict):
 
 
 class Detector(Strict):
+    """How our own detector is trained and tested. docs/detector.md has the method."""
+
     altered_copies: int = Field(ge=0)
     folds: int = Field(ge=3)
     daily_life_share: float = Field(ge=0, lt=1)

@@ -19,22 +19,30 @@ from gaitbook.reports.params.common import (
 
 
 class FreezeRule(Strict):
+    """Bächlin's rule calls a window frozen when its index and its power are both above these."""
+
     min_index: Positive
     min_power_g2: Positive
 
 
 class IndexWindows(Strict):
+    """As `FreezeWindows`, but for every site at once."""
+
     window: int = Field(ge=64)
     step: Count
     frozen_share: Share
 
 
 class Sensor(Strict):
+    """Where the rule looks. x is forward, y vertical and z lateral."""
+
     site: Site
     axis: Literal["x", "y", "z"]
 
 
 class FreezeIndex(Strict):
+    """Nallapuraju et al.'s study. The lenient scores forgive `tolerance_s` at a freeze's edges."""
+
     windows: IndexWindows
     sensor: Sensor
     tolerance_s: float = Field(ge=0)

@@ -23,6 +23,8 @@ _SMALLEST_IMAGE_PIXELS = 64
 
 
 class NetworkWindows(FreezeWindows):
+    """Windows whose samples can be laid out as a square image."""
+
     @field_validator("window")
     @classmethod
     def _makes_an_image(cls, window: int) -> int:
@@ -33,15 +35,21 @@ class NetworkWindows(FreezeWindows):
 
 
 class NetworkModel(ThinnedModel):
+    """A model, and the form of the window that is its `input`."""
+
     input: Literal["raw", "indices", "image", "scalogram"]
 
 
 class Ladder(Strict):
+    """The `steps` in samples of the shuffled rungs, and the gap around a block of time that is tested."""
+
     steps: list[Count] = Field(min_length=1)
     gap_s: float = Field(ge=0)
 
 
 class FreezeNetworks(Strict):
+    """Gupta et al.'s study. Each of the `sweeps` varies one setting of its grid at a time."""
+
     windows: NetworkWindows
     test_share: float = Field(gt=0, lt=1)
     person_folds: Folds

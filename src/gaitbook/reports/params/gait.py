@@ -11,6 +11,8 @@ from gaitbook.reports.params.common import (
 
 
 class Gait(Strict):
+    """The windows in which gait measures are compared: ordinary walking is `clear_s` from any freeze."""
+
     window_s: float = Field(ge=3)
     clear_s: Positive
     least_motion_g: Positive

@@ -26,9 +26,12 @@ from gaitbook.reports.params.freeze_networks import FreezeNetworks
 from gaitbook.reports.params.freeze_tsfresh import FreezeTsfresh
 from gaitbook.reports.params.gait import Gait
 from gaitbook.reports.params.medication import Medication
+from gaitbook.reports.pipeline import SAFE_LOADER
 
 
 class Params(Strict):
+    """All of params.yaml. A key that a release adds needs a default, so that users' files keep passing."""
+
     seed: int = Field(ge=0, lt=2**31)
     data: Data
     cohorts: dict[Name, CohortEntry]
@@ -84,7 +87,7 @@ def _explain(error: ValidationError) -> list[str]:
 def load_params(root: Path) -> Params:
     """The checked params.yaml of the project in `root`. One error names every key that is wrong."""
     try:
-        values: Any = yaml.safe_load((root / "params.yaml").read_bytes())
+        values: Any = yaml.load((root / "params.yaml").read_bytes(), SAFE_LOADER)
         return Params.model_validate(values)
     except yaml.YAMLError as error:
         raise GaitbookError(f"params.yaml is not valid YAML: {error}") from None

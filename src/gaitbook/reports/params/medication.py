@@ -17,6 +17,8 @@ from gaitbook.reports.params.common import (
 
 
 class MedicationFeatures(Strict):
+    """The rate that trials are brought to, the Butterworth filter, and the length of a window."""
+
     sampling_rate_hz: float = Field(ge=20)
     cutoff_hz: Positive
     filter_order: Count
@@ -30,6 +32,8 @@ class MedicationFeatures(Strict):
 
 
 class Paired(Strict):
+    """The gait measures whose difference tells off from on, and scikit-learn's `C` for their weights."""
+
     measures: list[Name] = Field(min_length=1)
     c: Positive
 
@@ -42,6 +46,8 @@ class Paired(Strict):
 
 
 class Medication(Strict):
+    """The Inje University study, and our own paired question."""
+
     features: MedicationFeatures
     testing: Testing
     models: dict[Name, Model] = Field(min_length=1)

@@ -1,0 +1,43 @@
+"""`make repro`'s DVC against plain DVC."""
+
+import re
+
+from conftest import ROOT, run
+
+PIPELINE = """\
+stages:
+  write:
+    foreach: [a, b]
+    do:
+      cmd: python -c "open('${item}.txt', 'w').write('a command so long that the lock file folds it, for ${item}')"
+      params: ["sizes.${item}"]
+      outs: ["${item}.txt"]
+  copy:
+    cmd: python -c "import shutil; shutil.copy('a.txt', 'c.txt')"
+    deps: [a.txt]
+    outs: [c.txt]
+"""
+
+
+def history(folder, *dvc):
+    """The stages that ran and the lock file, after a first run and after a change to one parameter."""
+    folder.mkdir()
+    run("dvc", "init", "--no-scm", cwd=folder)
+    (folder / "dvc.yaml").write_text(PIPELINE)
+    found = []
+    for size in (1, 2):
+        (folder / "params.yaml").write_text(
+            f"sizes: {{a: {{hidden: [{size}, 0.5], name: né}}, b: 3}}", encoding="utf-8"
+        )
+        printed = run(*dvc, "repro", cwd=folder).stdout
+        # DVC's YAML library folds a long line anew each time that it rewrites it.
+        lock = re.sub(r"\s+", " ", (folder / "dvc.lock").read_text(encoding="utf-8"))
+        found.append((re.findall(r"Running stage '(.*)'", printed), lock))
+    return found
+
+
+def test_it_runs_the_same_stages_and_writes_the_same_lock_file(tmp_path):
+    quick = history(tmp_path / "quick", "python", ROOT / "tools/quick_dvc.py")
+    assert quick == history(tmp_path / "plain", "dvc")
+    assert [stages for stages, _ in quick] == [["write@a", "write@b", "copy"], ["write@a"]]
+    assert "up to date" in run("dvc", "status", cwd=tmp_path / "quick").stdout
