@@ -11,6 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from gaitbook.analysis.example import write_example
 from gaitbook.gait.measures import measure
+from gaitbook.live import upload
 from gaitbook.recording import STANDARD_GRAVITY
 from gaitbook.signals.clock import resample
 
@@ -117,3 +118,12 @@ def test_an_uploaded_file_gets_its_report(page, tmp_path):
     page.set_input_files("#file", tmp_path / "a walk.csv")
     page.click("#send")
     expect(page.frame_locator("#report").locator(".finding")).to_contain_text("freezes")
+
+
+def test_the_page_refuses_a_file_over_the_servers_limit(page, tmp_path):
+    with (tmp_path / "a week.csv").open("wb") as file:
+        file.truncate(upload.MAX_BYTES + 1)
+    page.click("text=Upload")
+    page.set_input_files("#file", tmp_path / "a week.csv")
+    page.click("#send")
+    expect(page.locator("#problem")).to_contain_text(f"The limit is {upload.MAX_BYTES // 10**6} MB")

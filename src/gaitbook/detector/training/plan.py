@@ -102,11 +102,14 @@ def nested_scores(
     tests: list[Test],
     fitter: Callable[[np.ndarray], Callable[[np.ndarray], bytes]],
     progress: Callable[[Any], Iterable[Any]] = iter,
+    threads: bool = False,
 ) -> tuple[dict[str, np.ndarray], bytes]:
     """Each test's scores by its name, and the ONNX file of the model that is fitted on everyone.
 
     Scores have shape (cells that are not altered, outputs). `fitter` takes the mask of cells that may be trained
     on, and gives a function from `data.values` to ONNX. `progress` wraps the loop over models.
+    Models are fitted side by side in processes. `threads` start sooner, but suit only a learner that works outside
+    the interpreter and shares no random state, as XGBoost does and torch does not.
     """
     from joblib import Parallel, delayed
 
@@ -123,7 +126,8 @@ def nested_scores(
     )
     models = {}
     scores = {}
-    for people, fitted in zip(masks, Parallel(n_jobs=-1, pre_dispatch="n_jobs")(calls), strict=True):
+    pool = Parallel(n_jobs=-1, prefer="threads" if threads else "processes", pre_dispatch="n_jobs")
+    for people, fitted in zip(masks, pool(calls), strict=True):
         models[people], scores[people] = fitted
 
     outputs = scores[left_out[0]].shape[1]
