@@ -129,15 +129,16 @@ def test_an_experiment_reruns_one_model_and_its_readers_and_is_shown(built):
     trees = "activity.models.xgboost_15.settings.trees"
     printed = run("dvc", "exp", "run", "--name", "stump", "-S", f"{trees}=1", cwd=built).stdout
     assert stages_run(printed) == ["activity_train@xgboost_15", "activity_evaluate", "index", "pages"]
-    assert "Stage 1 of 3," in printed and "git restore reports dvc.lock" in printed
+    assert "Stage 1 of 3," in printed and "git restore --source=HEAD reports dvc.lock" in printed
     shown = pd.read_csv(io.StringIO(run("dvc", "exp", "show", "--csv", cwd=built).stdout)).iloc[1:]
     assert shown[trees].tolist() == [5, 1] and shown.Experiment.iloc[1] == "stump"
     assert shown.filter(regex=r"xgboost_15\.person\.auroc$").squeeze().nunique() == 2
 
 
 def test_plain_dvc_repro_takes_a_mirror_that_appears_and_keeps_the_cohort_when_it_goes(built):
-    (mirror := built.parent / "mirror").mkdir()
-    source_of("tdcsfog").simulate(mirror, 1, 1)
+    mirror = built.parent / "mirror"
+    (mirror / "tdcsfog").mkdir(parents=True)
+    source_of("tdcsfog").simulate(mirror / "tdcsfog", 1, 1)
     assert rerun(built, "data_download@tdcsfog") == ["data_download@tdcsfog"] and "tdcsfog" not in stand_ins(built)
     shutil.rmtree(mirror)
     assert rerun(built, "data_download@tdcsfog") == [] and "tdcsfog" not in stand_ins(built)

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -54,8 +53,8 @@ def sources() -> None:
     leave_notes(root, params)
 
 
-def _hand_to_a_warm_process() -> int | None:
-    """Under DVC: say where the run is, and have a warm process do this command. Gives its status, if one did."""
+def _hand_to_a_warm_process(arguments: list[str]) -> int | None:
+    """Under DVC: say where the run is, and have a warm process do the stage. Gives its status, if one did."""
     from gaitbook.reports import warm
 
     if "DVC_STAGE" not in os.environ or warm.ADDRESS_VARIABLE in os.environ:
@@ -67,11 +66,11 @@ def _hand_to_a_warm_process() -> int | None:
         return None
     address = warm.start_server(dvc.pid)
     # An estimate is not worth a run: a dvc.yaml that a user has rearranged may be beyond it.
-    with contextlib.suppress(OSError, LookupError, TypeError):
+    with contextlib.suppress(OSError, LookupError, TypeError, ValueError):
         print(position(Path.cwd(), dvc, os.environ["DVC_STAGE"]), flush=True)
     if address is None:
         return None
-    return warm.run_warm(address, "gaitbook", sys.argv[1:])
+    return warm.run_warm(address, "gaitbook", ["stage", *arguments])
 
 
 def _parameters(values: list[str]) -> dict[str, str]:
@@ -90,7 +89,10 @@ def stage(
     page: Annotated[str | None, typer.Option(help="The page's name. Default: the notebook's, then the values.")] = None,
 ) -> None:
     """Run one notebook of the pipeline and write its page. dvc.yaml calls this."""
-    status = _hand_to_a_warm_process()
+    page_flag = [f"--page={page}"] if page else []
+    status = _hand_to_a_warm_process([*page_flag, "--", str(notebook), *(values or [])])
+    if status == 0:
+        return
     if status is not None:
         raise typer.Exit(status)
     from gaitbook.reports.params import find_root, load_params

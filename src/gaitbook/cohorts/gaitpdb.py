@@ -57,8 +57,9 @@ def read(folder: Path, dropped: Dropped) -> Iterator[Recording]:
         table = numeric_rows(file, COLUMNS, "\t", dropped)
         # Over a walk the feet carry the body's weight on average, however the insoles are calibrated.
         weight = (table.left + table.right).mean()
-        if not weight > 0:
-            dropped["walks with no force on the insoles"] += 1
+        is_blank = not weight > 0
+        dropped["walks with no force on the insoles"] += int(is_blank)
+        if is_blank:
             continue
         forces = {side: table[side] for side in SIDES}
         for side in SIDES:

@@ -28,7 +28,9 @@ DEMOGRAPHICS = ["healthCode", "age", "gender", "professional-diagnosis"]
 JUST_MEDICATED = "Just after Parkinson medication (at your best)"
 SENSORS = {"userAcceleration": "xyz", "gravity": "xyz", "rotationRate": "xyz", "attitude": "xyzw"}
 CHANNELS = [
-    f"{name}_{axis}" for name, axes in (("gravity", "xyz"), ("rotation", "xyz"), ("attitude", "xyzw")) for axis in axes
+    *(f"gravity_{axis}" for axis in "xyz"),
+    *(f"rotation_{axis}" for axis in "xyz"),
+    *(f"attitude_{axis}" for axis in "xyzw"),
 ]
 
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from gaitbook.recording import Recording
 
 Dropped = Counter[str]
-"""How many rows a reader left out, by reason."""
+"""How many rows a reader left out, by reason. A reason with 0 is listed too, to show that it was checked."""
 
 
 @dataclass(frozen=True)

@@ -118,7 +118,8 @@ def _download(client: Any, into: Path, kept: Path, people: int | None, seed: int
     codes = np.random.default_rng(seed).permutation(sorted(set(walking.healthCode) & set(demographics.healthCode)))
     walking = walking[walking.healthCode.isin(codes[:people])]
     demographics = demographics[demographics.healthCode.isin(codes[:people])]
-    handles = sorted({h for column in mpower.HANDLES.values() for h in walking[column].dropna() if h.isdigit()})
+    listed = pd.concat([walking[column] for column in mpower.HANDLES.values()]).dropna()
+    handles = sorted({handle for handle in listed if handle.isdigit()})
     needed = [handle for handle in handles if not (kept / f"{handle}.tmp.gz").exists()]
     bar = tqdm(total=len(handles), initial=len(handles) - len(needed), unit="file", mininterval=5)
     with bar, ThreadPoolExecutor(FILES_AT_ONCE) as pool:

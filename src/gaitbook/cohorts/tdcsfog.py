@@ -23,8 +23,9 @@ def read(folder: Path, dropped: Dropped) -> Iterator[Recording]:
     """A recording for each trial. Every kind of freeze counts as frozen."""
     trials = named_columns(folder / METADATA, _TRIAL_COLUMNS, dtype=str).set_index("Id")
     for file in sorted(set(folder.glob("*.csv")) - {folder / METADATA}):
-        if file.stem not in trials.index:
-            dropped["trials that the metadata does not list"] += 1
+        is_unlisted = file.stem not in trials.index
+        dropped["trials that the metadata does not list"] += int(is_unlisted)
+        if is_unlisted:
             continue
         raw = named_columns(file, ["Time", *AXES, *KINDS])
         table = raw.apply(pd.to_numeric, errors="coerce").dropna()

@@ -45,7 +45,10 @@ LOCAL_NAMES = (
 
 def names(mode: str) -> list[str]:
     """The name of each column of `inputs`, for the mode `offline` or `streaming`."""
-    return [*LOCAL_NAMES, *(f"context_{a}_{b}_{name}" for a, b in _SPANS[mode] for name in KEY)]
+    found = list(LOCAL_NAMES)
+    for first, last in _SPANS[mode]:
+        found += [f"context_{first}_{last}_{name}" for name in KEY]
+    return found
 
 
 class _Means:

@@ -71,7 +71,7 @@ def _no_result() -> Figure:
     ax.text(0.5, 0.78, "There is no result to draw", ha="center", va="center", fontsize=14, weight="bold")
     why = (
         "Every study in this run had only a simulated stand-in for its cohort, and a simulated figure is no result.\n"
-        "`gaitbook check` says how to get the real cohorts."
+        "The command “gaitbook check” says how to get the real cohorts."
     )
     ax.text(0.5, 0.3, why, ha="center", va="center", fontsize=10.5, linespacing=1.6)
     ax.axis("off")

@@ -79,7 +79,8 @@ def _unpack(archive: Path, scratch: Path) -> Path:
     into = Path(tempfile.mkdtemp(dir=scratch))
     with zipfile.ZipFile(archive) as zipped:
         members = zipped.infolist()
-        size = sum(member.file_size for member in members) + sum(f.stat().st_size for f in scratch.rglob("*"))
+        unpacked_before = sum(file.stat().st_size for file in scratch.rglob("*"))
+        size = unpacked_before + sum(member.file_size for member in members)
         if len(members) > MAX_MEMBERS or size > MAX_BYTES:
             raise GaitbookError(
                 f"it unpacks to more than the limits of {MAX_BYTES >> 30} GB "

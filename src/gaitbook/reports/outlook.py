@@ -70,7 +70,7 @@ def _has_replaced_committed_results(root: Path) -> bool:
     git = shutil.which("git")
     if not git:
         return False
-    command = [git, "diff", "--name-only", "--", "reports/*.csv"]
+    command = [git, "diff", "--name-only", "HEAD", "--", "reports/*.csv"]
     return bool(subprocess.run(command, cwd=root, capture_output=True, check=False).stdout)
 
 
@@ -87,5 +87,6 @@ def closing_words(root: Path) -> list[str]:
     for cohort in simulated:
         lines.append(f"  {cohort}: {source_of(cohort, fetched[cohort].release).how_to_get}")
     if _has_replaced_committed_results(root):
-        lines.append("This run has rewritten reports/. To get the committed pages back: git restore reports dvc.lock")
+        lines.append("reports/ has been rewritten. To get the committed pages back:")
+        lines.append("  git restore --source=HEAD reports dvc.lock")
     return lines
