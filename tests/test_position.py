@@ -78,6 +78,19 @@ def test_a_token_retires_the_stand_in_of_mpower_and_is_written_nowhere(project, 
     assert not any(b"made-up-token" in file.read_bytes() for file in project.rglob("*") if file.is_file())
 
 
+def test_a_look_is_repeated_only_when_something_has_changed(project):
+    set_params(project, {"data.mirror": "mirror"})
+    note = project / "data/sources/cohorts.txt"
+    said = run("gaitbook", "sources", cwd=project).stdout
+    written = note.stat().st_mtime_ns
+    assert run("gaitbook", "sources", cwd=project).stdout == said and note.stat().st_mtime_ns == written
+    note.unlink()
+    assert run("gaitbook", "sources", cwd=project).stdout == said and note.exists()
+    (project / "mirror/deep/down").mkdir(parents=True)
+    source_of("daphnet").simulate(project / "mirror/deep/down", 1, 1)
+    assert "daphnet" in said and "daphnet" not in run("gaitbook", "sources", cwd=project).stdout
+
+
 def test_the_gait_reference_is_noticed_and_not_forgotten(project):
     def note():
         run("gaitbook", "sources", cwd=project)

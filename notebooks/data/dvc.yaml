@@ -6,6 +6,6 @@ stages:
     wdir: ../..
     always_changed: true
     outs:
-      - data/sources/cohorts.txt: {cache: false}
+      - data/sources/cohorts.txt: {cache: false, persist: true}
       - data/sources/gait_reference.txt: {cache: false, persist: true}
-      - data/sources/shipped_detector.txt: {cache: false}
+      - data/sources/shipped_detector.txt: {cache: false, persist: true}

@@ -41,16 +41,29 @@ def check(quiet: Annotated[bool, typer.Option("--quiet", help="Do not list the s
         print(line)
 
 
-def sources() -> None:
-    """Look for cohorts that have turned up, and say which will be stand-ins. `dvc repro` starts with this."""
+def _look_for_cohorts(root: Path) -> list[str]:
     from gaitbook.reports.outlook import leave_notes, opening_words, take_real_cohorts
-    from gaitbook.reports.params import find_root, load_params
+    from gaitbook.reports.params import load_params
 
-    root = find_root(Path.cwd())
     params = load_params(root)
-    for line in [*take_real_cohorts(root, params), *opening_words(root, params)]:
+    for line in take_real_cohorts(root, params):
         print(line)
     leave_notes(root, params)
+    return opening_words(root, params)
+
+
+def sources() -> None:
+    """Look for cohorts that have turned up, and say which will be stand-ins. `dvc repro` starts with this."""
+    from gaitbook.reports.last_look import recall, remember
+    from gaitbook.reports.params import find_root
+
+    root = find_root(Path.cwd())
+    lines = recall(root)
+    if lines is None:
+        lines = _look_for_cohorts(root)
+        remember(root, lines)
+    for line in lines:
+        print(line)
 
 
 def _hand_to_a_warm_process(arguments: list[str]) -> int | None:

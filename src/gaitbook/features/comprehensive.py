@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.util
+import logging
 import warnings
 
 import numpy as np
@@ -23,6 +24,8 @@ def choose_engine(engine: str) -> str:
 def tsfresh_features(windows: np.ndarray, engine: str = "auto") -> pd.DataFrame:
     """A row for each of `windows` (windows, size, 3), with columns such as `y__variance`. What is undefined is NaN."""
     library = importlib.import_module(choose_engine(engine).replace("-", "_"))
+    # Either engine would log, for each batch, that the optional package for matrix profiles is missing.
+    logging.getLogger(library.__name__).setLevel(logging.ERROR)
     count, size, _ = windows.shape
     long = pd.DataFrame(windows.reshape(-1, 3).astype(float), columns=list("xyz"))
     long["window"] = np.repeat(np.arange(count), size)
