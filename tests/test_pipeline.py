@@ -65,8 +65,9 @@ def test_a_killed_run_goes_on_where_it_was_and_counts_its_stages(resumed):
     assert notebooks[0] == "data_ingest@wisdm" and last == "pages"
     counted = re.findall(r"(?m)^Stage (\d+) of (\d+), (?:about \d+ minutes?|under a minute) left$", done.stdout)
     assert counted == [(str(number), str(len(notebooks))) for number in range(1, len(notebooks) + 1)]
-    ours = re.compile(r"  [a-z ]+: \d+ of \d+|\w+ is a simulated stand-in: .*")
-    assert not [line for line in done.stderr.splitlines() if not ours.fullmatch(line)], "a library's warnings"
+    # Progress, stand-ins, and DVC's word on the run that was killed: no library's warning.
+    expected = re.compile(r"  [a-z ]+: \d+ of \d+|\w+ is a simulated stand-in: .*|WARNING: .* had been killed\..*")
+    assert [line for line in done.stderr.splitlines() if not expected.fullmatch(line)] == []
 
 
 def test_with_no_real_cohort_the_run_and_the_index_say_why_there_is_no_result(resumed):

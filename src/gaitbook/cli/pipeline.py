@@ -129,7 +129,7 @@ def pages() -> None:
     from gaitbook.reports.stage import redraw_pages
 
     count, changed = redraw_pages(find_root(Path.cwd()))
-    print(f"Pages redrawn: {changed} of {count}. The rest were up to date. Start at reports/index.html.")
+    print(f"{changed} of {count} pages needed redrawing. Start at reports/index.html.")
 
 
 def ship() -> None:
