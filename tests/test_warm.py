@@ -82,12 +82,19 @@ def test_without_a_server_the_module_starts_the_ordinary_way(tmp_path):
 
 
 def warm_stage(address, project, *sources):
+    """The kernel holds the stage's output open, so this returns only when both have ended."""
     cells = [new_markdown_cell("# A title"), *map(new_code_cell, sources)]
     spec = {"kernelspec": {"name": "python3", "language": "python", "display_name": "Python"}}
     nbformat.write(new_notebook(cells=cells, metadata=spec), project / "notebooks/study/try.ipynb")
     command = [tool("gaitbook"), "stage", "notebooks/study/try.ipynb"]
     environment = ENV | {warm.ADDRESS_VARIABLE: address}
-    return subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True)
+    return subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True, timeout=90)
+
+
+def test_a_killed_stage_takes_its_kernel_along(address, project):
+    kill_the_stage = "os.kill(int(os.environ['JPY_PARENT_PID']), 9)"
+    done = warm_stage(address, project, f"import os, time\n{kill_the_stage}\ntime.sleep(30)\nopen('survived', 'w')")
+    assert done.returncode == -9 and not list(project.rglob("survived"))
 
 
 def test_a_warm_kernel_draws_with_pyplot_and_prints_no_warning(address, project):

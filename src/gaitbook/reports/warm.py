@@ -19,6 +19,8 @@ import socket
 import struct
 import subprocess
 import sys
+import threading
+import time
 
 ADDRESS_VARIABLE = "GAITBOOK_WARM_ADDRESS"
 """Set in every fork: the name of its server."""
@@ -26,6 +28,8 @@ OFF_VARIABLE = "GAITBOOK_COLD_START"
 """A user sets this to do without the server."""
 STANDARD_STREAMS = [0, 1, 2]
 STARTED = b"started\n"
+LOOK_EVERY_S = 1
+"""How often a process checks that the one it serves is still there."""
 
 
 def is_own(connection: socket.socket) -> bool:
@@ -92,9 +96,18 @@ def run_warm(address: str, module: str, arguments: list[str]) -> int | None:
     return int(status) if status else 1
 
 
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(LOOK_EVERY_S)
+    os._exit(1)
+
+
 def main() -> None:
     # Jupyter interrupts a kernel just before it kills it, which is to leave no traceback.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Jupyter gives a kernel a session of its own, so killing the stage's processes does not reach this one.
+    parent = int(os.environ.get("JPY_PARENT_PID", os.getppid()))
+    threading.Thread(target=_end_with, args=[parent], daemon=True).start()
     module, *arguments = sys.argv[1:]
     status = run_warm(os.environ[ADDRESS_VARIABLE], module, arguments)
     if status is None:

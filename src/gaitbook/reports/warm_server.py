@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 
 import psutil
 
-from gaitbook.reports.warm import STANDARD_STREAMS, STARTED, is_own
+from gaitbook.reports.warm import LOOK_EVERY_S, STANDARD_STREAMS, STARTED, is_own
 
 # No module that computes a result is here: DVC records the source as it is when a stage runs, not when the run began.
 MODULES = (
@@ -42,8 +42,6 @@ MODULES = (
     "torch",
     "torch._dynamo",  # which the first optimiser would import
 )
-LOOK_EVERY_S = 1
-"""How often an idle server checks that its run is still going."""
 
 
 def _import_libraries() -> None:
