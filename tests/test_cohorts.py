@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from gaitbook import GaitbookError
-from gaitbook.cohorts import daphnet, wisdm
+from gaitbook.cohorts import daphnet, dsads, hapt, saopaulo, wisdm
+from gaitbook.cohorts.archives import gather
 from gaitbook.cohorts.source import source_of
 from gaitbook.cohorts.store import Cohort, describe, write_cohort
 from gaitbook.features.windows import cut
@@ -16,6 +17,9 @@ RELEASES = [
     ("tdcsfog", None),
     ("gaitpdb", None),
     ("mpower", None),
+    ("saopaulo", None),
+    ("hapt", None),
+    ("dsads", None),
 ]
 
 
@@ -89,3 +93,38 @@ def test_wisdm_goes_by_its_timestamps(tmp_path, rate_hz):
     assert rows.activity.tolist() == ["jogging"] * 4
     assert np.abs(np.fft.rfft(windows[1, :, 0])).argmax() / 5 == 2
     assert np.allclose(windows[:, :, 1], 1, atol=1e-4)
+
+
+def test_saopaulo_is_cut_at_a_bad_row_and_standing_is_not_read(tmp_path):
+    header = "Frame #\tTime [s]\tACC ML [g]\tACC AP [g]\tACC SI [g]\tGYR ML [deg/s]\tFreezing event [flag]"
+    lines = [f"{i + 1}\t{(i + 1) / 128}\t0.1\t0.2\t{'' if i == 128 else 1}\t50\t{int(i >= 200)}" for i in range(256)]
+    (tmp_path / "SUB07_2.txt").write_bytes("\r\n".join([header, *lines]).encode())
+    (tmp_path / "SUB07_standing.txt").write_text("no flag here")
+    dropped = Counter()
+    (trial,) = saopaulo.read(tmp_path, dropped)
+    assert (trial.person, trial.site, sum(dropped.values())) == ("SUB07", "ankle", 1)
+    assert [(s.start_s * 128, len(s), s.frozen.sum()) for s in trial.segments] == [(0, 128, 0), (129, 127, 56)]
+    assert trial.segments[0].acceleration_g[0] == pytest.approx([0.2, 1, 0.1])
+
+
+def test_hapt_counts_its_labels_from_one_and_by_experiment(tmp_path):
+    (tmp_path / "acc_exp03_user02.txt").write_text("1.0 0.0 0.1\n" * 6)
+    (tmp_path / "labels.txt").write_text("3 2 5 2 3\n3 2 1 6 6\n4 2 4 1 6\n")
+    (recording,) = hapt.read(tmp_path, Counter())
+    names = [hapt.ACTIVITIES[int(number)] for number in recording.segments[0].channels["activity"]]
+    assert names == ["unlabelled", "standing", "standing", "unlabelled", "unlabelled", "walking"]
+    assert (recording.person, recording.site, recording.segments[0].frozen) == ("user02", "trunk", None)
+
+
+def test_dsads_joins_the_files_of_a_folder_and_leaves_a_gap_for_a_missing_one(tmp_path):
+    for person in ("p1", "p2"):
+        (folder := tmp_path / "data/a07" / person).mkdir(parents=True)
+        for piece in (1, 2, 4):
+            np.savetxt(folder / f"s{piece:02}.txt", np.tile(np.arange(45) * 9.80665, (125, 1)), delimiter=",")
+    (raw := tmp_path / "raw").mkdir()
+    assert gather(tmp_path / "data", source_of("dsads").files, raw)
+    recordings = list(dsads.read(raw, Counter()))
+    assert [(r.person, r.site) for r in recordings[2:4]] == [("p1", "thigh"), ("p2", "trunk")]
+    assert [r.segments[0].acceleration_g[0, 0] for r in recordings[:3]] == pytest.approx([0, 27, 36])
+    assert [(s.start_s, len(s)) for s in recordings[0].segments] == [(0, 250), (15, 125)]
+    assert recordings[0].info["activity"] == "standing in a lift"

@@ -145,3 +145,11 @@ def test_an_interrupted_write_changes_nothing(tmp_path):
         (draft / "file").write_text("half")
         raise KeyboardInterrupt
     assert [(p.name, p.read_text()) for p in tmp_path.rglob("*") if p.is_file()] == [("file", "old")]
+
+
+@pytest.mark.parametrize("answer", [(200, b"<!DOCTYPE html><title>Just a moment</title>", None), (202, b"", None)])
+def test_a_check_for_a_browser_says_how_to_download_by_hand(tmp_path, answer):
+    with publisher(answer) as url, pytest.raises(GaitbookError, match=r"(?s)check for a browser.*data/external/"):
+        source = replace(source_of("saopaulo"), url=f"{url}/files/1")
+        fetch(source, tmp_path / "raw", places={}, downloads=tmp_path / "downloads", stand_in=None, retries=0)
+    assert not list((tmp_path / "downloads").iterdir())

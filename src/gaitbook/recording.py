@@ -1,15 +1,30 @@
 """The `Recording` type. Units, uneven clocks and file quirks end before it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import TypedDict
+from typing import Literal, TypedDict, get_args
 
 import numpy as np
+
+from gaitbook.errors import GaitbookError
 
 STANDARD_GRAVITY = 9.80665
 """m/s² in 1 g, by definition."""
 SITES = ("ankle", "thigh", "trunk", "pocket")
+Task = Literal["general", "turning", "daily"]
+"""What a person did, as far as it changes what counts as a freeze."""
+
+
+def checked_task(text: str) -> str:
+    """The `Task` that a user wrote, in either case."""
+    task = str(text).strip().lower()
+    if task not in get_args(Task):
+        raise GaitbookError(
+            f"There is no task '{text}'. Give general for a walking test, turning for turning in place, "
+            "or daily for unsupervised wear."
+        )
+    return task
 
 
 class Info(TypedDict, total=False):
@@ -39,11 +54,13 @@ class Info(TypedDict, total=False):
     """`on` or `off`."""
     labelled: bool
     """Whether the manifest names labels for it."""
+    freeze_task: str
+    """The manifest's `task`, which `analyze` takes unless it is given another."""
     age: float | None
     """In years."""
     height_m: float | None
     activity: str
-    """WISDM: what the person did throughout."""
+    """WISDM and dsads: what the person did throughout."""
     sub_study: str
     """gaitpdb: `Ga`, `Ju` or `Si`."""
     visit: str
@@ -70,6 +87,8 @@ class Segment:
     """Whether each sample is labelled as a freeze, where there are labels."""
     channels: Mapping[str, np.ndarray] = field(default_factory=dict)
     """Other series on the same clock, such as the force under each foot."""
+    scored: np.ndarray | None = None
+    """Whether a rater scored each sample, where only some were. In the others, `frozen` says nothing."""
 
     def __len__(self) -> int:
         return len(self.acceleration_g)
@@ -95,3 +114,18 @@ class Recording:
     def duration_s(self) -> float:
         """Recorded time, without the gaps."""
         return sum(map(len, self.segments)) / self.sampling_rate_hz
+
+
+def only_scored(recording: Recording) -> Recording:
+    """A recording cut down to the time that was scored, with a segment for each stretch of it."""
+    segments = []
+    for segment in recording.segments:
+        if segment.scored is None or segment.frozen is None:
+            segments.append(segment)
+            continue
+        edges = np.flatnonzero(np.diff(segment.scored, prepend=False, append=False))
+        for first, stop in edges.reshape(-1, 2):
+            start_s = segment.start_s + first / recording.sampling_rate_hz
+            channels = {name: values[first:stop] for name, values in segment.channels.items()}
+            segments.append(Segment(start_s, segment.acceleration_g[first:stop], segment.frozen[first:stop], channels))
+    return replace(recording, segments=tuple(segments))

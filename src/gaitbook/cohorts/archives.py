@@ -68,17 +68,19 @@ def gather(place: Path, patterns: Sequence[str], into: Path | None) -> bool:
     """Copy a cohort's files from a folder or an archive, side by side, and say whether it was there.
 
     `patterns` are regular expressions for the ends of their paths, and the first is that of the recordings.
-    With `into` as None, only look. Of two files with one name, the first wins.
+    A group called `name` gives the name of the copy. With `into` as None, only look.
+    Of two files with one name, the first wins.
     """
     wanted = [re.compile(rf"(?:^|/)(?:{pattern})$") for pattern in patterns]
     seen: set[int] = set()
 
     def take(path: str, opener: Opener) -> None:
-        matches = {i for i, pattern in enumerate(wanted) if pattern.search(path)}
+        matches = {i: match for i, pattern in enumerate(wanted) if (match := pattern.search(path))}
         seen.update(matches)
         if not matches or into is None:
             return
-        target = into / PurePosixPath(path).name
+        with_folders = matches[min(matches)].groupdict().get("name")
+        target = into / (with_folders or PurePosixPath(path).name).replace("/", "_")
         if not target.exists():
             with opener() as stream, target.open("wb") as copy:
                 shutil.copyfileobj(stream, copy)

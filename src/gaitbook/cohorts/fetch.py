@@ -49,6 +49,13 @@ def leave_receipt(folder: Path, release: str | None, origin: str, passed_over: l
     return receipt
 
 
+def _is_web_page(file: Path) -> bool:
+    """Whether it is HTML, or the empty answer with which a browser check may begin."""
+    with file.open("rb") as stream:
+        start = stream.read(100).lstrip()
+    return not start or start.startswith(b"<")
+
+
 def _download(source: Source, downloads: Path, into: Path, retries: int) -> str | None:
     """Unpack the publisher's archive, or say why it could not be fetched."""
     import pooch
@@ -56,7 +63,7 @@ def _download(source: Source, downloads: Path, into: Path, retries: int) -> str 
 
     assert source.url
     pooch.get_logger().setLevel(logging.WARNING)
-    name = Path(urlsplit(source.url).path).name
+    name = source.saved_as or Path(urlsplit(source.url).path).name
     # No publisher gives a checksum, so the structure is checked instead.
     shelf = pooch.create(downloads, "", registry={name: None}, urls={name: source.url}, retry_if_failed=retries)
     try:
@@ -67,12 +74,15 @@ def _download(source: Source, downloads: Path, into: Path, retries: int) -> str 
         return "the connection to the publisher dropped midway"
     except requests.RequestException:
         return "the publisher could not be reached"
+    if source.checks_for_a_browser and _is_web_page(archive):
+        archive.unlink()
+        return "the publisher answered with a check for a browser"
     try:
         if not gather(archive, source.files, into):
             raise GaitbookError(f"{name} holds none of the cohort's files.")
     except GaitbookError as error:
         archive.unlink()
-        raise GaitbookError(f"The download from {source.url} was discarded: {error}") from None
+        raise GaitbookError(f"The download from {source.url} was discarded: {error} {source.how_to_get}") from None
     return None
 
 

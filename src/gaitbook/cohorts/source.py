@@ -25,13 +25,20 @@ class Source:
     credit: str
     whole_people: int
     files: tuple[str, ...]
-    """Regular expressions for the ends of its files' paths. Each must match at least one file."""
+    """Regular expressions for the ends of its files' paths. Each must match at least one file.
+
+    Where only its folders tell a file from others, a group called `name` takes them in, joined by underscores.
+    """
     url: str | None
     how_to_get: str
     read: Callable[[Path, Dropped], Iterator["Recording"]]
     """Reads a folder that holds those files side by side."""
     simulate: Callable[[Path, int, float], None]
     """Writes a stand-in in the cohort's own format: folder, people, minutes for each."""
+    saved_as: str | None = None
+    """The archive's name, where `url` does not end with it."""
+    checks_for_a_browser: bool = False
+    """Whether the publisher may answer a program with a web page, which is then a refusal and no damage."""
 
 
 def releases(cohort: str) -> dict[str, Source]:

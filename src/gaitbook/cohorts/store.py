@@ -32,10 +32,8 @@ def _samples(recording: Recording) -> pa.Table:
     for segment in recording.segments:
         series = {**dict(zip(AXES, segment.acceleration_g.T, strict=True)), **segment.channels}
         columns = {name: pa.array(values.astype(np.float32)) for name, values in series.items()}
-        if segment.frozen is None:
-            columns["frozen"] = pa.nulls(len(segment), pa.bool_())
-        else:
-            columns["frozen"] = pa.array(segment.frozen)
+        for name, mask in {"frozen": segment.frozen, "scored": segment.scored}.items():
+            columns[name] = pa.nulls(len(segment), pa.bool_()) if mask is None else pa.array(mask)
         parts.append(pa.table(columns))
     return pa.concat_tables(parts)
 
@@ -160,8 +158,13 @@ def _recording(row: pd.Series, samples: pa.Table) -> Recording:
     )
 
 
+def _mask(samples: pa.Table, name: str) -> np.ndarray | None:
+    if name not in samples.column_names or samples[name].null_count:
+        return None
+    return samples[name].to_numpy()
+
+
 def _segment(start_s: float, samples: pa.Table) -> Segment:
-    series = {name: samples[name].to_numpy() for name in samples.column_names if name != "frozen"}
+    series = {name: samples[name].to_numpy() for name in samples.column_names if name not in ("frozen", "scored")}
     acceleration = np.column_stack([series.pop(axis) for axis in AXES])
-    frozen = None if samples["frozen"].null_count else samples["frozen"].to_numpy()
-    return Segment(start_s, acceleration, frozen, series)
+    return Segment(start_s, acceleration, _mask(samples, "frozen"), series, _mask(samples, "scored"))

@@ -26,8 +26,8 @@ def numeric_rows(file: Path, columns: Sequence[str], separator: str, dropped: Dr
     return whole
 
 
-def named_columns(file: Path, columns: Sequence[str], **options: Any) -> pd.DataFrame:
-    """These columns of a file with a header."""
+def named_columns(file: Path, columns: Sequence[str] | Sequence[int], **options: Any) -> pd.DataFrame:
+    """These columns of a file, by name or number. `options` go to pandas' `read_csv`."""
     try:
         return pd.read_csv(file, usecols=list(columns), index_col=False, **options)
     except ValueError as error:

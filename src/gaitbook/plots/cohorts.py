@@ -1,4 +1,4 @@
-"""Figures that describe a cohort of labelled freezes."""
+"""Figures that describe a cohort: its labelled freezes, or what could be taken for one."""
 
 from collections.abc import Mapping
 
@@ -52,4 +52,39 @@ def walking_against_freezing(sites: Mapping[str, tuple[pd.DataFrame, np.ndarray]
         log_axis(bottom.xaxis)
         bottom.set(xlabel="Spread of acceleration (g)", ylabel="Windows of the class (%)")
     legend_above(drawing, axes[0])
+    return drawing
+
+
+def like_a_freeze(sites: Mapping[str, pd.DataFrame]) -> Figure:
+    """How much each activity moves the sensor, and its freeze index, from each site's windows.
+
+    The windows have `activity`, `spread_g` and `index`.
+    """
+    import seaborn as sns
+
+    windows = pd.concat(sites, names=["site"]).reset_index(level="site").reset_index(drop=True)
+    order = windows.groupby("activity").spread_g.median().sort_values(ascending=False).index
+    drawing, axes = figure(1, 2, height=1 + (0.12 + 0.1 * len(sites)) * len(order), sharey=True)
+    for ax, (column, label) in zip(
+        axes, {"spread_g": "Spread of acceleration (g)", "index": "Freeze index"}.items(), strict=True
+    ):
+        # A logarithmic axis has no zero.
+        drawn = windows.assign(value=windows[column].clip(lower=1e-3))
+        sns.boxplot(
+            drawn,
+            x="value",
+            y="activity",
+            hue="site",
+            order=order,
+            fill=False,
+            whis=(5, 95),
+            showfliers=False,
+            gap=0.2,
+            ax=ax,
+        )
+        log_axis(ax.xaxis)
+        ax.set(xlabel=label, ylabel="")
+        ax.get_legend().remove()
+    if len(sites) > 1:
+        legend_above(drawing, axes[0])
     return drawing
