@@ -340,48 +340,65 @@ stages:
     cmd: gaitbook stage notebooks/detector/features.ipynb
     params: [seed, detector.altered_copies, yours]
     deps: [notebooks/detector/features.ipynb, data/interim/daphnet, data/interim/tdcsfog, data/interim/wisdm,
-      data/yours, src/gaitbook/cohorts, src/gaitbook/detector, src/gaitbook/evaluation, src/gaitbook/features,
+      data/interim/saopaulo, data/interim/hapt, data/interim/dsads, data/yours,
+      src/gaitbook/cohorts, src/gaitbook/detector, src/gaitbook/evaluation, src/gaitbook/features,
       src/gaitbook/gait, src/gaitbook/plots, src/gaitbook/signals, src/gaitbook/recording.py]
     outs:
       - data/processed/detector
       - data/notebooks/detector/features.ipynb: {cache: false}
   detector_train:
-    matrix: {mode: [offline, streaming], learner: [trees, network, activity]}
-    cmd: gaitbook stage notebooks/detector/train.ipynb mode=${item.mode} learner=${item.learner}
-    params: [seed, detector.daily_life_share, detector.folds, "detector.${item.learner}"]
-    deps: [notebooks/detector/train.ipynb, data/processed/detector, src/gaitbook/detector,
-      src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/gait, src/gaitbook/signals, src/gaitbook/recording.py]
-    outs:
-      - data/models/detector/${item.mode}_${item.learner}
-      - data/notebooks/detector/train_${item.mode}_${item.learner}.ipynb: {cache: false}
+    foreach:
+      offline-network: {mode: offline, learner: network}
+      offline-activity: {mode: offline, learner: activity}
+      streaming-trees: {mode: streaming, learner: trees}
+      streaming-network: {mode: streaming, learner: network}
+      streaming-activity: {mode: streaming, learner: activity}
+    do:
+      cmd: gaitbook stage notebooks/detector/train.ipynb mode=${item.mode} learner=${item.learner}
+      params: [seed, detector.daily_life_share, detector.offline_daily_life_share, detector.folds,
+        detector.shipped_seeds, "detector.${item.learner}"]
+      deps: [notebooks/detector/train.ipynb, data/processed/detector, src/gaitbook/cohorts, src/gaitbook/detector,
+        src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/gait, src/gaitbook/signals, src/gaitbook/recording.py]
+      outs:
+        - data/models/detector/${item.mode}_${item.learner}
+        - data/notebooks/detector/train_${item.mode}_${item.learner}.ipynb: {cache: false}
   detector_decide:
     cmd: gaitbook stage notebooks/detector/decide.ipynb
     params: [detector.decision, detector.folds, freeze_rule]
     deps: [notebooks/detector/decide.ipynb, data/processed/detector, data/models/detector, src/gaitbook/detector,
-      src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/gait, src/gaitbook/signals, src/gaitbook/recording.py]
+      src/gaitbook/cohorts, src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/gait, src/gaitbook/signals, src/gaitbook/recording.py]
     outs:
       - data/models/detector_decided
       - data/notebooks/detector/decide.ipynb: {cache: false}
   detector_ingredients:
     cmd: gaitbook stage notebooks/detector/ingredients.ipynb
-    params: [seed, detector.ingredients, detector.daily_life_share, detector.folds]
-    deps: [notebooks/detector/ingredients.ipynb, data/processed/detector, src/gaitbook/detector,
+    params: [seed, detector.ingredient_seeds, detector.network, detector.offline_daily_life_share, detector.folds]
+    deps: [notebooks/detector/ingredients.ipynb, data/processed/detector, src/gaitbook/cohorts, src/gaitbook/detector,
       src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/gait, src/gaitbook/signals, src/gaitbook/recording.py]
     outs:
       - data/processed/detector_ingredients.parquet
       - data/notebooks/detector/ingredients.ipynb: {cache: false}
+  detector_adapt:
+    cmd: gaitbook stage notebooks/detector/adapt.ipynb
+    params: [seed, detector.adapting]
+    deps: [notebooks/detector/adapt.ipynb, data/processed/detector, data/models/detector_decided,
+      src/gaitbook/cohorts, src/gaitbook/detector, src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/gait,
+      src/gaitbook/signals, src/gaitbook/recording.py]
+    outs:
+      - data/processed/detector_adapted.parquet
+      - data/notebooks/detector/adapt.ipynb: {cache: false}
   detector_personalise:
     cmd: gaitbook stage notebooks/detector/personalise.ipynb
     params: [detector.personal_minutes]
     deps: [notebooks/detector/personalise.ipynb, data/processed/detector, data/models/detector_decided,
-      src/gaitbook/detector, src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/gait,
+      src/gaitbook/cohorts, src/gaitbook/detector, src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/gait,
       src/gaitbook/plots, src/gaitbook/signals, src/gaitbook/recording.py]
     outs:
       - data/processed/detector_personal.csv
       - data/notebooks/detector/personalise.ipynb: {cache: false}
   detector_evaluate:
     cmd: gaitbook stage notebooks/detector/evaluate.ipynb
-    deps: [notebooks/detector/evaluate.ipynb, notebooks/detector/targets.csv, data/interim/daphnet,
+    deps: [notebooks/detector/evaluate.ipynb, data/processed/detector_adapted.parquet, data/interim/daphnet,
       data/interim/tdcsfog, data/processed/detector, data/models/detector, data/models/detector_decided,
       data/processed/detector_ingredients.parquet, data/processed/detector_personal.csv, src/gaitbook/cohorts,
       src/gaitbook/detector, src/gaitbook/evaluation, src/gaitbook/plots, src/gaitbook/signals, src/gaitbook/recording.py]
@@ -415,7 +432,8 @@ stages:
     cmd: gaitbook stage notebooks/device/evaluate.ipynb
     deps: [notebooks/device/evaluate.ipynb, data/interim/daphnet, data/interim/tdcsfog, data/models/detector_final,
       data/models/device_svm.json, reports/detector/scores.csv, reports/freeze_ranking/scores.csv,
-      src/gaitbook/detector, src/gaitbook/device, src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/signals]
+      src/gaitbook/detector, src/gaitbook/device, src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/signals,
+      src/gaitbook/recording.py]
     outs:
       - reports/device/scores.csv: {cache: false}
       - data/notebooks/device/evaluate.ipynb: {cache: false}

@@ -9,6 +9,7 @@ import pyarrow.csv
 
 from gaitbook.cohorts.store import Cohort
 from gaitbook.signals.clock import resample
+from gaitbook.signals.windows import runs
 
 RATE_HZ = 100
 
@@ -36,3 +37,22 @@ def write_csv(path: Path, signal: np.ndarray, seconds: int) -> None:
             time = pc.replace_substring(pa.array(start + rows * (1000 // RATE_HZ)).cast(pa.string()), " ", "T")
             axes = signal[rows % len(signal)].astype(float).round(4).T
             pyarrow.csv.write_csv(pa.table([time, *axes], names=["time", *"xyz"]), file, options)
+
+
+def write_manifest(folder: Path, patients: int, seconds: int) -> Path:
+    """A manifest of tDCS FOG patients, each with this many seconds of their trials end to end, and their labels."""
+    cohort = Cohort("tdcsfog", Path("data/interim/tdcsfog"))
+    longest = cohort.table.groupby("person").duration_s.sum().nlargest(patients).index
+    lines = ["file,person,site,labels"]
+    for person in longest:
+        recordings = list(cohort.recordings(person=person))
+        rate_hz = recordings[0].sampling_rate_hz
+        segments = [segment for recording in recordings for segment in recording.segments]
+        signal = resample(np.concatenate([segment.acceleration_g for segment in segments]), rate_hz, RATE_HZ)
+        write_csv(folder / f"{person}.csv", signal, seconds)
+        frozen = np.resize(np.concatenate([segment.frozen for segment in segments]), int(seconds * rate_hz))
+        labels = folder / f"{person}_labels.csv"
+        np.savetxt(labels, runs(frozen) / rate_hz, "%.3f", ",", header="start_s,end_s", comments="")
+        lines.append(f"{person}.csv,{person},trunk,{labels.name}")
+    (folder / "manifest.csv").write_text("\n".join(lines))
+    return folder / "manifest.csv"

@@ -1,4 +1,4 @@
-"""Time and peak memory of `gaitbook analyze` beside a peer, and of features beside tsfresh.
+"""Time and peak memory of `gaitbook analyze` and `adapt` beside a peer, and of features beside tsfresh.
 
     python benchmarks/speed.py [--days 10]
 
@@ -13,7 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from recordings import RATE_HZ, real_signal, write_csv
+from recordings import RATE_HZ, real_signal, write_csv, write_manifest
 
 from gaitbook.detector.context import segment_features
 from gaitbook.features.comprehensive import choose_engine, tsfresh_features
@@ -59,6 +59,14 @@ def analyses(folder: Path, signal, days: int) -> None:
         print(f"  {analyze(f'{days} days', days * 86400, 1) / day:.1f} times as long as one day")
 
 
+def adapting(folder: Path, signal) -> None:
+    manifest = write_manifest(folder, patients=10, seconds=360)
+    commands = [[*GAITBOOK, "adapt", manifest, "--out", folder / f"calibration {i}.json"] for i in range(3)]
+    measure("adapt, an hour of labels, with its page", commands)
+    write_csv(folder / "hour.csv", signal, 3600)
+    measure("pandas and freeze-index, one hour", [[sys.executable, "-c", PEER, folder / "hour.csv"]] * 3)
+
+
 def features(signal) -> None:
     windows = sliding(signal, 50, 50)
     extractors = {
@@ -81,4 +89,5 @@ if __name__ == "__main__":
     print(f"{os.cpu_count()} cores")
     with tempfile.TemporaryDirectory() as scratch:
         analyses(Path(scratch), signal, days)
+        adapting(Path(scratch), signal)
     features(signal)

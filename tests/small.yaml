@@ -32,7 +32,10 @@ detector.altered_copies: 1
 detector.folds: 3
 detector.trees: {cells: 1000, trees: 5, depth: 2}
 detector.network: {steps: 20, width: 4}
+detector.shipped_seeds: 2
 detector.activity: {cells: 1000, trees: 3, depth: 2}
-detector.ingredients: {cells: 500, trees: 2, depth: 2}
+detector.ingredient_seeds: 1
+detector.adapting: {patients: [1, 3], minutes: 1, draws: 2}
+detector.decision.daily_gates_s: [10]
 detector.decision.gates_s: [null, 0]
 detector.personal_minutes: [0.2]

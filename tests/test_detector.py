@@ -56,9 +56,12 @@ def test_the_shipped_detector_finds_trembling_between_walks():
 
 def test_blocks_leave_no_mark(monkeypatch):
     samples = np.tile(SLOW, (3, 1))
-    whole = shipped().cells(samples, "trunk")
+    weights = dict.fromkeys(context.names("offline"), 0.01)
+    head = Calibration(format_version=2, detector="", site=None, labelled_s=1, offset=0, weights=weights, limit=2)
+    options = {"original": (np.tile(G, (3, 1)), 50), "setting": model.Setting(calibration=head)}
+    whole = shipped().cells(samples, "trunk", **options)
     monkeypatch.setattr(model, "BLOCK_CELLS", 190)
-    assert np.allclose(shipped().cells(samples, "trunk").probability, whole.probability, atol=1e-4)
+    assert np.allclose(shipped().cells(samples, "trunk", **options).probability, whole.probability, atol=1e-4)
 
 
 def streamed(cuts, stop=1500):
@@ -173,7 +176,7 @@ def test_a_calibration_corrects_a_detector_that_calls_too_little(tmp_path):
     assert calibration.apply(np.array([0.5]), np.full((1, len(context.KEY)), 3.0)) == pytest.approx(
         1 / (1 + np.exp(-1.5)), abs=0.02
     )
-    write_json(tmp_path / "later.json", calibration.model_dump() | {"format_version": 2})
+    write_json(tmp_path / "later.json", calibration.model_dump() | {"format_version": 3})
     with pytest.raises(GaitbookError, match="upgrade"):
         Calibration.load(tmp_path / "later.json")
 

@@ -72,7 +72,7 @@ def test_a_killed_run_goes_on_where_it_was_and_counts_its_stages(resumed):
 
 def test_with_no_real_cohort_the_run_and_the_index_say_why_there_is_no_result(resumed):
     project, done = resumed
-    ending = done.stdout[done.stdout.index("Simulated stand-ins: daphnet, gaitpdb, mpower, tdcsfog, wisdm") :]
+    ending = done.stdout[done.stdout.index("Simulated stand-ins: daphnet, dsads, gaitpdb, hapt, mpower, saopaulo") :]
     assert "this run has no result" in ending and source_of("daphnet").how_to_get in ending
     assert "git restore" not in ending, "nothing was committed here"
     assert "There is no result to draw.</strong>" in (project / "reports/index.html").read_text(encoding="utf-8")
@@ -118,7 +118,7 @@ def test_the_scoreboard_is_marked_and_reaches_dvc(built):
 
 
 def test_by_hand_a_notebook_leaves_what_dvc_tracks_alone(built):
-    for name in ("activity/train", "activity/evaluate", "yours/personalise"):
+    for name in ("activity/train", "activity/evaluate", "yours/personalise", "yours/adapt"):
         run("jupyter", "execute", f"notebooks/{name}.ipynb", cwd=built)
     assert (built / "data/scratch/reports/activity/scores.csv").exists()
     status = json.loads(run("dvc", "status", "--json", cwd=built).stdout)

@@ -6,15 +6,18 @@ from typing import TYPE_CHECKING, Any
 from gaitbook.errors import GaitbookError
 
 if TYPE_CHECKING:
+    from gaitbook.analysis.adaptation import Adaptation, adapt
     from gaitbook.analysis.analyze import analyze
     from gaitbook.analysis.result import Result
     from gaitbook.readers.reading import read
     from gaitbook.recording import Recording, Segment
 
-__all__ = ["GaitbookError", "Recording", "Result", "Segment", "analyze", "read"]
+__all__ = ["Adaptation", "GaitbookError", "Recording", "Result", "Segment", "adapt", "analyze", "read"]
 
 # Loaded on first use, so that `gaitbook --help` does not wait for pandas.
 _HOMES = {
+    "adapt": "analysis.adaptation",
+    "Adaptation": "analysis.adaptation",
     "analyze": "analysis.analyze",
     "Result": "analysis.result",
     "read": "readers.reading",

@@ -12,15 +12,16 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.analysis.result import FORMAT_VERSION, Result
-from gaitbook.analysis.summary import Inferred, Summary, Tested
+from gaitbook.analysis.summary import Inferred, Summary
+from gaitbook.analysis.trust import detector_used, detector_warnings
 from gaitbook.detector.context import KEY
-from gaitbook.detector.episodes import CELL_S
-from gaitbook.detector.model import ACTIVITIES, Cells, Detector, is_walking, shipped
+from gaitbook.detector.episodes import CELL_S, Decision
+from gaitbook.detector.model import ACTIVITIES, Cells, Detector, Setting, is_walking, shipped
 from gaitbook.detector.personal import Calibration
 from gaitbook.detector.spectra import CELL, FLOOR_G2
 from gaitbook.errors import GaitbookError
 from gaitbook.gait.measures import overall, walking_bouts
-from gaitbook.recording import Recording
+from gaitbook.recording import Recording, checked_task
 from gaitbook.signals.clock import resample
 from gaitbook.signals.gravity import RATE_HZ
 from gaitbook.signals.windows import runs
@@ -40,13 +41,6 @@ _STILLNESS_CELLS = 20
 _LATE_START_CELLS = 0.02
 """A segment that starts within 10 ms after a half second is taken to start on it."""
 _DIGITS = 4
-_TESTED_ON = {
-    "ankle": ["daphnet-ankle"],
-    "thigh": ["daphnet-thigh"],
-    "pocket": ["daphnet-thigh"],
-    "trunk": ["tdcsfog", "daphnet-trunk"],
-}
-_EVERY_TEST = ["daphnet-ankle", "daphnet-thigh", "daphnet-trunk", "tdcsfog"]
 
 
 @dataclass(frozen=True)
@@ -66,7 +60,16 @@ class _Tables(NamedTuple):
     signal: pd.DataFrame
 
 
-def stretches(recording: Recording, detector: Detector) -> Iterator[Stretch]:
+def task_of(recording: Recording, task: str | None = None, calibration: Calibration | None = None) -> str:
+    """The task that was asked for, or else the manifest's, the calibration's, or `general`."""
+    if task is not None:
+        return checked_task(task)
+    if "freeze_task" in recording.info:
+        return checked_task(recording.info["freeze_task"])
+    return calibration.task if calibration else "general"
+
+
+def stretches(recording: Recording, detector: Detector, setting: Setting | None = None) -> Iterator[Stretch]:
     """Each segment of a recording that fills a half second, at 20 Hz and with the detector's cells."""
     rate_hz = recording.sampling_rate_hz
     for number, segment in enumerate(recording.segments):
@@ -79,7 +82,8 @@ def stretches(recording: Recording, detector: Detector) -> Iterator[Stretch]:
         samples = resample(g, rate_hz, RATE_HZ)
         if not np.isfinite(samples).all():
             raise GaitbookError(f"{recording.name} has values that are not numbers. Cut its segments at them.")
-        yield Stretch(number, start_s, samples, detector.cells(samples, recording.site))
+        cells = detector.cells(samples, recording.site, original=(g, rate_hz), setting=setting or Setting())
+        yield Stretch(number, start_s, samples, cells)
 
 
 def _stillness(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
@@ -93,14 +97,11 @@ def _stillness(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
     return power_g2 < _STUCK_G**2, unworn
 
 
-def _timeline(stretch: Stretch, detector: Detector, calibration: Calibration | None) -> pd.DataFrame:
+def _timeline(stretch: Stretch, decision: Decision) -> pd.DataFrame:
     cells = stretch.cells
     stuck, unworn = _stillness(cells)
-    probability = cells.probability
-    if calibration:
-        probability = calibration.apply(probability, cells.features)
-    probability = np.where(stuck | unworn, 0, probability).astype(float)
-    frozen = detector.decision("offline").frozen(probability, is_walking(cells.activity), "offline") & ~unworn
+    probability = np.where(stuck | unworn, 0, cells.probability).astype(float)
+    frozen = decision.frozen(probability, is_walking(cells.activity), "offline") & ~unworn
     activities = [*ACTIVITIES, NOT_WORN]
     activity = np.where(unworn, activities.index(NOT_WORN), cells.activity)
     return pd.DataFrame(
@@ -131,10 +132,8 @@ def _signal_around_freezes(start_s: float, samples: np.ndarray, frozen: np.ndarr
     return signal
 
 
-def _tables(
-    stretch: Stretch, detector: Detector, calibration: Calibration | None, site: str | None, height_m: float | None
-) -> _Tables:
-    timeline = _timeline(stretch, detector, calibration)
+def _tables(stretch: Stretch, decision: Decision, site: str | None, height_m: float | None) -> _Tables:
+    timeline = _timeline(stretch, decision)
     frozen = timeline.frozen.to_numpy(bool)
     episodes = _episodes(stretch, frozen, timeline.freeze_probability.to_numpy())
     samples = stretch.samples[: len(frozen) * CELL]
@@ -149,18 +148,6 @@ def _rounded(value: Any) -> float | None:
     return round(float(value), _DIGITS)
 
 
-def _trust(detector: Detector, site: str | None) -> Tested:
-    """The detector's cross-validated figures for the nearest site that has any."""
-    wanted = _TESTED_ON.get(site or "", _EVERY_TEST)
-    found: Tested = {}
-    for key, value in detector.card["figures"].items():
-        cohort, model, protocol, metric = key.split()
-        # Only the trunk was recorded in two laboratories, and so has figures from one that was not trained on.
-        if cohort in wanted and model == "shipped" and (protocol == "person" or site == "trunk"):
-            found.setdefault(cohort, {}).setdefault(protocol, {})[metric] = value
-    return found
-
-
 def check_height(sensor_height_m: float | None) -> None:
     """Refuse a height that cannot be a trunk sensor's in metres, such as one in centimetres."""
     low, high = SENSOR_HEIGHTS_M
@@ -170,29 +157,23 @@ def check_height(sensor_height_m: float | None) -> None:
         )
 
 
-def _warnings(
-    recording: Recording, unworn_s: float, sensor_height_m: float | None, calibration: Calibration | None
-) -> list[str]:
+def reading_warnings(recording: Recording) -> list[str]:
+    """What the reader had to say about a recording's file."""
+    found = recording.info.get("warnings") or []
+    return [found] if isinstance(found, str) else list(found)
+
+
+def _warnings(recording: Recording, unworn_s: float, sensor_height_m: float | None) -> list[str]:
     site = recording.site
-    from_reading = recording.info.get("warnings") or []
-    warnings = [from_reading] if isinstance(from_reading, str) else list(from_reading)
+    warnings = reading_warnings(recording)
     if unworn_s:
         warnings.append(f"The sensor lay still for {unworn_s / 60:,.0f} minutes, which count as not worn.")
     if sensor_height_m and site != "trunk":
         warnings.append("Stride length and speed need the site trunk, so the sensor's height was not used.")
-    if calibration and calibration.detector != shipped().name:
-        warnings.append(
-            "The calibration was made with another version of the detector. Make it again for the best fit."
-        )
-    if calibration and site and calibration.site not in (None, site):
-        warnings.append("The calibration was made for another site.")
     return warnings
 
 
-def _summary(
-    recording: Recording, tables: _Tables, sensor_height_m: float | None, calibration: Calibration | None
-) -> Summary:
-    detector = shipped()
+def _summary(recording: Recording, tables: _Tables, sensor_height_m: float | None, setting: Setting) -> Summary:
     info = recording.info
     worn = tables.timeline[tables.timeline.activity != NOT_WORN]
     unworn_s = (len(tables.timeline) - len(worn)) * CELL_S
@@ -207,6 +188,7 @@ def _summary(
         format_version=FORMAT_VERSION,
         name=recording.name,
         site=recording.site,
+        task=setting.task,
         start_time=start_time,
         duration_s=round(float(recording.duration_s), _DIGITS),
         worn_s=len(worn) * CELL_S,
@@ -233,36 +215,41 @@ def _summary(
         speed_mps=_rounded(gait.speed_mps),
         sensor_height_m=sensor_height_m,
         simulated=bool(info.get("simulated")),
-        warnings=_warnings(recording, unworn_s, sensor_height_m, calibration),
+        warnings=_warnings(recording, unworn_s, sensor_height_m),
         inferred=inferred,
         clock=clock,
-        detector={
-            "name": detector.name,
-            "threshold": detector.decision("offline").threshold,
-            "personalised": calibration is not None,
-            "tested": _trust(detector, recording.site),
-        },
+        detector=detector_used(shipped(), setting, recording.site),
         gaitbook_version=metadata.version("gaitbook"),
     )
 
 
 def analyze(
-    recording: Recording, *, sensor_height_m: float | None = None, calibration: str | os.PathLike[str] | None = None
+    recording: Recording,
+    *,
+    sensor_height_m: float | None = None,
+    calibration: str | os.PathLike[str] | Calibration | None = None,
+    task: str | None = None,
 ) -> Result:
     """Find the freezes, activity and walking bouts of a recording.
 
     Gives a `Result`, with a `summary` and the tables `timeline`, `episodes` and `bouts`. It draws itself in Jupyter.
-    Stride length and speed need the site `trunk` and `sensor_height_m`. `calibration` is the path of a
-    file written by `gaitbook personalize`.
+    Stride length and speed need the site `trunk` and `sensor_height_m`. `calibration` is a file from `gaitbook adapt`
+    or `gaitbook personalize`, or an `Adaptation`'s `calibration`.
+
+    `task` is `general` for a laboratory's walking test, `turning` for turning in place, or `daily` for unsupervised
+    wear. The default is the calibration's task, or else `general`.
     """
     if not isinstance(recording, Recording):
         raise GaitbookError("analyze() takes a Recording. Make one with gaitbook.read(path).")
     check_height(sensor_height_m)
+    if not isinstance(calibration, Calibration):
+        calibration = Calibration.load(Path(calibration)) if calibration else None
     detector = shipped()
-    personal = Calibration.load(Path(calibration)) if calibration else None
+    setting = Setting(task_of(recording, task, calibration), calibration)
+    decision = detector.decision("offline", setting.task, recording.site)
     parts = []
-    for stretch in stretches(recording, detector):
-        parts.append(_tables(stretch, detector, personal, recording.site, sensor_height_m))
+    for stretch in stretches(recording, detector, setting):
+        parts.append(_tables(stretch, decision, recording.site, sensor_height_m))
     if not parts:
         raise GaitbookError(f"{recording.name} is shorter than half a second.")
     tables = _Tables(
@@ -271,8 +258,11 @@ def analyze(
         bouts=pd.concat([part.bouts for part in parts], ignore_index=True),
         signal=pd.concat([part.signal for part in parts], ignore_index=True),
     )
+    summary = _summary(recording, tables, sensor_height_m, setting)
+    task_was_given = task is not None or "freeze_task" in recording.info
+    summary["warnings"] += detector_warnings(detector, setting, recording, task_was_given)
     return Result(
-        summary=_summary(recording, tables, sensor_height_m, personal),
+        summary=summary,
         timeline=tables.timeline.astype({"activity": str}),
         episodes=tables.episodes,
         bouts=tables.bouts.round(_DIGITS).astype({"steps": int}),

@@ -48,6 +48,7 @@ class Job:
     calibration: Path | None = None
     report: Callable[[Path], None] | None = None
     """Adds the report to a folder of results."""
+    task: str | None = None
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,7 @@ def _settings(job: Job) -> str:
     parts = [
         asdict(job.options),
         job.sensor_height_m,
+        job.task,
         job.calibration and _content(job.calibration),
         shipped().name,
         metadata.version("gaitbook"),
@@ -152,7 +154,8 @@ def _run(job: Job) -> Outcome:
         needed.append("report.html")
     if stored and stored["source"] == source and all((folder / name).exists() for name in needed):
         return Outcome(job, stored, unchanged=True)
-    result = analyze(read_found(found, job.options), sensor_height_m=job.sensor_height_m, calibration=job.calibration)
+    recording = read_found(found, job.options)
+    result = analyze(recording, sensor_height_m=job.sensor_height_m, calibration=job.calibration, task=job.task)
     result.summary["source"] = source
     with whole_folder(folder) as draft:
         # Whatever the user has put in the folder, or changed in its notebook, stays.
@@ -196,10 +199,12 @@ def write_table(out: Path, outcomes: list[Outcome]) -> None:
         summary = None if folder.name in failed else _stored(folder)
         if summary:
             row = {column: summary.get(column) for column in _COLUMNS}
+            row["task"] = summary.get("task", "general")
             row["folder"] = folder.name
             row["file"] = summary["source"]["file"]
             row["warnings"] = " ".join(summary["warnings"])
             rows.append(row)
     for outcome in failed.values():
         rows.append({"file": Path(outcome.job.found.label).name, "error": outcome.error})
-    write_csv(out / TABLE, pd.DataFrame(rows, columns=["folder", "file", *_COLUMNS, "warnings", "error"], dtype=object))
+    columns = ["folder", "file", *_COLUMNS, "warnings", "error", "task"]
+    write_csv(out / TABLE, pd.DataFrame(rows, columns=columns, dtype=object))

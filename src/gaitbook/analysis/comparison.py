@@ -55,6 +55,8 @@ def compare(a: Mapping[str, Any], b: Mapping[str, Any]) -> dict[str, Any]:
         warnings.append(
             "The two come from different sites, which alone changes these measures. Do not rely on the call."
         )
+    if a.get("task", "general") != b.get("task", "general"):
+        warnings.append("The two were analysed as different tasks, so their freezes cannot be compared.")
     if a["site"] != "trunk":
         warnings.append("The medication study used the lower back, so the call has not been tested at this site.")
     return {

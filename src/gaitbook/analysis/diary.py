@@ -10,6 +10,7 @@ import pandas as pd
 
 from gaitbook.analysis.analyze import NOT_WORN
 from gaitbook.analysis.result import Result
+from gaitbook.analysis.trust import LONG_S
 from gaitbook.detector.episodes import CELL_S
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, write_json
@@ -26,7 +27,7 @@ class Diary:
     """One person's totals: `days` has a row for each local `date`, and `hours` for each `date` and `hour`.
 
     Both have `worn_s`, `walking_s`, `frozen_s`, `episode_count` and `percent_time_frozen`, and `days` also gait
-    measures. `about` is diary.json: the `recordings` that count, `warnings`, and whether any was `simulated`.
+    measures. `about` is diary.json: the `recordings` that count, their `tasks`, `warnings`, and `simulated`.
     """
 
     days: pd.DataFrame
@@ -124,6 +125,14 @@ def make_diary(results: Sequence[Result], zone: tzinfo | None = None) -> Diary:
         warnings.append(
             f"The recordings come from different sites ({', '.join(sites)}), so trends may reflect the site."
         )
+    tasks = sorted({result.summary.get("task", "general") for result in results})
+    if len(tasks) > 1:
+        warnings.append(f"The results are of different tasks ({', '.join(tasks)}), so trends may reflect the task.")
+    elif tasks != ["daily"] and len(seen) * CELL_S >= LONG_S:
+        warnings.append(
+            f"These results are of the task {tasks[0]}. For unsupervised wear, analyse with --task daily, "
+            "which raises fewer false alarms."
+        )
     cells = pd.concat(hours)
     cells["date"] = cells.moment.dt.strftime("%Y-%m-%d")
     cells["hour"] = cells.moment.dt.hour
@@ -131,5 +140,11 @@ def make_diary(results: Sequence[Result], zone: tzinfo | None = None) -> Diary:
     days = _totals(cells, ["date"]).join(gait.reindex(columns=_TRENDS))
     days = days.fillna({"steps": 0}).astype({"steps": int}).rename_axis("date")
     simulated = any(result.summary["simulated"] for result in results)
-    about = {"format_version": FORMAT_VERSION, "recordings": names, "warnings": warnings, "simulated": simulated}
+    about = {
+        "format_version": FORMAT_VERSION,
+        "recordings": names,
+        "warnings": warnings,
+        "simulated": simulated,
+        "tasks": tasks,
+    }
     return Diary(days.reset_index(), _totals(cells, ["date", "hour"]).reset_index(), about)

@@ -75,7 +75,7 @@ def zoomable_timeline(result: Drawable) -> str:
 def overview(result: Drawable) -> str:
     """The HTML that a `Result` shows in Jupyter: its key figures, timeline and warnings."""
     summary = result.summary
-    title = f"<b>{escape(summary['name'])}</b>: {one_line(summary)}"
+    title = f"<b>{escape(summary['name'])}</b> (task {summary.get('task', 'general')}): {one_line(summary)}"
     cadence = f"; cadence {summary['cadence_spm']:.0f} steps a minute" if summary["cadence_spm"] else ""
     warnings = "".join(f"<li>{escape(warning)}</li>" for warning in summary["warnings"])
     return (

@@ -1,6 +1,6 @@
 """The keys of a result's summary, which is stored as summary.json. docs/outputs.md says how each is measured."""
 
-from typing import NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 Tested = dict[str, dict[str, dict[str, float]]]
 """Cross-validated figures, by cohort, then protocol, then metric."""
@@ -22,6 +22,8 @@ class DetectorUsed(TypedDict):
     threshold: float
     personalised: bool
     tested: Tested
+    calibration: NotRequired[dict[str, Any] | None]
+    """Its `people`, `labelled_s` and `check`. Results from before there were tasks lack this key."""
 
 
 class SourceFile(TypedDict):
@@ -39,6 +41,8 @@ class Summary(TypedDict):
     format_version: int
     name: str
     site: str | None
+    task: NotRequired[str]
+    """A result without it is of the task `general`."""
     start_time: str | None
     """ISO 8601."""
     duration_s: float

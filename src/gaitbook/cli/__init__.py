@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from gaitbook.cli import analyze, devices, person, pipeline
+from gaitbook.cli import adapt, analyze, devices, person, pipeline
 from gaitbook.errors import GaitbookError
 
 app = typer.Typer(
@@ -21,7 +21,8 @@ for command in (
     analyze.example,
     person.diary,
     person.compare,
-    person.personalize,
+    adapt.adapt,
+    adapt.personalize,
     devices.serve,
     devices.link,
     devices.export_c,

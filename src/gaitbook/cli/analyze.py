@@ -47,6 +47,8 @@ def _print_result(outcome: "Outcome", out: Path) -> None:
     if not outcome.summary:
         return
     line = f"{outcome.job.found.label}: {one_line(outcome.summary)}"
+    if outcome.summary.get("task", "general") != "general":
+        line += f", task {outcome.summary['task']}"
     if outcome.unchanged:
         line += " (unchanged)"
     print(line)
@@ -72,6 +74,7 @@ def analyze(
             help="A Dask scheduler whose workers see the same files. Default: this computer's cores.",
         ),
     ] = None,
+    task: flags.Task = None,
 ) -> None:
     """Find freezes, activity and gait measures in your own recordings."""
     import tempfile
@@ -83,8 +86,11 @@ def analyze(
     from gaitbook.cli.progress import tracked
     from gaitbook.detector.personal import Calibration
     from gaitbook.parallel import spread
+    from gaitbook.recording import checked_task
     from gaitbook.reports.yours import add_report
 
+    if task is not None:
+        task = checked_task(task)
     check_height(sensor_height)
     if calibration:
         Calibration.load(calibration)
@@ -99,7 +105,8 @@ def analyze(
         jobs = []
         for one, folder in zip(found, folders_for(found, out), strict=True):
             anywhere = replace(one, path=one.path.absolute())
-            jobs.append(Job(anywhere, place_of(one), folder.absolute(), options, sensor_height, calibration, report))
+            place = place_of(one)
+            jobs.append(Job(anywhere, place, folder.absolute(), options, sensor_height, calibration, report, task))
         outcomes = list(tracked(spread(run_job, jobs, scheduler, lost=out_of_memory), len(jobs), "Analysing"))
     for outcome in outcomes:
         _print_result(outcome, out)

@@ -31,7 +31,14 @@ SensorHeight = Annotated[
     typer.Option(metavar="M", help="The trunk sensor's height above the ground, for stride length and speed."),
 ]
 CalibrationFile = Annotated[
-    Path | None, typer.Option("--calibration", metavar="FILE", help="A file from `gaitbook personalize`.")
+    Path | None, typer.Option("--calibration", metavar="FILE", help="A file from `gaitbook adapt` or `personalize`.")
+]
+Task = Annotated[
+    str | None,
+    typer.Option(
+        metavar="general|turning|daily",
+        help="What the person did: a laboratory's walking test (the default), turning in place, or unsupervised wear.",
+    ),
 ]
 
 

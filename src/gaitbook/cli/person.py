@@ -1,4 +1,4 @@
-"""Commands about one person: `diary`, `compare` and `personalize`."""
+"""Commands about one person: `diary` and `compare`."""
 
 import tempfile
 from collections.abc import Callable
@@ -18,15 +18,21 @@ if TYPE_CHECKING:
     from gaitbook.readers.reading import Options
 
 
-def _results(paths: list[Path], options: "Options", height_m: float | None, calibration: Path | None) -> list["Result"]:
+def _results(
+    paths: list[Path], options: "Options", height_m: float | None, calibration: Path | None, task: str | None
+) -> list["Result"]:
     """From folders that `analyze` wrote, or else from recordings. A bad file stops it: a sum would mislead."""
     from gaitbook.analysis.analyze import analyze
     from gaitbook.analysis.result import is_result, load_result
     from gaitbook.readers.containers import Found, find_recordings
     from gaitbook.readers.reading import read_found
+    from gaitbook.recording import checked_task
+
+    if task is not None:
+        task = checked_task(task)
 
     def fresh(found: Found) -> "Result":
-        return analyze(read_found(found, options), sensor_height_m=height_m, calibration=calibration)
+        return analyze(read_found(found, options), sensor_height_m=height_m, calibration=calibration, task=task)
 
     with tempfile.TemporaryDirectory() as scratch:
         steps: list[Callable[[], Result]] = []
@@ -60,6 +66,9 @@ def diary(
     site: flags.Site = None,
     sensor_height: flags.SensorHeight = None,
     calibration: flags.CalibrationFile = None,
+    task: Annotated[
+        str, typer.Option(metavar="general|turning|daily", help="For recordings. Results keep the task they have.")
+    ] = "daily",
 ) -> None:
     """Put one person's recordings together, by day and by hour."""
     from gaitbook.analysis.diary import make_diary
@@ -71,7 +80,7 @@ def diary(
         raise GaitbookError(
             f"There is no time zone '{timezone}'. Write it as Europe/Oslo or America/New_York."
         ) from None
-    made = make_diary(_results(paths, flags.reading(site), sensor_height, calibration), zone)
+    made = make_diary(_results(paths, flags.reading(site), sensor_height, calibration, task), zone)
     with report_folder("diary", out, "diary.json") as folder:
         made.save(folder)
     freezes = made.days.episode_count.sum()
@@ -89,13 +98,14 @@ def compare(
     site: flags.Site = None,
     sensor_height: flags.SensorHeight = None,
     calibration: flags.CalibrationFile = None,
+    task: flags.Task = None,
 ) -> None:
     """Set two recordings of one person side by side, and say which looks more off medication."""
     from gaitbook.analysis import comparison
     from gaitbook.files import write_json
     from gaitbook.reports.yours import report_folder
 
-    results = _results([a, b], flags.reading(site), sensor_height, calibration)
+    results = _results([a, b], flags.reading(site), sensor_height, calibration, task)
     if len(results) != 2:
         raise GaitbookError(f"{a} and {b} hold {len(results)} recordings between them. Give exactly two.")
     first, second = results
@@ -112,24 +122,3 @@ def compare(
         with report_folder("compare", out, "comparison.json") as folder:
             write_json(folder / "comparison.json", found)
         print(out / "report.html")
-
-
-@flags.with_reading_flags
-def personalize(
-    recording: Annotated[Path, typer.Argument(help="A recording of one patient.")],
-    labels: Annotated[Path, typer.Argument(help="A CSV with start_s and end_s of every freeze in it.")],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The calibration to write.")] = Path("calibration.json"),
-    *,
-    options: "Options",
-) -> None:
-    """Fit the detector to one patient, for `analyze --calibration`."""
-    from gaitbook.analysis.personalising import personalise
-    from gaitbook.files import write_json
-    from gaitbook.readers.labels import with_labels
-    from gaitbook.readers.reading import read_one
-
-    if out.exists():
-        raise GaitbookError(f"{out} exists already, and may be another patient's. Give --out a new file name.")
-    made = personalise(with_labels(read_one(recording, options), labels))
-    write_json(out, made.calibration.model_dump())
-    print(f"{made.held_back.round(2).to_string()}\n\n{made.verdict}\nWrote {out}, fitted on all the labels.")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gaitbook.detector.high_band import HIGH_NAMES, unknown
 from gaitbook.detector.spectra import CELL, NAMES, cell_features, lead_in
 
 BASELINE_CELLS = 120
@@ -40,7 +41,7 @@ LOCAL_NAMES = (
     *(f"nearby_walking_{n}" for n in _NEARBY_CELLS),
     "site",
 )
-"""The first columns of every mode. The network takes just these, and builds its own context."""
+"""The first columns of every mode. The network takes these and the high band, and builds its own context."""
 
 
 def names(mode: str) -> list[str]:
@@ -48,6 +49,8 @@ def names(mode: str) -> list[str]:
     found = list(LOCAL_NAMES)
     for first, last in _SPANS[mode]:
         found += [f"context_{first}_{last}_{name}" for name in KEY]
+    if mode == "offline":
+        found += HIGH_NAMES
     return found
 
 
@@ -84,8 +87,8 @@ def _likeness_to_walking(series: np.ndarray) -> np.ndarray:
     return stepping_g2 / (stepping_g2 + _CLEAR_STEPPING_G2) / (1 + freeze_index**2) + _LEAST_WALKING
 
 
-def _with_context(series: np.ndarray, mode: str, site: int) -> np.ndarray:
-    """From features (features, cells) to inputs (cells, `names(mode)`)."""
+def _with_context(series: np.ndarray, mode: str, site: int) -> list[np.ndarray]:
+    """From features (features, cells) to the inputs that are made of them, in parts of shape (inputs, cells)."""
     walking = _likeness_to_walking(series)
     walking_means = _Means(walking, zeros=True)
     # The person's own walking is the mean of the neighbourhood, weighted by how like walking each cell is.
@@ -102,7 +105,7 @@ def _with_context(series: np.ndarray, mode: str, site: int) -> np.ndarray:
     key_means = _Means(series[_KEY])
     for first, last in _SPANS[mode]:
         parts.append(key_means.over(first, last))
-    return np.ascontiguousarray(np.concatenate(parts, dtype=np.float32).T)
+    return parts
 
 
 def _centred(series: np.ndarray) -> np.ndarray:
@@ -131,9 +134,14 @@ def site_code(site: str | None) -> int:
     return _LEG
 
 
-def inputs(features: np.ndarray, mode: str, site: int) -> np.ndarray:
-    """What the learners take, shape (cells, `names(mode)`), from `segment_features` and a `site_code`."""
-    series = features.T
+def inputs(features: np.ndarray, mode: str, site: int, high: np.ndarray | None = None) -> np.ndarray:
+    """What the learners take, shape (cells, `names(mode)`), from `segment_features` and a `site_code`.
+
+    `high` is the cells' `high_band`, if there is one.
+    """
     if mode == "offline":
-        series = _centred(series)
-    return _with_context(series, mode, site)
+        parts = _with_context(_centred(features.T), mode, site)
+        parts.append(unknown(len(features)).T if high is None else high.T)
+    else:
+        parts = _with_context(features.T, mode, site)
+    return np.ascontiguousarray(np.concatenate(parts, dtype=np.float32).T)

@@ -7,6 +7,8 @@ import numpy as np
 from gaitbook.signals.windows import runs
 
 CELL_S = 0.5
+_SUREST = 1e-6
+"""No probability is taken to be nearer to 0 or 1, where the log odds are infinite."""
 
 
 def _last(mask: np.ndarray) -> np.ndarray:
@@ -14,9 +16,15 @@ def _last(mask: np.ndarray) -> np.ndarray:
     return np.maximum.accumulate(np.where(mask, np.arange(len(mask)), -1))
 
 
-def sigmoid(logit: np.ndarray) -> np.ndarray:
+def sigmoid(log_odds: np.ndarray) -> np.ndarray:
     """Log odds as a probability. Written with tanh, it cannot overflow."""
-    return 0.5 + 0.5 * np.tanh(logit / 2)
+    return 0.5 + 0.5 * np.tanh(log_odds / 2)
+
+
+def logit(probability: np.ndarray) -> np.ndarray:
+    """A probability as log odds."""
+    bounded = probability.astype(float).clip(_SUREST, 1 - _SUREST)
+    return np.log(bounded / (1 - bounded))
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,8 @@ class Decision:
     """A freeze lasts until the probability falls to this share of the threshold."""
     shortest_s: float
     merge_s: float
+    walk_s: float = 0
+    """Offline, only walking that lasts this long opens the gate. A moment of it is often a fidget."""
 
     def probability(self, score: np.ndarray) -> np.ndarray:
         """The probability of a freeze in each cell, from the learners' mean score."""
@@ -45,12 +55,15 @@ class Decision:
         return (last_walking >= _last(starts)) & (since_s <= (self.gate_s or 0))
 
     def _near_walking(self, walking: np.ndarray, starts: np.ndarray, mode: str) -> np.ndarray:
-        near = self._after_walking(walking, starts)
-        if mode == "offline":
-            # Before walking is after it, with time run backwards.
-            ends = np.roll(starts, -1)
-            near |= self._after_walking(walking[::-1], ends[::-1])[::-1]
-        return near
+        if mode != "offline":
+            return self._after_walking(walking, starts)
+        # Gyawali et al.'s gate takes any walking.
+        if self.gate_s:
+            spell = np.cumsum(starts | np.diff(walking, prepend=walking[0]))
+            walking = walking & (CELL_S * np.bincount(spell)[spell] >= self.walk_s)
+        # Before walking is after it, with time run backwards.
+        ends = np.roll(starts, -1)
+        return self._after_walking(walking, starts) | self._after_walking(walking[::-1], ends[::-1])[::-1]
 
     def frozen(
         self, probability: np.ndarray, walking: np.ndarray, mode: str, starts: np.ndarray | None = None

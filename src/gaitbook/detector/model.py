@@ -1,7 +1,7 @@
 """Running a trained detector. It needs onnxruntime, and neither torch nor XGBoost."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -9,8 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from gaitbook import spool
 from gaitbook.detector import context
 from gaitbook.detector.episodes import Decision
+from gaitbook.detector.guard import ruled_out
+from gaitbook.detector.high_band import high_band
+from gaitbook.detector.personal import Calibration
 from gaitbook.detector.spectra import CELL, HISTORY, NAMES
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json
@@ -24,6 +28,10 @@ NETWORK_REACH = 32
 REACH = context.BASELINE_CELLS + NETWORK_REACH + HISTORY // CELL
 """No cell's result depends on samples farther away than this many cells."""
 BLOCK_CELLS = 8192
+_SUSPECT = 0.08
+"""No decision holds a freeze at a lower probability, so the guard need not look there."""
+HEADS = {"turning": ("network", 1)}
+"""Scores that are a further output of a learner, with its name and that output's number."""
 
 
 class Learner:
@@ -59,7 +67,36 @@ class Cells:
     activity: np.ndarray
     """Indices into `ACTIVITIES`."""
     features: np.ndarray
-    """The columns of `context.KEY`, which a personal calibration works on."""
+    """Some of the learners' inputs: those of `context.KEY`, unless others were asked for."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What the offline detector can use besides the samples at 20 Hz."""
+
+    task: str = "general"
+    calibration: Calibration | None = None
+    features: Sequence[str] = context.KEY
+    """The inputs to keep in `Cells.features`."""
+
+
+_PLAIN = Setting()
+
+
+def decision_name(task: str, site: str | None) -> str:
+    """Which of the offline mode's decisions serves this task at this site."""
+    if task != "general":
+        return task
+    if site in ("ankle", "thigh"):
+        return "leg"
+    if site == "pocket":
+        return "pocket"
+    return "offline"
+
+
+def _columns(inputs: np.ndarray, mode: str, wanted: Sequence[str]) -> np.ndarray:
+    names = context.names(mode)
+    return inputs[:, [names.index(name) for name in wanted]]
 
 
 @dataclass(frozen=True)
@@ -86,32 +123,69 @@ class Detector:
     def _learners(self) -> Mapping[str, Learner]:
         return {file.stem: Learner(file.read_bytes()) for file in self.folder.glob("*.onnx")}
 
-    def decision(self, mode: str) -> Decision:
-        """The calibration, threshold and gate of the mode `offline` or `streaming`."""
-        return Decision(**self.card["decisions"][mode])
+    def decision(self, mode: str, task: str = "general", site: str | None = None) -> Decision:
+        """The calibration, threshold and gate of the mode `streaming`, or of `offline` for a task and a site."""
+        decisions = self.card["decisions"]
+        name = decision_name(task, site) if mode == "offline" else mode
+        if name in decisions:
+            return Decision(**decisions[name])
+        if task != "general":
+            raise GaitbookError(f"This detector was trained without the task {task}. Train and ship it again.")
+        return Decision(**decisions[mode])
 
-    def from_features(self, features: np.ndarray, mode: str, site: str | None, last: int | None = None) -> Cells:
-        """The cells of a segment, from its `context.segment_features`. With `last`, just that many at its end."""
-        inputs = context.inputs(features, mode, context.site_code(site))
+    def from_features(
+        self,
+        features: np.ndarray,
+        mode: str,
+        site: str | None,
+        last: int | None = None,
+        high: np.ndarray | None = None,
+        setting: Setting = _PLAIN,
+    ) -> Cells:
+        """The cells of a segment, from its `context.segment_features`. With `last`, just that many at its end.
+
+        `high` is their `high_band`, if there is one.
+        """
+        inputs = context.inputs(features, mode, context.site_code(site), high)
         if last is not None:
             inputs = inputs[-last:]
-        decision = self.decision(mode)
-        scores = [self._learners[f"{mode}_{learner}"](inputs)[:, 0] for learner in decision.learners]
-        activity_scores = self._learners[f"{mode}_activity"](inputs)
-        return Cells(
-            probability=decision.probability(np.mean(scores, axis=0)),
-            activity=activity_scores.argmax(axis=1).astype(np.int8),
-            features=inputs[:, [NAMES.index(name) for name in context.KEY]],
-        )
+        decision = self.decision(mode, setting.task, site)
+        scores = []
+        for name in decision.learners:
+            learner, output = HEADS.get(name, (name, 0))
+            scores.append(self._learners[f"{mode}_{learner}"](inputs)[:, output])
+        probability = decision.probability(np.mean(scores, axis=0))
+        if setting.calibration:
+            probability = setting.calibration.apply(probability, _columns(inputs, mode, setting.calibration.inputs))
+        activity = self._learners[f"{mode}_activity"](inputs).argmax(axis=1).astype(np.int8)
+        return Cells(probability, activity, _columns(inputs, mode, setting.features))
 
-    def cells(self, samples: np.ndarray, site: str | None, mode: str = "offline") -> Cells:
-        """The cells of a segment (samples, 3) in g at 20 Hz, which must fill at least one."""
+    def cells(
+        self,
+        samples: np.ndarray,
+        site: str | None,
+        mode: str = "offline",
+        original: tuple[np.ndarray, float] | None = None,
+        setting: Setting = _PLAIN,
+    ) -> Cells:
+        """The cells of a segment (samples, 3) in g at 20 Hz, which must fill at least one.
+
+        `original` is the same segment as it was recorded, and its rate in Hz. It gives the power above 9 Hz,
+        and lets the guard rule out knocks and shaking.
+        """
 
         def block(first: int) -> Cells:
             # Blocks overlap by `REACH`, so they leave no mark.
             margin = min(first, REACH)
             own_samples = samples[(first - margin) * CELL : (first + BLOCK_CELLS + REACH) * CELL]
-            found = self.from_features(context.segment_features(own_samples), mode, site)
+            features = context.segment_features(own_samples)
+            high = None
+            if original is not None:
+                high = high_band(*original, cells=len(features), first=first - margin)
+            found = self.from_features(features, mode, site, high=high, setting=setting)
+            if original is not None:
+                found.probability[ruled_out(*original, found.probability > _SUSPECT, first - margin)] = 0
+                spool.release(original[0])
             own = slice(margin, margin + BLOCK_CELLS)
             return Cells(found.probability[own], found.activity[own], found.features[own])
 

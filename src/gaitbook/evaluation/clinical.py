@@ -42,6 +42,13 @@ def events(grid: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     )
 
 
+def freezes_caught(truth: np.ndarray, predicted: np.ndarray) -> np.ndarray:
+    """Whether any cell of each labelled freeze was called frozen, from two arrays of shape (cells,)."""
+    firsts, stops = runs(truth).T
+    called_before = np.r_[0, np.cumsum(predicted)]
+    return called_before[stops] > called_before[firsts]
+
+
 def _totals(grid: pd.DataFrame, freezes: pd.DataFrame, alarms: pd.DataFrame) -> pd.DataFrame:
     own = grid.groupby("person")
     columns = {

@@ -14,7 +14,7 @@ from gaitbook.readers.columns import words
 from gaitbook.readers.containers import blamed_on
 from gaitbook.readers.reading import Options, read_one
 from gaitbook.readers.text import encoding_of
-from gaitbook.recording import Info, Recording
+from gaitbook.recording import Info, Recording, checked_task
 
 _START = r"(start|begin|onset|init|from)\b"
 _END = r"(end|stop|offset|completion|to)\b"
@@ -22,6 +22,7 @@ _DIAGNOSES = {
     **dict.fromkeys(["pd", "patient", "parkinson", "true", "yes", "1"], True),
     **dict.fromkeys(["control", "healthy", "false", "no", "0"], False),
 }
+_MANIFEST_COLUMNS = {"file": "file$", "person": "person$", "site": "site$"}
 _HEAD_LINES = 50
 _OVERRUN_S = 1
 """A label may end this long after the recording, as when the rater rounded up."""
@@ -124,6 +125,7 @@ def with_labels(recording: Recording, path: Path) -> Recording:
 def _entry(line: int, row: dict[str, str]) -> tuple[Options, Info]:
     diagnosis = row.get("diagnosis", "").lower()
     medication = row.get("medication", "").lower()
+    info: Info = {"patient": _DIAGNOSES.get(diagnosis), "medication": medication or None}
     try:
         for key in ("file", "person", "site"):
             if not row[key]:
@@ -132,20 +134,34 @@ def _entry(line: int, row: dict[str, str]) -> tuple[Options, Info]:
             raise GaitbookError(f"the diagnosis '{diagnosis}' is neither pd nor control.")
         if medication not in ("", "on", "off"):
             raise GaitbookError(f"the medication '{medication}' is neither on nor off.")
+        if row.get("task"):
+            info["freeze_task"] = checked_task(row["task"])
         rate = row.get("rate hz", "").replace(",", ".")
         options = Options(row["site"].lower(), float(rate) if rate else None, row.get("units") or None)
     except (GaitbookError, ValueError) as error:
         raise GaitbookError(f"line {line}: {error}") from None
-    return options, {"patient": _DIAGNOSES.get(diagnosis), "medication": medication or None}
+    return options, info
 
 
-def read_manifest(manifest: Path) -> Iterator[Recording]:
+def count_labelled(manifest: Path) -> tuple[int, int]:
+    """How many lines of a manifest name labels, and how many do not."""
+    with blamed_on(manifest.name):
+        _, rows = _read(manifest, _MANIFEST_COLUMNS)
+    labelled = sum(bool(row.get("labels")) for row in rows.values())
+    return labelled, len(rows) - labelled
+
+
+def read_manifest(manifest: Path, only_labelled: bool = False) -> Iterator[Recording]:
     """The recordings of a user's cohort, from a CSV with `file`, `person` and `site`; see docs/own-cohort.md.
 
-    Every line is checked before any file is read.
+    Every line is checked before any file is read. With `only_labelled`, lines without `labels` are passed over.
     """
     with blamed_on(manifest.name):
-        _, rows = _read(manifest, {"file": "file$", "person": "person$", "site": "site$"})
+        _, rows = _read(manifest, _MANIFEST_COLUMNS)
+        if only_labelled:
+            rows = {line: row for line, row in rows.items() if row.get("labels")}
+            if not rows:
+                raise GaitbookError("no line names a file in a column `labels`. Add each recording's CSV of freezes.")
         entries = [_entry(line, row) for line, row in rows.items()]
         for (file, _site), count in Counter((row["file"], row["site"]) for row in rows.values()).items():
             if count > 1:

@@ -1,13 +1,18 @@
 """Reports on a user's own results, from the notebooks in notebooks/yours/."""
 
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gaitbook.errors import GaitbookError
-from gaitbook.files import whole_folder, write_text
+from gaitbook.files import whole_folder, write_json, write_text
 from gaitbook.reports.project import PROJECT
+
+if TYPE_CHECKING:
+    from gaitbook.analysis.adaptation import Adaptation
 
 
 def add_report(notebook: str, folder: Path) -> None:
@@ -26,6 +31,21 @@ def add_report(notebook: str, folder: Path) -> None:
                 cell.update(outputs=[], execution_count=None)
         executed.metadata.pop("papermill", None)
         write_text(folder / "report.ipynb", nbformat.writes(executed))
+
+
+def adaptation_page(made: "Adaptation") -> str:
+    """The HTML of the page that `gaitbook adapt` writes."""
+    from gaitbook.reports.page import render
+    from gaitbook.reports.runner import run_notebook
+
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        made.save(folder / "calibration.json")
+        made.cells.to_parquet(folder / "cells.parquet")
+        write_json(folder / "warnings.json", made.warnings)
+        return render(
+            run_notebook(PROJECT / "notebooks/yours/adapt.ipynb", {"checked": "."}, progress=False, cwd=folder)
+        )
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from gaitbook.detector.training.published import SOURCES, beside_others
 from gaitbook.evaluation.scoreboard import Scoreboard
 
 FIGURES = [
@@ -18,6 +19,8 @@ FIGURES = [
     "share_frozen_labelled",
     "share_frozen_called",
 ]
+TASKS = {"shipped": "general", "shipped_turning": "turning", "shipped_daily": "daily", "shipped_streaming": "streaming"}
+"""What a user calls each of the scoreboard's models."""
 _CARD = """\
 # Model card: the freeze detector
 
@@ -34,35 +37,54 @@ each half second. It is for measuring freezing in studies, with a sample checked
 
 ## Where it fails
 
-- **No pocket recording of a freeze was available.** The thigh's figures are the nearest guide.
-- A freeze with no movement at all looks like standing, and is mostly missed.
-- Very short, shuffling steps and some turns are called frozen. So are other things that shake the sensor at 3 to
-  8 Hz, such as clapping. Tremor, dyskinesia, cycling and vehicles were not tested.
-- It ranks moments within one person better than it sets a level between people, and a new laboratory shifts
-  that level. Compare a person with themselves before you compare people.
-- All freezes come from laboratories. The only daily life is that of healthy adults, each run a single activity.
-  It comes from a pocket, so false alarms in daily life at the trunk are unknown.
-- Give the site. Without it, more of daily life is called frozen. Every freeze that it has seen from a leg is
-  Daphnet's, so its figures at the ankle and thigh are not tested in a second laboratory.
+- **In a new laboratory, its percent time frozen can be far off.** The first table below is what to expect. Label a few
+  patients and run `gaitbook adapt`, which says whether that helped.
+- **The task `turning` has been tested only in the laboratory that it was learnt in**, and only at the ankle.
+- **No pocket recording of a freeze was available.** The thigh's figures are the nearest guide. Where the pocket has
+  a gate, that flatters its figure on WISDM, whose runs are of one activity each.
+- It finds only part of the frozen time at the ankle and thigh in walking tests, and least in people who hardly tremble.
+  A freeze with no movement at all looks like standing.
+- Very short, shuffling steps, some turns, and restless standing are called frozen. So is a little of typing, clapping,
+  an exercise bike or a lift. Tremor, dyskinesia and vehicles were not tested.
+- Fixed limits rule out hard knocks and shaking. Gentler handling was learnt from made-up signals, and can get through.
+  Just after a walk, a sensor that is held nearly still in a hand, or a noisy one at rest, can be called frozen.
+- `daily` misses a freeze with no walking near it, and loses short and faint ones first. All freezes come from
+  laboratories, and all daily life from healthy adults, so **no patient's day at home has tested it**.
+- A calibration from `gaitbook adapt` suits that laboratory's test. It can raise false alarms in anything else.
+- Give the site, and a file at 40 Hz or more if there is one. It works without them, a little less well.
+- Streaming has no tasks, and was not taught turning in place.
 
 ## Figures
 
 All come from nested cross-validation by person, scored each half second with no tolerance; brackets are 95%
 intervals over people. The shipped files are the same procedure fitted on everyone. Features and settings were
-designed while looking at cross-validation on these same cohorts, which flatters the figures a little.
+designed while looking at these same tests, those without a whole laboratory too, which flatters the figures a little.
+ICC is the agreement with video on percent time frozen, across patients.
 
-### Targets
-
-{targets}
-
-### By site, on new people
-
-{sites}
-
-### On a cohort that it was not trained on
+### In a laboratory that it was not trained on
 
 {unseen}
 
+### There, after adapting
+
+Means over random draws of the labelled patients, scored on the others. The error is in percent time frozen.
+
+{adapted}
+
+### On new people from the laboratories that it knows
+
+{sites}
+
+### Healthy people's time that is called frozen
+
+{healthy}
+
+### Beside others
+
+{others}
+
+{sources}
+{more}
 ### By person
 
 {people}
@@ -81,37 +103,56 @@ def _markdown(frame: pd.DataFrame) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
+def percent_called(board: Scoreboard) -> pd.DataFrame:
+    """A reader's table of the percent of each cohort's time that each task, and the freeze index, calls frozen."""
+    names = TASKS | {"freeze_index": "freeze index"}
+    rows = board.where(model=list(names), protocol="person", metric="share_frozen_called").rows
+    shares = rows.pivot(index="cohort", columns="model", values="value").reindex(columns=list(names))
+    return shares.map("{:.2%}".format, na_action="ignore").rename(columns=names).rename_axis(columns=None)
+
+
+def _scores(board: Scoreboard, metrics: list[str], **wanted: Any) -> str:
+    own = board.where(**wanted)
+    if own.rows.empty:
+        return "Not measured."
+    table = own.table(metrics, by=["cohort", "model"]).reset_index()
+    return _markdown(table.assign(model=table.model.map(TASKS)).rename(columns={"model": "task"}))
+
+
 def model_card(
     cohorts: list[dict[str, Any]],
     decisions: dict[str, Any],
     board: Scoreboard,
-    targets: pd.DataFrame,
+    targets: pd.DataFrame | None,
     people: pd.DataFrame,
+    adapted: pd.DataFrame | None = None,
 ) -> str:
     """The text of MODEL_CARD.md.
 
-    `cohorts` has the `about` of each that was trained on, `decisions` each mode's `Decision` as a dict, and `board`
-    the study's scores. `targets` and `people` are tables that are shown as they are.
+    `cohorts` has the `about` of each that was trained on, `decisions` each `Decision` as a dict by its name, and
+    `board` the study's scores. `people`, `adapted` and any table of one's own `targets` are shown as they are.
     """
-
-    def figures(protocol: str, metrics: list[str]) -> str:
-        own = board.where(model="shipped", protocol=protocol)
-        if own.rows.empty:
-            return "Not measured."
-        return _markdown(own.table(metrics, by=["cohort"]).reset_index())
-
     credits = []
     for cohort in cohorts:
         credit = "a simulated stand-in" if cohort["simulated"] else cohort["credit"]
         credits.append(f"- {cohort['title']}: {credit}.")
-    modes = pd.DataFrame(decisions).T.rename_axis("mode").reset_index()
-    modes["learners"] = modes.learners.map(" + ".join)
-    basics = ["auroc", "sensitivity", "specificity"]
+    chosen = pd.DataFrame(decisions).T.rename_axis("decision").reset_index()
+    chosen["learners"] = chosen.learners.map(" + ".join)
+    chosen["gate_s"] = chosen.gate_s.map(lambda gate_s: "none" if pd.isna(gate_s) else f"{gate_s:g}")
+    patients = list(board.where(metric="auroc").rows.cohort.unique())
+    healthy = [cohort for cohort in board.where(metric="specificity").rows.cohort.unique() if cohort not in patients]
+    basics = ["auroc", "sensitivity", "specificity", "f1", "icc_percent_frozen"]
+    shares = ["share_frozen_labelled", "share_frozen_called"]
+    by_episode = ["freezes_caught", "false_alarms_per_hour"]
     return _CARD.format(
         data="\n".join(credits),
-        decisions=_markdown(modes[["mode", "learners", "threshold", "gate_s"]]),
-        targets=_markdown(targets),
-        sites=figures("person", [*basics, "f1", "freezes_caught", "false_alarms_per_hour", "icc_percent_frozen"]),
-        unseen=figures("unseen_cohort", [*basics, "share_frozen_labelled", "share_frozen_called"]),
+        decisions=_markdown(chosen[["decision", "learners", "threshold", "gate_s"]]),
+        unseen=_scores(board, [*basics, *shares], model="shipped", protocol="unseen_cohort"),
+        adapted="Not measured." if adapted is None or adapted.empty else _markdown(adapted.reset_index()),
+        sites=_scores(board, [*basics, *by_episode], model=list(TASKS), protocol="person", cohort=patients),
+        healthy=_markdown(percent_called(board.where(cohort=healthy)).reset_index()),
+        others=_markdown(beside_others(board)),
+        sources=SOURCES,
+        more="" if targets is None else f"\n{_markdown(targets)}\n",
         people=_markdown(people.reset_index()),
     )

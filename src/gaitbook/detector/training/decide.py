@@ -11,6 +11,7 @@ from gaitbook.detector.training.dataset import cell_weights
 from gaitbook.evaluation.metrics import auroc_of
 
 CANDIDATES = {"trees": ("trees",), "network": ("network",), "ensemble": ("trees", "network")}
+_LEARNERS = CANDIDATES | {"turning": ("turning",)}
 ENSEMBLE_LEAD = 0.01
 """One learner alone must beat the ensemble by this much AUROC: a smaller lead is noise."""
 THRESHOLDS = np.round(np.arange(0.1, 0.71, 0.025), 3)
@@ -32,7 +33,8 @@ def _best_learners(patients: pd.DataFrame) -> tuple[str, ...]:
     def merit(learners: tuple[str, ...]) -> float:
         return _mean_auroc(patients, learners) + ENSEMBLE_LEAD * len(learners)
 
-    return max(CANDIDATES.values(), key=merit)
+    trained = [learners for learners in CANDIDATES.values() if set(learners) <= set(patients)]
+    return max(trained, key=merit)
 
 
 def _merit(frozen: np.ndarray, truth: np.ndarray, groups: list[np.ndarray], daily: np.ndarray, cost: float) -> float:
@@ -52,13 +54,13 @@ def choose(
     """The decision that does best on these cells, which must not be those that it will be scored on.
 
     `cells` are whole stretches of a `Dataset`'s rows, with `walking` and a column of scores for each learner.
-    `settings` is the parameter `detector.decision`. A `candidate` of `CANDIDATES` fixes the learners, and `gates`,
-    in seconds, are tried in place of those in the settings.
+    `settings` is the parameter `detector.decision`. A `candidate` of `CANDIDATES`, or `turning`, fixes the learners,
+    and `gates`, in seconds, are tried in place of those in the settings.
     """
     from sklearn.linear_model import LogisticRegression
 
     patients = cells[cells.patient]
-    learners = CANDIDATES[candidate] if candidate else _best_learners(patients)
+    learners = _LEARNERS[candidate] if candidate else _best_learners(patients)
     weights = cell_weights(patients, daily_life_share=0) * len(patients)
     line = LogisticRegression().fit(mean_score(patients, learners)[:, None], patients.truth, weights)
     calibrated = Decision(
@@ -70,22 +72,36 @@ def choose(
         release=settings.release,
         shortest_s=settings.shortest_s,
         merge_s=settings.merge_s,
+        walk_s=settings.walk_s if mode == "offline" else 0,
     )
+    return with_best_threshold(calibrated, cells, mode, settings, gates)
 
-    probability = calibrated.probability(mean_score(cells, learners))
+
+def with_best_threshold(
+    calibrated: Decision,
+    cells: pd.DataFrame,
+    mode: str,
+    settings: Any,
+    gates: list[float | None] | None = None,
+    thresholds: np.ndarray = THRESHOLDS,
+) -> Decision:
+    """A decision with the gate and the one of `thresholds` that do best on these cells. See `choose` for the rest."""
+    probability = calibrated.probability(mean_score(cells, calibrated.learners))
     walking = cells.walking.to_numpy()
     starts = cells.starts.to_numpy()
     truth = cells.truth.to_numpy()
-    groups = [np.flatnonzero(cells.group == group) for group in patients.group.unique()]
+    groups = [np.flatnonzero(cells.group == group) for group in cells.group[cells.patient].unique()]
     daily = np.flatnonzero(~cells.patient)
+
+    cost = settings.offline_daily_life_cost if mode == "offline" else settings.daily_life_cost
 
     def merit(decision: Decision) -> float:
         frozen = decision.frozen(probability, walking, mode, starts)
-        return _merit(frozen, truth, groups, daily, settings.daily_life_cost)
+        return _merit(frozen, truth, groups, daily, cost)
 
     options = []
     for gate_s in gates or settings.gates_s:
-        for threshold in THRESHOLDS:
+        for threshold in thresholds:
             options.append(replace(calibrated, gate_s=gate_s, threshold=float(threshold)))
     return max(options, key=merit)
 

@@ -1,10 +1,11 @@
 """Scoring the detector's cells, cohort by cohort."""
 
+import numpy as np
 import pandas as pd
 
 from gaitbook.detector.episodes import CELL_S
-from gaitbook.evaluation.clinical import clinical
-from gaitbook.evaluation.metrics import per_person, score
+from gaitbook.evaluation.clinical import clinical, freezes_caught
+from gaitbook.evaluation.metrics import per_person, person_weights, ratio, score, with_intervals
 from gaitbook.evaluation.people import mean_over_people
 from gaitbook.evaluation.scoreboard import Scoreboard
 from gaitbook.signals.live import REACH_S
@@ -31,11 +32,33 @@ def cohort_scores(cells: pd.DataFrame, model: str, protocol: str, simulated: boo
     boards = []
     for cohort, own in cells.groupby("cohort", observed=True):
         grid = as_grid(own, model, protocol)
-        each = per_person(grid).auroc.to_frame("auroc_per_person")
-        scores = pd.concat([score(grid), mean_over_people(each, model, protocol), clinical(grid, shortest_s)])
+        scores = pd.concat([score(grid), clinical(grid, shortest_s)])
+        if own.patient.any():
+            each = per_person(grid).auroc.to_frame("auroc_per_person")
+            scores = pd.concat([scores, mean_over_people(each, model, protocol)])
+        else:
+            scores = scores[scores.metric.isin(_DAILY_LIFE)]
         if not streaming:
             scores = scores[scores.metric != "median_delay_s"]
-        if not own.patient.any():
-            scores = scores[scores.metric.isin(_DAILY_LIFE)]
+        boards.append(Scoreboard.of(scores, "detector", str(cohort), simulated))
+    return Scoreboard.join(boards)
+
+
+def freezes_kept(general: pd.DataFrame, daily: pd.DataFrame, simulated: bool) -> Scoreboard:
+    """Of the labelled freezes that the task `general` finds, the share that `daily` finds too.
+
+    Both are the same cells with their own `predicted`. There is a row for each `cohort`, and one for `all_patients`.
+    """
+    patients = general[general.patient].assign(daily=daily.predicted)
+    boards = []
+    for cohort, cells in [*patients.groupby("cohort", observed=True), ("all_patients", patients)]:
+        counts = []
+        for _, own in cells.groupby("person", observed=True):
+            found = freezes_caught(own.truth.to_numpy(), own.predicted.to_numpy())
+            kept = found & freezes_caught(own.truth.to_numpy(), own.daily.to_numpy())
+            counts.append((kept.sum(), found.sum()))
+        kept_sums, found_sums = (person_weights(len(counts)) @ np.array(counts)).T
+        scores = with_intervals({"freezes_kept": ratio(kept_sums, found_sums)}, len(counts))
+        scores = scores.assign(model="shipped_daily", protocol="person")
         boards.append(Scoreboard.of(scores, "detector", str(cohort), simulated))
     return Scoreboard.join(boards)

@@ -30,13 +30,28 @@ class TemporalNetwork(Strict):
 
 
 class Deciding(Strict):
-    """The fixed parts of a `Decision`, the gates to try, and the cost in F1 of calling all of daily life frozen."""
+    """The fixed parts of a `Decision`, the gates to try, and the cost in F1 of calling all of daily life frozen.
+
+    The task `daily` tries `daily_gates_s`, and keeps the share `daily_keeps` of the freezes that `general` finds.
+    """
 
     release: Share
     shortest_s: float = Field(ge=0)
     merge_s: float = Field(ge=0)
     gates_s: list[Annotated[float, Field(ge=0, le=60)] | None] = Field(min_length=1)
     daily_life_cost: float = Field(ge=0)
+    offline_daily_life_cost: float = Field(default=5, ge=0)
+    walk_s: float = Field(default=3, ge=0)
+    daily_gates_s: list[Annotated[float, Field(gt=0, le=60)]] = Field(default=[3, 5, 10, 30], min_length=1)
+    daily_keeps: Share = 0.87
+
+
+class Adapting(Strict):
+    """The test of `gaitbook adapt`: the numbers of labelled `patients`, the `minutes` of each, and random `draws`."""
+
+    patients: list[Count] = Field(default=[1, 3, 5, 10], min_length=1)
+    minutes: Positive = 6
+    draws: Count = 30
 
 
 class Detector(Strict):
@@ -45,9 +60,14 @@ class Detector(Strict):
     altered_copies: int = Field(ge=0)
     folds: int = Field(ge=3)
     daily_life_share: float = Field(ge=0, lt=1)
+    offline_daily_life_share: float = Field(default=0.22, ge=0, lt=1)
     trees: Trees
     network: TemporalNetwork
     activity: Trees
     decision: Deciding
-    ingredients: Trees
+    ingredients: Trees | None = None
+    """Read only by earlier releases' notebooks."""
     personal_minutes: list[Positive]
+    shipped_seeds: Count = 4
+    ingredient_seeds: Count = 3
+    adapting: Adapting = Adapting()

@@ -1,0 +1,54 @@
+"""A labelled recording as a table of half seconds, as the shipped detector sees them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from gaitbook.analysis.analyze import stretches, task_of
+from gaitbook.detector.context import KEY
+from gaitbook.detector.episodes import CELL_S
+from gaitbook.detector.model import Setting, is_walking, shipped
+from gaitbook.errors import GaitbookError
+from gaitbook.evaluation.grid import frozen_cells
+from gaitbook.recording import Recording
+
+
+def labelled_cells(recording: Recording, task: str | None = None, features: Sequence[str] = KEY) -> pd.DataFrame:
+    """A row for each half second of a labelled recording, as the shipped detector sees it.
+
+    It has `person`, `recording`, `worn_at`, `task`, `segment`, `start_s`, `starts`, `truth`, the probability as
+    `score`, `walking`, `predicted`, and the detector's inputs that `features` names.
+    """
+    task = task_of(recording, task)
+    tables = []
+    for stretch in stretches(recording, shipped(), Setting(task, features=features)):
+        segment = recording.segments[stretch.segment]
+        assert segment.frozen is not None
+        skipped = max(0, round((stretch.start_s - segment.start_s) * recording.sampling_rate_hz))
+        truth = frozen_cells(segment.frozen[skipped:], recording.sampling_rate_hz)
+        table = pd.DataFrame(stretch.cells.features, columns=list(features))
+        table["segment"] = stretch.segment
+        table["score"] = stretch.cells.probability
+        table["walking"] = is_walking(stretch.cells.activity)
+        table["starts"] = table.index == 0
+        table["start_s"] = stretch.start_s + CELL_S * table.index
+        # Resampling can leave the labels and the detector one cell apart.
+        cells = min(len(table), len(truth))
+        tables.append(table[:cells].assign(truth=truth[:cells]))
+    if not tables:
+        raise GaitbookError(f"{recording.name} is shorter than half a second.")
+    whose = {"person": recording.person, "recording": recording.name, "worn_at": recording.site, "task": task}
+    return called(pd.concat(tables, ignore_index=True).assign(**whose))
+
+
+def called(cells: pd.DataFrame) -> pd.DataFrame:
+    """The cells with `predicted`, by the shipped detector's decision on their `score`."""
+    predicted = np.zeros(len(cells), bool)
+    for (task, site), rows in cells.groupby([cells.task, cells.worn_at.fillna("")]).indices.items():
+        own = cells[["score", "walking", "starts"]].iloc[rows]
+        decision = shipped().decision("offline", task, site)
+        predicted[rows] = decision.frozen(
+            own.score.to_numpy(), own.walking.to_numpy(), "offline", own.starts.to_numpy()
+        )
+    return cells.assign(predicted=predicted)

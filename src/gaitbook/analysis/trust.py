@@ -1,0 +1,79 @@
+"""How far a result can be trusted: the detector's tested figures for its case, and what its user should know."""
+
+from gaitbook.analysis.summary import DetectorUsed, Tested
+from gaitbook.detector.model import Detector, Setting
+from gaitbook.detector.personal import Calibration
+from gaitbook.recording import Recording
+
+LONG_S = 2 * 3600
+"""A laboratory's test is shorter than this."""
+_TESTED_ON = {
+    "ankle": ["daphnet-ankle", "saopaulo"],
+    "thigh": ["daphnet-thigh"],
+    "pocket": ["daphnet-thigh"],
+    "trunk": ["tdcsfog", "daphnet-trunk"],
+}
+_EVERY_TEST = ["daphnet-ankle", "daphnet-thigh", "daphnet-trunk", "tdcsfog", "saopaulo"]
+_TURNING_LABORATORY = "saopaulo"
+
+
+def _tested(detector: Detector, task: str, site: str | None) -> Tested:
+    """The detector's cross-validated figures for this task, at the nearest site that has any."""
+    cohorts = _TESTED_ON.get(site or "", _EVERY_TEST)
+    models = {"person": "shipped", "unseen_cohort": "shipped"}
+    if task == "daily":
+        models = {"person": "shipped_daily", "unseen_cohort": "shipped_daily"}
+    if task == "turning":
+        # Without its one laboratory there is no head for turning, and only the base can be tested there.
+        cohorts = [_TURNING_LABORATORY]
+        models["person"] = "shipped_turning"
+    found: Tested = {}
+    for key, value in detector.card["figures"].items():
+        cohort, model, protocol, metric = key.split()
+        if cohort in cohorts and model == models.get(protocol):
+            found.setdefault(cohort, {}).setdefault(protocol, {})[metric] = value
+    return found
+
+
+def detector_used(detector: Detector, setting: Setting, site: str | None) -> DetectorUsed:
+    """What a summary says of the detector."""
+    calibration = setting.calibration
+    return {
+        "name": detector.name,
+        "threshold": detector.decision("offline", setting.task, site).threshold,
+        "personalised": calibration is not None,
+        "tested": _tested(detector, setting.task, site),
+        "calibration": calibration.model_dump(include={"people", "labelled_s", "check"}) if calibration else None,
+    }
+
+
+def _calibration_warnings(calibration: Calibration, detector: Detector, task: str, site: str | None) -> list[str]:
+    warnings = []
+    if calibration.detector != detector.name:
+        warnings.append(
+            "The calibration was made with another version of the detector. Make it again for the best fit."
+        )
+    if site and calibration.site not in (None, site):
+        warnings.append("The calibration was made for another site.")
+    # The other two tasks share their probability, so a calibration for either fits both.
+    if (task == "turning") != (calibration.task == "turning"):
+        warnings.append(f"The calibration was made for the task {calibration.task}, and not for {task}.")
+    if calibration.check and calibration.check.outcome == "worse":
+        warnings.append("The calibration made things worse in its own check. Compare with a result without it.")
+    return warnings
+
+
+def detector_warnings(detector: Detector, setting: Setting, recording: Recording, task_was_given: bool) -> list[str]:
+    """Where the task or the calibration does not suit the recording."""
+    warnings = []
+    if setting.task == "turning" and recording.site != "ankle":
+        worn = f"this sensor's site is {recording.site}" if recording.site else "this sensor's site is not given"
+        warnings.append(f"The task turning was learnt and tested at the ankle only, and {worn}.")
+    if not task_was_given and setting.task != "daily" and recording.duration_s >= LONG_S:
+        warnings.append(
+            f"This recording lasts {recording.duration_s / 3600:.1f} hours, and was taken for a laboratory's test. "
+            "For unsupervised wear, --task daily raises fewer false alarms."
+        )
+    if setting.calibration:
+        warnings += _calibration_warnings(setting.calibration, detector, setting.task, recording.site)
+    return warnings

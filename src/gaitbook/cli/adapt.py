@@ -1,0 +1,79 @@
+"""Commands that fit the detector to a user's labels: `adapt` and `personalize`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gaitbook.cli import options as flags
+from gaitbook.cli.progress import tracked
+from gaitbook.errors import GaitbookError
+
+if TYPE_CHECKING:
+    from gaitbook.readers.reading import Options
+
+Out = Annotated[Path, typer.Option(metavar="FILE", help="The calibration to write.")]
+
+
+def adapt(
+    manifest: Annotated[Path, typer.Argument(help="A CSV with file, person, site and labels for a few patients.")],
+    out: Out = Path("calibration.json"),
+    task: flags.Task = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write no page beside the calibration.")] = False,
+) -> None:
+    """Fit the detector to your laboratory, for `analyze --calibration`."""
+    from gaitbook.analysis.adaptation import adapt_to, check_new
+    from gaitbook.detector.adapting import FIGURES
+    from gaitbook.files import write_text
+    from gaitbook.readers.labels import count_labelled, read_manifest
+    from gaitbook.recording import checked_task
+    from gaitbook.reports.yours import adaptation_page
+
+    if task is not None:
+        task = checked_task(task)
+    check_new(out)
+    page = out.with_suffix(".html")
+    if page == out:
+        raise GaitbookError(f"--out names the calibration, and not its page. Give it {out.with_suffix('.json')}.")
+    if not no_report:
+        check_new(page)
+
+    labelled, unlabelled = count_labelled(manifest)
+    recordings = tracked(read_manifest(manifest, only_labelled=True), labelled, "Reading")
+    made = adapt_to(recordings, task, lambda people: tracked(people, len(people), "Leaving each patient out"))
+    html = None if no_report else adaptation_page(made)
+    made.save(out)
+    if html:
+        write_text(page, html)
+
+    print(made.scores.rename(FIGURES).to_string(float_format="{:.2f}".format, na_rep="-"))
+    print(f"\n{made.verdict}")
+    if unlabelled:
+        print(f"Lines of the manifest that name no labels were left out: {unlabelled}.")
+    for warning in made.warnings:
+        print(warning)
+    print(f"Wrote {out}, fitted on all the labels. Use it with: gaitbook analyze --calibration {out}")
+    if html:
+        print(page)
+
+
+@flags.with_reading_flags
+def personalize(
+    recording: Annotated[Path, typer.Argument(help="A recording of one patient.")],
+    labels: Annotated[Path, typer.Argument(help="A CSV with start_s and end_s of every freeze in it.")],
+    out: Out = Path("calibration.json"),
+    *,
+    options: "Options",
+    task: flags.Task = None,
+) -> None:
+    """Fit the detector to one patient, for `analyze --calibration`."""
+    from gaitbook.analysis.adaptation import check_new
+    from gaitbook.analysis.personalising import personalise
+    from gaitbook.files import write_json
+    from gaitbook.readers.labels import with_labels
+    from gaitbook.readers.reading import read_one
+
+    check_new(out)
+    made = personalise(with_labels(read_one(recording, options), labels), task)
+    write_json(out, made.calibration.model_dump())
+    print(f"{made.held_back.round(2).to_string()}\n\n{made.verdict}\nWrote {out}, fitted on all the labels.")

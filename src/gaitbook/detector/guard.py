@@ -1,0 +1,59 @@
+"""Motion that no body makes: knocks on a still sensor, and hard shaking. Offline it is never a freeze.
+
+The network learns the same from made-up signals, but one that it has not met can slip through, as can any under
+a user's calibration. These limits lie beyond nearly all labelled freezes, and the study measures what they cost.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from gaitbook.detector.episodes import CELL_S
+
+_WINDOW_S = 2
+_KNOCK_G = 1.0
+_KNOCK_RATIO = 30
+_BETWEEN_KNOCKS = 0.8
+"""A knock's peak is set against this quantile of the motion around it. A leg's own jolts last longer."""
+_VIOLENT_G = 1.3
+_SHAKE_G = 0.4
+_SHAKE_IN_LINE = 0.97
+"""The share of the motion's power that lies along one line."""
+_MARGIN_CELLS = 2
+_SAMPLES_AT_ONCE = 200_000
+
+
+def _is_handled(windows: np.ndarray) -> np.ndarray:
+    """One answer for each of the windows (cells, axes, samples) in g."""
+    from_rest_g = np.linalg.norm(windows - np.median(windows, axis=2, keepdims=True), axis=1)
+    between_g, peak_g = np.quantile(from_rest_g, [_BETWEEN_KNOCKS, 1], axis=1)
+    knocked = (peak_g > _KNOCK_G) & (peak_g > _KNOCK_RATIO * between_g)
+
+    # A sensor that is shaken to the ends of its range has its median at one of them, so here the mean is the centre.
+    motion = windows - windows.mean(axis=2, keepdims=True)
+    usual_g = np.median(np.linalg.norm(motion, axis=1), axis=1)
+    powers = np.linalg.eigvalsh(motion @ motion.transpose(0, 2, 1))
+    shaken = (usual_g > _SHAKE_G) & (powers[:, -1] > _SHAKE_IN_LINE * powers.sum(axis=1))
+    return knocked | shaken | (usual_g > _VIOLENT_G)
+
+
+def _widened(mask: np.ndarray) -> np.ndarray:
+    padded = np.pad(mask, _MARGIN_CELLS)
+    return sliding_window_view(padded, 2 * _MARGIN_CELLS + 1).sum(axis=1) > 0
+
+
+def ruled_out(g: np.ndarray, rate_hz: float, suspects: np.ndarray, first: int = 0) -> np.ndarray:
+    """Which of the `suspects` (cells,) lie in or beside such motion, in a segment (samples, 3) in g at its own rate.
+
+    The cells start with the one whose number is `first`. Only suspects are looked at, since medians are slow.
+    """
+    handled = np.zeros(len(suspects), bool)
+    size = min(len(g), round(_WINDOW_S * rate_hz))
+    windows = sliding_window_view(g, size, axis=0)
+    looked_at = np.flatnonzero(_widened(suspects))
+    at_once = max(1, _SAMPLES_AT_ONCE // size)
+    for at in range(0, len(looked_at), at_once):
+        cells = looked_at[at : at + at_once]
+        middles_s = (first + cells + 0.5) * CELL_S
+        starts = np.round(middles_s * rate_hz - size / 2).astype(int).clip(0, len(windows) - 1)
+        handled[cells] = _is_handled(np.ascontiguousarray(windows[starts], np.float32))
+    return _widened(handled) & suspects

@@ -1,0 +1,73 @@
+"""The offline mode's decision for each task and site, chosen on held-out scores of training people."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gaitbook.detector.episodes import Decision
+from gaitbook.detector.model import decision_name
+from gaitbook.detector.training.decide import THRESHOLDS, apply, choose, mean_score, with_best_threshold
+from gaitbook.detector.training.recipe import TURNING_COHORT
+from gaitbook.evaluation.clinical import freezes_caught
+
+_DAILY_THRESHOLDS = np.round(np.arange(0.2, 0.81, 0.025), 3)
+_LEG = ["ankle", "thigh", "pocket"]
+
+
+def apply_task(decisions: dict[str, Decision], cells: pd.DataFrame, task: str, with_site: bool = True) -> pd.DataFrame:
+    """Cells such as `choose` takes, with `score` and `predicted` under the decision for a task at each one's site."""
+    parts = []
+    for site, own in cells.groupby("worn_at", observed=True):
+        name = decision_name(task, str(site) if with_site else None)
+        parts.append(apply(decisions.get(name, decisions["offline"]), own, "offline"))
+    return pd.concat(parts).loc[cells.index]
+
+
+def _daily(general: dict[str, Decision], cells: pd.DataFrame, settings: Any) -> Decision:
+    """The gate and threshold that call the least of daily life frozen, and still keep enough of the freezes."""
+    base = general["offline"]
+    probability = base.probability(mean_score(cells, base.learners))
+    walking = cells.walking.to_numpy()
+    starts = cells.starts.to_numpy()
+    truth = cells.truth.to_numpy()
+    healthy = ~cells.patient.to_numpy()
+    found = freezes_caught(truth, apply_task(general, cells, "general").predicted.to_numpy())
+
+    def merit(decision: Decision) -> tuple[float, float, float]:
+        frozen = decision.frozen(probability, walking, "offline", starts)
+        kept = (freezes_caught(truth, frozen) & found).sum() / max(1, found.sum())
+        return min(kept, settings.daily_keeps), -frozen[healthy].sum(), kept
+
+    options = []
+    for gate_s in settings.daily_gates_s:
+        for threshold in _DAILY_THRESHOLDS[base.threshold <= _DAILY_THRESHOLDS]:
+            options.append(replace(base, gate_s=gate_s, threshold=float(threshold)))
+    return max(options, key=merit)
+
+
+def choose_tasks(cells: pd.DataFrame, settings: Any) -> dict[str, Decision]:
+    """Each decision by its `decision_name`, from cells such as `choose` takes. They must not be those it is scored on.
+
+    `leg`, `pocket` and `turning` are missing where no patient here can speak for them.
+    """
+    # In a laboratory's test a freeze may fill the whole trial, so no gate is offered.
+    base = choose(cells, "offline", settings, gates=[None])
+    decisions = {"offline": base}
+
+    leg = cells[cells.worn_at.isin(_LEG)]
+    if leg.truth.any():
+        decisions["leg"] = with_best_threshold(base, leg, "offline", settings, gates=[None])
+    # No patient wore a sensor in a pocket, and the thigh is the nearest.
+    pocket = cells[(cells.worn_at == "pocket") | (cells.patient & (cells.worn_at == "thigh"))]
+    if pocket.truth.any():
+        # WISDM's runs are of one activity each, which flatters a gate, so it may not buy a lower threshold.
+        thresholds = THRESHOLDS[decisions["leg"].threshold <= THRESHOLDS]
+        decisions["pocket"] = with_best_threshold(base, pocket, "offline", settings, thresholds=thresholds)
+
+    decisions["daily"] = _daily(decisions, cells, settings)
+    turning = cells[(cells.group == TURNING_COHORT) | (~cells.patient & cells.worn_at.isin(_LEG))]
+    if turning.truth.any():
+        decisions["turning"] = choose(turning, "offline", settings, "turning", gates=[None])
+    return decisions
