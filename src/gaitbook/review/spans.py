@@ -1,0 +1,57 @@
+"""Stretches of time, as arrays of shape (spans, 2) with each one's start and end in seconds."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def merged(spans: ArrayLike) -> np.ndarray:
+    """The same time, in order, with spans that touch or overlap made one."""
+    joined: list[list[float]] = []
+    for start_s, end_s in sorted(np.reshape(spans, (-1, 2)).tolist()):
+        if joined and start_s <= joined[-1][1]:
+            joined[-1][1] = max(joined[-1][1], end_s)
+        elif end_s > start_s:
+            joined.append([start_s, end_s])
+    return np.array(joined, float).reshape(-1, 2)
+
+
+def _holds(spans: np.ndarray, moments_s: np.ndarray) -> np.ndarray:
+    edges_before = np.searchsorted(merged(spans).ravel(), moments_s)
+    return edges_before % 2 == 1
+
+
+def _pieces(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The time cut at every edge of both, so that each piece is wholly in or out of either."""
+    edges = np.union1d(first, second)
+    return np.column_stack([edges[:-1], edges[1:]])
+
+
+def within(spans: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """The time that is in both."""
+    pieces = _pieces(spans, kept)
+    middles_s = pieces.mean(axis=1)
+    return merged(pieces[_holds(spans, middles_s) & _holds(kept, middles_s)])
+
+
+def without(spans: np.ndarray, removed: np.ndarray) -> np.ndarray:
+    """The time of `spans` that is not in `removed`."""
+    pieces = _pieces(spans, removed)
+    middles_s = pieces.mean(axis=1)
+    return merged(pieces[_holds(spans, middles_s) & ~_holds(removed, middles_s)])
+
+
+def length_s(spans: np.ndarray) -> float:
+    """Their time in all, with overlaps counted once."""
+    return float(np.diff(merged(spans)).sum())
+
+
+def seconds_in(clips: np.ndarray, spans: np.ndarray) -> np.ndarray:
+    """For each of the clips, how much of it the spans cover."""
+    spans = merged(spans)
+    if not len(spans):
+        return np.zeros(len(clips))
+    lengths_s = spans[:, 1] - spans[:, 0]
+    at_ends_s = np.cumsum(lengths_s)
+    covered_so_far_s = np.column_stack([at_ends_s - lengths_s, at_ends_s])
+    at_edges_s = np.interp(clips, spans.ravel(), covered_so_far_s.ravel())
+    return at_edges_s[:, 1] - at_edges_s[:, 0]
