@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from gaitbook.analysis.analyze import reading_warnings
-from gaitbook.analysis.labelled import called, labelled_cells
+from gaitbook.analysis.labelled import called, every_cell, only_scored_cells
 from gaitbook.detector import adapting, context
 from gaitbook.detector.episodes import CELL_S
 from gaitbook.detector.model import shipped
@@ -80,7 +80,7 @@ def _check_labels(cells: pd.DataFrame) -> None:
     # For one person, the lack of freezes is told by their count.
     if cells.person.nunique() > 1 and not cells.truth.any():
         raise GaitbookError("The labels hold no freeze at all, so there is nothing to learn. Add patients who freeze.")
-    if cells.truth.all():
+    if cells.truth[cells.scored].all():
         raise GaitbookError("The labels call all the time frozen. Add recordings with some walking or turning.")
     if cells.task.nunique() > 1:
         tasks = " and ".join(cells.task.unique())
@@ -99,7 +99,7 @@ def adapt_to(
     tables = []
     warnings = []
     for recording in recordings:
-        tables.append(labelled_cells(recording, task, inputs))
+        tables.append(every_cell(recording, task, inputs))
         warnings += [f"{recording.name}: {warning}" for warning in reading_warnings(recording)]
     cells = pd.concat(tables, ignore_index=True)
     cells["person"] = cells.person.fillna("")
@@ -118,7 +118,13 @@ def adapt_to(
         "check": adapting.check(cells, before, after, personal),
     }
     calibration = fit(cells).model_copy(update=about)
-    checked = before[_KEPT].assign(score_after=after.score, predicted_after=after.predicted)
+    both = only_scored_cells(before.assign(score_after=after.score, predicted_after=after.predicted))
+    checked = both[[*_KEPT, "score_after", "predicted_after"]]
+    if not cells.scored.all():
+        warnings.append(
+            f"Only {cells.scored.mean():.0%} of the time was scored, and the figures are of that time. "
+            "A sampled review favours clips that the detector doubts, so they may be lower than on whole recordings."
+        )
     return Adaptation(calibration, checked, tuple(warnings))
 
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from gaitbook import spool
 from gaitbook.analysis.result import FORMAT_VERSION, Result
 from gaitbook.analysis.summary import Inferred, Summary
 from gaitbook.analysis.trust import detector_used, detector_warnings
@@ -58,6 +59,7 @@ class _Tables(NamedTuple):
     episodes: pd.DataFrame
     bouts: pd.DataFrame
     signal: pd.DataFrame
+    trace_mg: np.ndarray
 
 
 def task_of(recording: Recording, task: str | None = None, calibration: Calibration | None = None) -> str:
@@ -132,6 +134,15 @@ def _signal_around_freezes(start_s: float, samples: np.ndarray, frozen: np.ndarr
     return signal
 
 
+def _trace_mg(samples: np.ndarray) -> np.ndarray:
+    limits = np.iinfo(np.int16)
+    trace_mg = np.empty(samples.shape, np.int16)
+    for first in range(0, len(samples), spool.BLOCK):
+        block = slice(first, first + spool.BLOCK)
+        trace_mg[block] = (1000 * samples[block]).round().clip(limits.min, limits.max)
+    return trace_mg.reshape(-1, CELL, 3)
+
+
 def _tables(stretch: Stretch, decision: Decision, site: str | None, height_m: float | None) -> _Tables:
     timeline = _timeline(stretch, decision)
     frozen = timeline.frozen.to_numpy(bool)
@@ -139,7 +150,8 @@ def _tables(stretch: Stretch, decision: Decision, site: str | None, height_m: fl
     samples = stretch.samples[: len(frozen) * CELL]
     bouts = walking_bouts(samples, site, height_m, usable=np.repeat(~frozen, CELL))
     bouts[["start_s", "end_s"]] += stretch.start_s
-    return _Tables(timeline, episodes, bouts, _signal_around_freezes(stretch.start_s, samples, frozen))
+    signal = _signal_around_freezes(stretch.start_s, samples, frozen)
+    return _Tables(timeline, episodes, bouts, signal, _trace_mg(samples))
 
 
 def _rounded(value: Any) -> float | None:
@@ -257,6 +269,7 @@ def analyze(
         episodes=pd.concat([part.episodes for part in parts], ignore_index=True),
         bouts=pd.concat([part.bouts for part in parts], ignore_index=True),
         signal=pd.concat([part.signal for part in parts], ignore_index=True),
+        trace_mg=parts[0].trace_mg if len(parts) == 1 else np.concatenate([part.trace_mg for part in parts]),
     )
     summary = _summary(recording, tables, sensor_height_m, setting)
     task_was_given = task is not None or "freeze_task" in recording.info
@@ -267,4 +280,5 @@ def analyze(
         episodes=tables.episodes,
         bouts=tables.bouts.round(_DIGITS).astype({"steps": int}),
         signal=tables.signal,
+        trace_mg=tables.trace_mg,
     )

@@ -1,10 +1,13 @@
 """Many recordings into one folder of results: naming them, skipping what is done, and the table of all."""
 
+import codecs
 import hashlib
+import os
 import re
 import shutil
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from dataclasses import asdict, dataclass, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -12,13 +15,17 @@ from typing import Any
 import pandas as pd
 
 from gaitbook.analysis.analyze import analyze
-from gaitbook.analysis.result import is_result, save_result, write_csv
+from gaitbook.analysis.result import TRACE, Result, is_result, save_result, write_csv
+from gaitbook.analysis.reviewed import REVIEW_COLUMNS, review_columns, with_review
 from gaitbook.analysis.summary import SourceFile, Summary
 from gaitbook.detector.model import shipped
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, whole_folder
 from gaitbook.readers.containers import Found, blamed_on
 from gaitbook.readers.reading import Options, read_found
+from gaitbook.review.findings import worn_spans
+from gaitbook.review.stored import FOLDER as REVIEW_FOLDER
+from gaitbook.review.stored import locked
 
 TABLE = "recordings.csv"
 _LONGEST_NAME_BYTES = 200
@@ -49,6 +56,8 @@ class Job:
     report: Callable[[Path], None] | None = None
     """Adds the report to a folder of results."""
     task: str | None = None
+    from_folder: str = ""
+    """The way from `folder` to the file, as `way_to` gives it."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +70,7 @@ class Outcome:
     error: str | None = None
 
 
-def _stored(folder: Path) -> Summary | None:
+def stored_summary(folder: Path) -> Summary | None:
     """The summary in a folder that `gaitbook analyze` wrote, and None for any other."""
     try:
         if not is_result(folder):
@@ -78,7 +87,17 @@ def place_of(found: Found) -> str:
     return hashlib.sha256(bytes(Path(found.label).resolve())).hexdigest()[:16]
 
 
-def _content(path: Path) -> str:
+def way_to(path: Path, folder: Path) -> str:
+    """A path as seen from a folder, so that the two can be moved together."""
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:
+        # On Windows, no such way leads to another drive.
+        return path.resolve().as_posix()
+
+
+def content_of(path: Path) -> str:
+    """The SHA-256 that stands for a file, or for an app's folder of them."""
     digest = hashlib.sha256()
     for file in sorted(path.glob("*.csv")) if path.is_dir() else [path]:
         with file.open("rb") as stream:
@@ -88,7 +107,7 @@ def _content(path: Path) -> str:
 
 def _is_moved_copy(found: Found, stored: Summary | None) -> bool:
     try:
-        return stored is not None and not found.error and stored["source"]["sha256"] == _content(found.path)
+        return stored is not None and not found.error and stored["source"]["sha256"] == content_of(found.path)
     except OSError:
         return False
 
@@ -103,7 +122,7 @@ def _as_folder_name(name: str) -> str:
 def folders_for(found: list[Found], out: Path) -> list[Path]:
     """A folder for each: the one it had before, or else the first free of `name`, `name_2`, and so on."""
     existing = {entry.name.casefold(): entry for entry in out.iterdir()} if out.is_dir() else {}
-    stored = {name: _stored(entry) for name, entry in existing.items()}
+    stored = {name: stored_summary(entry) for name, entry in existing.items()}
     earlier = {summary["source"]["place"]: existing[name] for name, summary in stored.items() if summary}
     kept = [earlier.get(place_of(one)) for one in found]
     taken = {folder.name.casefold() for folder in kept if folder} | {TABLE}
@@ -123,17 +142,47 @@ def folders_for(found: list[Found], out: Path) -> list[Path]:
     return [folder or first_free(one) for one, folder in zip(found, kept, strict=True)]
 
 
+def job_for(found: Found, folder: Path, options: Options) -> Job:
+    """The job of analysing a recording into a folder, with the default settings and no report."""
+    anywhere = replace(found, path=found.path.absolute())
+    return Job(anywhere, place_of(found), folder.absolute(), options, from_folder=way_to(Path(found.label), folder))
+
+
 def _settings(job: Job) -> str:
     """Changes when anything but the file would change the result."""
     parts = [
         asdict(job.options),
         job.sensor_height_m,
         job.task,
-        job.calibration and _content(job.calibration),
+        job.calibration and content_of(job.calibration),
         shipped().name,
         metadata.version("gaitbook"),
     ]
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def read_with(options: Options) -> dict[str, Any]:
+    """What a user said about how to read a file, by the names of a manifest's columns."""
+    said = asdict(options)
+    del said["site"], said["start_time"]
+    said["columns"] = ",".join(options.columns or ())
+    return {name: value for name, value in said.items() if value}
+
+
+def _write(job: Job, result: Result) -> None:
+    folder = job.folder
+    is_reviewed = (folder / REVIEW_FOLDER).is_dir()
+    # A rater may be at work, and what they saved between the copy and the swap would be lost.
+    with locked(folder) if is_reviewed else nullcontext(), whole_folder(folder) as draft:
+        # Whatever the user has put in the folder, or changed in its notebook, stays.
+        if folder.exists():
+            shutil.copytree(folder, draft, dirs_exist_ok=True, symlinks=True)
+            (draft / "report.html").unlink(missing_ok=True)
+        if is_reviewed:
+            result.summary.update(with_review(result.summary, folder, worn_spans(result.timeline)))
+        save_result(result, draft)
+        if job.report:
+            job.report(draft)
 
 
 def _run(job: Job) -> Outcome:
@@ -145,11 +194,13 @@ def _run(job: Job) -> Outcome:
         source: SourceFile = {
             "file": Path(found.label).name,
             "place": job.place,
-            "sha256": _content(found.path),
+            "sha256": content_of(found.path),
             "settings": _settings(job),
+            "path": job.from_folder,
+            "read_with": read_with(job.options),
         }
-    stored = _stored(folder)
-    needed = ["episodes.csv", "bouts.csv", "signal.parquet", "episodes_elan.txt"]
+    stored = stored_summary(folder)
+    needed = ["episodes.csv", "bouts.csv", "signal.parquet", "episodes_elan.txt", TRACE]
     if job.report:
         needed.append("report.html")
     if stored and stored["source"] == source and all((folder / name).exists() for name in needed):
@@ -157,14 +208,7 @@ def _run(job: Job) -> Outcome:
     recording = read_found(found, job.options)
     result = analyze(recording, sensor_height_m=job.sensor_height_m, calibration=job.calibration, task=job.task)
     result.summary["source"] = source
-    with whole_folder(folder) as draft:
-        # Whatever the user has put in the folder, or changed in its notebook, stays.
-        if folder.exists():
-            shutil.copytree(folder, draft, dirs_exist_ok=True, symlinks=True)
-            (draft / "report.html").unlink(missing_ok=True)
-        save_result(result, draft)
-        if job.report:
-            job.report(draft)
+    _write(job, result)
     return Outcome(job, result.summary)
 
 
@@ -191,20 +235,42 @@ def out_of_memory(job: Job) -> Outcome:
     return Outcome(job, error=f"{job.found.label}: its process died or ran out of memory. Split it by day.")
 
 
-def write_table(out: Path, outcomes: list[Outcome]) -> None:
-    """A row for each result in the folder, from this run or an earlier one, and for each failure of this run."""
+def check_out(out: Path) -> None:
+    """Refuse a place for results in which something of the user's would be overwritten."""
+    table = out / TABLE
+    if out.exists() and not out.is_dir():
+        raise GaitbookError(f"{out} is a file. Give --out a folder.")
+    # A spreadsheet that saved our table again has put a byte-order mark in front.
+    if table.exists() and not table.read_bytes().removeprefix(codecs.BOM_UTF8).startswith(b"folder"):
+        raise GaitbookError(f"{table} is not gaitbook's, and would be overwritten. Give --out another folder.")
+
+
+def earlier_failures(out: Path) -> list[dict[str, Any]]:
+    """The rows of the folder's table that name a file which could not be analysed."""
+    try:
+        table = pd.read_csv(out / TABLE, usecols=["file", "error"], dtype=str)
+    except (OSError, ValueError):
+        return []
+    return table.dropna(subset="error").to_dict("records")
+
+
+def write_table(out: Path, outcomes: list[Outcome], kept: Sequence[dict[str, Any]] = ()) -> None:
+    """A row for each result in the folder, from this run or an earlier one, and for each failure of this run.
+
+    The rows in `kept` are added as they are.
+    """
     failed = {outcome.job.folder.name: outcome for outcome in outcomes if outcome.error}
     rows = []
     for folder in sorted(out.glob("[!.]*")):
-        summary = None if folder.name in failed else _stored(folder)
+        summary = None if folder.name in failed else stored_summary(folder)
         if summary:
             row = {column: summary.get(column) for column in _COLUMNS}
             row["task"] = summary.get("task", "general")
             row["folder"] = folder.name
             row["file"] = summary["source"]["file"]
             row["warnings"] = " ".join(summary["warnings"])
-            rows.append(row)
+            rows.append(row | review_columns(summary))
     for outcome in failed.values():
         rows.append({"file": Path(outcome.job.found.label).name, "error": outcome.error})
-    columns = ["folder", "file", *_COLUMNS, "warnings", "error", "task"]
-    write_csv(out / TABLE, pd.DataFrame(rows, columns=columns, dtype=object))
+    columns = ["folder", "file", *_COLUMNS, "warnings", "error", "task", *REVIEW_COLUMNS]
+    write_csv(out / TABLE, pd.DataFrame([*rows, *kept], columns=columns, dtype=object))

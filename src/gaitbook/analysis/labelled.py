@@ -15,11 +15,25 @@ from gaitbook.recording import Recording
 
 
 def labelled_cells(recording: Recording, task: str | None = None, features: Sequence[str] = KEY) -> pd.DataFrame:
-    """A row for each half second of a labelled recording, as the shipped detector sees it.
+    """A row for each scored half second of a labelled recording, as the shipped detector sees it.
 
     It has `person`, `recording`, `worn_at`, `task`, `segment`, `start_s`, `starts`, `truth`, the probability as
     `score`, `walking`, `predicted`, and the detector's inputs that `features` names.
     """
+    return only_scored_cells(every_cell(recording, task, features))
+
+
+def only_scored_cells(cells: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `every_cell` that were scored. Each stretch of them is a `segment`, so that no freeze spans two."""
+    if cells.scored.all():
+        return cells.drop(columns="scored")
+    starts = cells.starts | ~cells.scored.shift(fill_value=False)
+    kept = cells.assign(starts=starts)[cells.scored].drop(columns="scored").reset_index(drop=True)
+    return kept.assign(segment=kept.starts.cumsum() - 1)
+
+
+def every_cell(recording: Recording, task: str | None = None, features: Sequence[str] = KEY) -> pd.DataFrame:
+    """Like `labelled_cells`, but with the unscored half seconds too, and the column `scored` to tell them by."""
     task = task_of(recording, task)
     tables = []
     for stretch in stretches(recording, shipped(), Setting(task, features=features)):
@@ -27,6 +41,9 @@ def labelled_cells(recording: Recording, task: str | None = None, features: Sequ
         assert segment.frozen is not None
         skipped = max(0, round((stretch.start_s - segment.start_s) * recording.sampling_rate_hz))
         truth = frozen_cells(segment.frozen[skipped:], recording.sampling_rate_hz)
+        scored = np.ones(len(truth), bool)
+        if segment.scored is not None:
+            scored = frozen_cells(segment.scored[skipped:], recording.sampling_rate_hz)
         table = pd.DataFrame(stretch.cells.features, columns=list(features))
         table["segment"] = stretch.segment
         table["score"] = stretch.cells.probability
@@ -35,7 +52,7 @@ def labelled_cells(recording: Recording, task: str | None = None, features: Sequ
         table["start_s"] = stretch.start_s + CELL_S * table.index
         # Resampling can leave the labels and the detector one cell apart.
         cells = min(len(table), len(truth))
-        tables.append(table[:cells].assign(truth=truth[:cells]))
+        tables.append(table[:cells].assign(truth=truth[:cells] & scored[:cells], scored=scored[:cells]))
     if not tables:
         raise GaitbookError(f"{recording.name} is shorter than half a second.")
     whose = {"person": recording.person, "recording": recording.name, "worn_at": recording.site, "task": task}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from gaitbook.analysis.drawing import overview
@@ -13,6 +14,7 @@ from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, write_json, write_text
 
 FORMAT_VERSION = 1
+TRACE = "trace.npy"
 _ROWS_AT_ONCE = 100_000
 
 
@@ -46,6 +48,8 @@ class Result:
     """A row for each bout of walking."""
     signal: pd.DataFrame = field(repr=False)
     """Acceleration at 20 Hz around each freeze."""
+    trace_mg: np.ndarray | None = field(default=None, repr=False)
+    """All the acceleration at 20 Hz in whole mg, with shape (rows of the timeline, 10, 3). Earlier results lack it."""
 
     def _repr_html_(self) -> str:
         return overview(self)
@@ -67,6 +71,8 @@ def save_result(result: Result, folder: Path) -> None:
     result.episodes.to_csv(folder / "episodes.csv", index=False, lineterminator="\n")
     result.bouts.to_csv(folder / "bouts.csv", index=False, lineterminator="\n")
     result.signal.to_parquet(folder / "signal.parquet", use_dictionary=False)
+    if result.trace_mg is not None:
+        np.save(folder / TRACE, result.trace_mg)
     lines = ["Tier\tBegin Time\tEnd Time\tAnnotation\n"]
     for number, episode in enumerate(result.episodes.itertuples(), 1):
         lines.append(f"gaitbook\t{episode.start_s:.3f}\t{episode.end_s:.3f}\tfreeze {number}\n")
@@ -86,8 +92,9 @@ def load_result(folder: Path) -> Result:
             episodes=pd.read_csv(folder / "episodes.csv").astype(float),
             bouts=pd.read_csv(folder / "bouts.csv").astype(float),
             signal=pd.read_parquet(folder / "signal.parquet"),
+            trace_mg=np.load(folder / TRACE) if (folder / TRACE).exists() else None,
         )
-    except (OSError, ValueError, KeyError, TypeError) as error:
+    except (OSError, EOFError, ValueError, KeyError, TypeError) as error:
         raise GaitbookError(
             f"{folder} is not a whole result ({error}). Run `gaitbook analyze` on its recording again."
         ) from None

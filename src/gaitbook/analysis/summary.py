@@ -2,6 +2,8 @@
 
 from typing import Any, NotRequired, TypedDict
 
+from gaitbook.review.findings import ReviewSummary
+
 Tested = dict[str, dict[str, dict[str, float]]]
 """Cross-validated figures, by cohort, then protocol, then metric."""
 
@@ -33,6 +35,10 @@ class SourceFile(TypedDict):
     place: str
     sha256: str
     settings: str
+    path: NotRequired[str]
+    """From the result's folder to the file, for the manifest that a review writes."""
+    read_with: NotRequired[dict[str, Any]]
+    """What the user said about the file, by the names of a manifest's columns."""
 
 
 class Summary(TypedDict):
@@ -83,3 +89,5 @@ class Summary(TypedDict):
     gaitbook_version: str
     source: NotRequired[SourceFile]
     """Only in a folder that the command wrote."""
+    review: NotRequired[ReviewSummary]
+    """Only in a folder that `gaitbook review` has opened."""

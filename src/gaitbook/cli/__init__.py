@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from gaitbook.cli import adapt, analyze, devices, person, pipeline
+from gaitbook.cli import adapt, analyze, devices, person, pipeline, review
 from gaitbook.errors import GaitbookError
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ for command in (
     analyze.example,
     person.diary,
     person.compare,
+    review.review,
     adapt.adapt,
     adapt.personalize,
     devices.serve,

@@ -1,6 +1,5 @@
 """`gaitbook analyze` and `gaitbook example`."""
 
-import codecs
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -15,14 +14,6 @@ if TYPE_CHECKING:
     from gaitbook.analysis.batch import Outcome
     from gaitbook.readers.containers import Found
     from gaitbook.readers.reading import Options
-
-
-def _check_out(out: Path, table: Path) -> None:
-    if out.exists() and not out.is_dir():
-        raise GaitbookError(f"{out} is a file. Give --out a folder.")
-    # A spreadsheet that saved our table again has put a byte-order mark in front.
-    if table.exists() and not table.read_bytes().removeprefix(codecs.BOM_UTF8).startswith(b"folder"):
-        raise GaitbookError(f"{table} is not gaitbook's, and would be overwritten. Give --out another folder.")
 
 
 def _nearest_folder(path: Path) -> Path:
@@ -43,6 +34,8 @@ def _each_once(paths: list[Path], scratch: Path, table: Path) -> list["Found"]:
 
 def _print_result(outcome: "Outcome", out: Path) -> None:
     from gaitbook.analysis.drawing import one_line
+    from gaitbook.analysis.reviewed import reviews_of
+    from gaitbook.review.findings import in_words
 
     if not outcome.summary:
         return
@@ -52,6 +45,8 @@ def _print_result(outcome: "Outcome", out: Path) -> None:
     if outcome.unchanged:
         line += " (unchanged)"
     print(line)
+    for reviewed in reviews_of(outcome.summary):
+        print(f"  Reviewed: {in_words(reviewed)}.")
     for warning in outcome.summary["warnings"]:
         print(f"  {warning}")
     folder = out / outcome.job.folder.name
@@ -81,8 +76,8 @@ def analyze(
     from dataclasses import replace
     from functools import partial
 
+    from gaitbook.analysis import batch
     from gaitbook.analysis.analyze import check_height
-    from gaitbook.analysis.batch import TABLE, Job, folders_for, out_of_memory, place_of, run_job, write_table
     from gaitbook.cli.progress import tracked
     from gaitbook.detector.personal import Calibration
     from gaitbook.parallel import spread
@@ -95,24 +90,24 @@ def analyze(
     if calibration:
         Calibration.load(calibration)
         calibration = calibration.absolute()
-    table = out / TABLE
-    _check_out(out, table)
+    table = out / batch.TABLE
+    batch.check_out(out)
     report = None if no_report else partial(add_report, "recording")
     # Workers on other machines cannot see this one's temporary folder, so zips are then unpacked beside the results.
     unpack_in = _nearest_folder(out) if scheduler else None
     with tempfile.TemporaryDirectory(prefix=".gaitbook-", dir=unpack_in) as scratch:
         found = _each_once(paths, Path(scratch), table)
         jobs = []
-        for one, folder in zip(found, folders_for(found, out), strict=True):
-            anywhere = replace(one, path=one.path.absolute())
-            place = place_of(one)
-            jobs.append(Job(anywhere, place, folder.absolute(), options, sensor_height, calibration, report, task))
-        outcomes = list(tracked(spread(run_job, jobs, scheduler, lost=out_of_memory), len(jobs), "Analysing"))
+        for one, folder in zip(found, batch.folders_for(found, out), strict=True):
+            job = batch.job_for(one, folder, options)
+            jobs.append(replace(job, sensor_height_m=sensor_height, calibration=calibration, report=report, task=task))
+        running = spread(batch.run_job, jobs, scheduler, lost=batch.out_of_memory)
+        outcomes = list(tracked(running, len(jobs), "Analysing"))
     for outcome in outcomes:
         _print_result(outcome, out)
     errors = [outcome.error for outcome in outcomes if outcome.error]
     if len(outcomes) > 1 or not errors or table.exists():
-        write_table(out, outcomes)
+        batch.write_table(out, outcomes)
     if len(outcomes) > 1:
         print(f"{len(outcomes) - len(errors)} of {len(outcomes)} recordings analysed: {table}")
     if errors:

@@ -5,11 +5,11 @@ from datetime import UTC, datetime
 from http import HTTPStatus
 from typing import Any
 
-from flask import Flask, Response, jsonify, request
-from pydantic import ValidationError
-from werkzeug.exceptions import BadRequest, Forbidden, HTTPException, NotFound, RequestEntityTooLarge, Unauthorized
+from flask import Flask, Response, request
+from werkzeug.exceptions import BadRequest, Forbidden, NotFound, Unauthorized
 
 from gaitbook.live import upload
+from gaitbook.live.guards import POLICY, add_errors_and_headers
 from gaitbook.live.messages import Batch, Push
 from gaitbook.live.store import Caller, Store
 from gaitbook.live.walks import Walks
@@ -17,11 +17,8 @@ from gaitbook.recording import SITES
 
 API = "/api/v1"
 MAX_JSON_BYTES = 2_000_000
-_LONGEST_FIELD_NAME = 100
-"""An unknown field's name is the sender's, and is quoted back."""
-_POLICY = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; form-action 'none'"
 # A report is shown in a sandboxed frame, which inherits its page's policy and has its own styles and script.
-_UPLOAD_POLICY = f"{_POLICY}; script-src 'self' 'unsafe-inline'; style-src 'self' 'unsafe-inline'"
+_UPLOAD_POLICY = f"{POLICY}; script-src 'self' 'unsafe-inline'; style-src 'self' 'unsafe-inline'"
 
 
 def _site(default: str | None) -> Any:
@@ -31,37 +28,12 @@ def _site(default: str | None) -> Any:
     return site
 
 
-def _errors_and_headers(app: Flask) -> None:
-    @app.errorhandler(HTTPException)
-    def refuse(error: HTTPException) -> tuple[Response, int]:
-        message = error.description
-        if isinstance(error, RequestEntityTooLarge):
-            message = f"The request is larger than the limit of {(request.max_content_length or 0) / 1e6:g} MB."
-        return jsonify(error=message), error.code or HTTPStatus.INTERNAL_SERVER_ERROR
-
-    @app.errorhandler(ValidationError)
-    def malformed(error: ValidationError) -> tuple[Response, int]:
-        first = error.errors()[0]
-        field = ".".join(map(str, first["loc"]))[:_LONGEST_FIELD_NAME] or "body"
-        return jsonify(error=f"{field}: {first['msg']}"), HTTPStatus.BAD_REQUEST
-
-    @app.after_request
-    def guard(response: Response) -> Response:
-        response.headers["Content-Security-Policy"] = (
-            _UPLOAD_POLICY if request.path in ("/upload", f"{API}/reports") else _POLICY
-        )
-        response.headers.update(
-            {"Cache-Control": "no-store", "Referrer-Policy": "no-referrer", "X-Content-Type-Options": "nosniff"}
-        )
-        return response
-
-
 def create_app(store: Store, long_freeze_s: float = 20) -> Flask:
     """The server's pages and API. A caregiver gets a notice when a freeze has lasted `long_freeze_s`."""
     app = Flask(__name__)
     walks = Walks(store)
     app.config["MAX_CONTENT_LENGTH"] = MAX_JSON_BYTES
-    _errors_and_headers(app)
+    add_errors_and_headers(app, dict.fromkeys(["/upload", f"{API}/reports"], _UPLOAD_POLICY))
     for path, page in {"/": "walk", "/diary": "diary", "/upload": "upload"}.items():
         app.add_url_rule(path, page, lambda page=page: app.send_static_file(f"{page}.html"))
 

@@ -172,3 +172,20 @@ def find_recordings(path: Path, scratch: Path, skip: Path | None = None) -> list
     root = Found(path, path.as_posix(), _stem(path))
     nothing = replace(root, error=f"{root.label}: it holds no file ending in {', '.join(ENDINGS)}.")
     return list(_find(root, scratch, skip and skip.resolve(), 0)) or [nothing]
+
+
+def find_one(path: Path, scratch: Path) -> Found:
+    """The one recording at a path, which may lead into a zip, as `visits.zip/p01/walk.csv` does."""
+    archive = next((parent for parent in path.parents if parent.is_file()), None)
+    if archive:
+        for one in find_recordings(archive, scratch):
+            if one.label == path.as_posix():
+                return one
+        raise GaitbookError(f"{path}: there is no such recording in {archive.name}. Check the path.")
+    found = find_recordings(path, scratch)
+    if len(found) > 1:
+        names = ", ".join(one.label.removeprefix(f"{path.as_posix()}/") for one in found[:5])
+        raise GaitbookError(
+            f"{path}: it holds {len(found)} files ({names}). Name one, or give them all to `gaitbook analyze`."
+        )
+    return found[0]

@@ -14,7 +14,7 @@ from gaitbook.readers.columns import words
 from gaitbook.readers.containers import blamed_on
 from gaitbook.readers.reading import Options, read_one
 from gaitbook.readers.text import encoding_of
-from gaitbook.recording import Info, Recording, checked_task
+from gaitbook.recording import Info, Recording, Segment, checked_task
 
 _START = r"(start|begin|onset|init|from)\b"
 _END = r"(end|stop|offset|completion|to)\b"
@@ -23,7 +23,9 @@ _DIAGNOSES = {
     **dict.fromkeys(["control", "healthy", "false", "no", "0"], False),
 }
 _MANIFEST_COLUMNS = {"file": "file$", "person": "person$", "site": "site$"}
+UNKNOWN_SITE = "unknown"
 _HEAD_LINES = 50
+_HEAD_BYTES = 4096
 _OVERRUN_S = 1
 """A label may end this long after the recording, as when the rater rounded up."""
 
@@ -88,14 +90,24 @@ def _seconds(text: str, line: int) -> float:
     return sum(float(part) * 60**power for power, part in enumerate(seconds_first))
 
 
-def with_labels(recording: Recording, path: Path) -> Recording:
-    """The recording with the freezes of a CSV marked in each segment's `frozen`. All other time is not frozen.
+def _covered(segment: Segment, spans: list[tuple[float, float]], rate_hz: float) -> np.ndarray:
+    covered = np.zeros(len(segment), bool)
+    into_segment_s = np.reshape(spans, (-1, 2)) - segment.start_s
+    for first, stop in np.round(into_segment_s * rate_hz).astype(int).clip(min=0):
+        covered[first:stop] = True
+    return covered
 
-    The CSV has `start_s` and `end_s`, in seconds from the recording's first sample.
+
+def with_labels(recording: Recording, path: Path) -> Recording:
+    """The recording with the freezes of a CSV marked in each segment's `frozen`.
+
+    The CSV has `start_s` and `end_s`, in seconds from the recording's first sample. Rows whose `kind` is `scored` say
+    which time was scored, and the rest is then unknown. With no such row, all time outside a freeze is not frozen.
     """
     last = recording.segments[-1]
     length_s = last.start_s + len(last) / recording.sampling_rate_hz
-    spans = []
+    freezes = []
+    scored_time = []
     with blamed_on(str(path)):
         header, rows = _read(path, {"start_s": _START, "end_s": _END})
         unit_s = _unit_s(header)
@@ -111,18 +123,49 @@ def with_labels(recording: Recording, path: Path) -> Recording:
                     f"line {line} ends at {end:g} s, but the recording lasts {length_s:.0f} s. "
                     "Give seconds from its first sample."
                 )
-            spans.append((start, end))
+            if row.get("kind", "").lower() == "scored":
+                scored_time.append((start, end))
+            else:
+                freezes.append((start, end))
     segments = []
     for segment in recording.segments:
-        frozen = np.zeros(len(segment), bool)
-        into_segment_s = np.reshape(spans, (-1, 2)) - segment.start_s
-        for first, stop in np.round(into_segment_s * recording.sampling_rate_hz).astype(int).clip(min=0):
-            frozen[first:stop] = True
-        segments.append(replace(segment, frozen=frozen))
+        frozen = _covered(segment, freezes, recording.sampling_rate_hz)
+        scored = None
+        if scored_time:
+            scored = _covered(segment, scored_time, recording.sampling_rate_hz)
+            frozen &= scored
+        segments.append(replace(segment, frozen=frozen, scored=scored))
     return replace(recording, segments=tuple(segments))
 
 
-def _entry(line: int, row: dict[str, str]) -> tuple[Options, Info]:
+@dataclass(frozen=True)
+class Entry:
+    """A line of a manifest. Its paths are as they were written, with forward slashes, and may be empty."""
+
+    file: str
+    person: str
+    labels: str
+    video: str
+    options: Options
+    info: Info
+
+
+def _options(row: dict[str, str], needs_site: bool) -> Options:
+    site = row["site"].lower()
+    rate = row.get("rate hz", "").replace(",", ".")
+    columns = row.get("columns")
+    return Options(
+        site=None if site == UNKNOWN_SITE and not needs_site else site,
+        rate_hz=float(rate) if rate else None,
+        units=row.get("units") or None,
+        columns=tuple(name.strip() for name in columns.split(",")) if columns else None,
+        time_column=row.get("time column") or None,
+        time_unit=row.get("time unit") or None,
+        date_order=row.get("date order") or None,
+    )
+
+
+def _entry(line: int, row: dict[str, str], needs_site: bool) -> Entry:
     diagnosis = row.get("diagnosis", "").lower()
     medication = row.get("medication", "").lower()
     info: Info = {"patient": _DIAGNOSES.get(diagnosis), "medication": medication or None}
@@ -136,11 +179,39 @@ def _entry(line: int, row: dict[str, str]) -> tuple[Options, Info]:
             raise GaitbookError(f"the medication '{medication}' is neither on nor off.")
         if row.get("task"):
             info["freeze_task"] = checked_task(row["task"])
-        rate = row.get("rate hz", "").replace(",", ".")
-        options = Options(row["site"].lower(), float(rate) if rate else None, row.get("units") or None)
+        options = _options(row, needs_site)
     except (GaitbookError, ValueError) as error:
         raise GaitbookError(f"line {line}: {error}") from None
-    return options, info
+    file, labels, video = (row.get(column, "").replace("\\", "/") for column in ("file", "labels", "video"))
+    return Entry(file, row["person"], labels, video, options, info)
+
+
+def is_manifest(path: Path) -> bool:
+    """Whether a file begins as a manifest does, and so is no recording."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    try:
+        _header(head.decode(encoding_of(head), errors="replace").splitlines(), {"file": "file$", "person": "person$"})
+    except (GaitbookError, csv.Error):
+        return False
+    return True
+
+
+def manifest_entries(manifest: Path, only_labelled: bool = False, needs_site: bool = False) -> list[Entry]:
+    """The checked lines of a manifest. Unless it `needs_site`, a line's site may be `unknown`."""
+    with blamed_on(manifest.name):
+        _, rows = _read(manifest, _MANIFEST_COLUMNS)
+        if only_labelled:
+            rows = {line: row for line, row in rows.items() if row.get("labels")}
+            if not rows:
+                raise GaitbookError("no line names a file in a column `labels`. Add each recording's CSV of freezes.")
+        entries = [_entry(line, row, needs_site) for line, row in rows.items()]
+        for (file, _site), count in Counter((row["file"], row["site"]) for row in rows.values()).items():
+            if count > 1:
+                raise GaitbookError(f"it lists {file} twice, which could put one recording in both training and test.")
+    return entries
 
 
 def count_labelled(manifest: Path) -> tuple[int, int]:
@@ -156,24 +227,14 @@ def read_manifest(manifest: Path, only_labelled: bool = False) -> Iterator[Recor
 
     Every line is checked before any file is read. With `only_labelled`, lines without `labels` are passed over.
     """
-    with blamed_on(manifest.name):
-        _, rows = _read(manifest, _MANIFEST_COLUMNS)
-        if only_labelled:
-            rows = {line: row for line, row in rows.items() if row.get("labels")}
-            if not rows:
-                raise GaitbookError("no line names a file in a column `labels`. Add each recording's CSV of freezes.")
-        entries = [_entry(line, row) for line, row in rows.items()]
-        for (file, _site), count in Counter((row["file"], row["site"]) for row in rows.values()).items():
-            if count > 1:
-                raise GaitbookError(f"it lists {file} twice, which could put one recording in both training and test.")
-    for row, (options, info) in zip(rows.values(), entries, strict=True):
-        file = row["file"].replace("\\", "/")
-        labels = row.get("labels", "").replace("\\", "/")
-        recording = read_one(manifest.parent / file, options)
-        if labels:
-            recording = with_labels(recording, manifest.parent / labels)
-        info["labelled"] = bool(labels)
+    # A cohort is scored site by site, while `adapt` can do without one.
+    for entry in manifest_entries(manifest, only_labelled, needs_site=not only_labelled):
+        recording = read_one(manifest.parent / entry.file, entry.options)
+        if entry.labels:
+            recording = with_labels(recording, manifest.parent / entry.labels)
+        info = entry.info.copy()
+        info["labelled"] = bool(entry.labels)
         info["warnings"] = " ".join(recording.info["warnings"])
         # No path of this machine goes into a page.
-        name = Path(file).name if Path(file).is_absolute() else file
-        yield replace(recording, name=name, person=row["person"], info=info)
+        name = Path(entry.file).name if Path(entry.file).is_absolute() else entry.file
+        yield replace(recording, name=name, person=entry.person, info=info)

@@ -18,7 +18,7 @@ from gaitbook.errors import GaitbookError
 from gaitbook.parallel import threaded
 from gaitbook.readers import columns as naming
 from gaitbook.readers.clock import Evened, Rows, segments_of
-from gaitbook.readers.containers import Found, blamed_on, find_recordings
+from gaitbook.readers.containers import Found, blamed_on, find_one
 from gaitbook.readers.formats import open_table, sensor_logger_folder
 from gaitbook.readers.numbers import as_numbers, garbled, is_text
 from gaitbook.readers.table import MAX_ROWS, Table
@@ -257,13 +257,7 @@ def read_found(found: Found, options: Options) -> Recording:
 def read_one(path: Path, options: Options) -> Recording:
     """Read a file, folder or zip that holds exactly one recording."""
     with tempfile.TemporaryDirectory() as scratch:
-        found = find_recordings(path, Path(scratch))
-        if len(found) > 1:
-            names = ", ".join(one.label.removeprefix(f"{path.as_posix()}/") for one in found[:5])
-            raise GaitbookError(
-                f"{path}: it holds {len(found)} files ({names}). Name one, or give them all to `gaitbook analyze`."
-            )
-        return read_found(found[0], options)
+        return read_found(find_one(path, Path(scratch)), options)
 
 
 def read(

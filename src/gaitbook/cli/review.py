@@ -1,0 +1,131 @@
+"""`gaitbook review`."""
+
+import contextlib
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gaitbook.cli import options as flags
+from gaitbook.cli.progress import tracked
+from gaitbook.errors import GaitbookError
+
+if TYPE_CHECKING:
+    from gaitbook.analysis.to_review import Listed
+    from gaitbook.live.review.desk import Desk
+    from gaitbook.readers.reading import Options
+
+_MANY = 20
+"""Opening fewer recordings than this takes no time worth telling."""
+
+
+def _write_report(folder: Path) -> None:
+    from gaitbook.analysis.batch import way_to
+    from gaitbook.reports.yours import add_report
+
+    add_report("recording", folder)
+    print(f"Wrote {way_to(folder / 'report.html', Path())}", flush=True)
+
+
+def _open_desk(listed: list["Listed"], rater: str, share: float | None) -> "Desk":
+    from gaitbook.analysis.batch import stored_summary
+    from gaitbook.live.review.desk import Desk
+    from gaitbook.live.review.sheet import Sheet
+
+    sheets = []
+    for one in tracked(listed, len(listed), "Opening") if len(listed) >= _MANY else listed:
+        summary = stored_summary(one.folder)
+        if summary and not summary["worn_s"]:
+            print(f"{one.folder.name} was not worn at any time, and is left out.")
+        else:
+            sheets.append(Sheet(one, rater, share))
+    if not sheets:
+        raise GaitbookError("There is no worn time to score.")
+    return Desk(sheets, _write_report)
+
+
+def _print_results(desk: "Desk") -> None:
+    from gaitbook.analysis import review_tables
+    from gaitbook.analysis.batch import way_to
+    from gaitbook.review.findings import in_words
+
+    for sheet in desk.sheets:
+        if sheet.scoring.seen_on:
+            print(f"{sheet.folder.name}: {in_words(sheet.finding.as_summary())}.")
+            if not review_tables.is_there(review_tables.original_of(sheet.folder, sheet.summary)):
+                print("  Its recording is not where it was. Mend its path in the manifest before you adapt.")
+    folder = desk.sheets[0].folder
+    if not all(sheet.finding.finished for sheet in desk.sheets):
+        print("The same command goes on from here.")
+    if desk.has_people:
+        print(f"Each person, and the study's mean: {way_to(review_tables.people_file(folder, desk.rater), Path())}")
+    manifest = review_tables.manifest_file(folder, desk.rater)
+    if manifest.exists():
+        print(f"To fit the detector to these labels: gaitbook adapt {shlex.quote(way_to(manifest, Path()))}")
+        if not desk.has_people:
+            print("  It takes each recording for another person. If some share one, mend its column `person`.")
+
+
+@flags.with_reading_flags
+def review(
+    path: Annotated[Path, typer.Argument(help="A recording, a folder of results or of several, or a manifest.")],
+    video: Annotated[Path | None, typer.Option(metavar="FILE", help="The video of one recording.")] = None,
+    share: Annotated[
+        float | None,
+        typer.Option(metavar="0.2", help="Score this share of the time, as random 5 s clips. Default: all of it."),
+    ] = None,
+    rater: Annotated[str, typer.Option(metavar="NAME", help="Who scores. Each rater's work is kept apart.")] = "rater",
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where recordings have their results, or will get them.")
+    ] = Path("results"),
+    port: Annotated[int, typer.Option(min=0, max=65535, help="On this computer. Default: any free one.")] = 0,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's link.")] = False,
+    *,
+    options: "Options",
+    task: flags.Task = None,
+    calibration: flags.CalibrationFile = None,
+) -> None:
+    """Score freezes beside the video, whole or from a sample, for a percent time frozen that you can publish."""
+    import secrets
+    import signal
+    import threading
+    import webbrowser
+
+    from gaitbook.analysis.to_review import Asked, to_review
+    from gaitbook.detector.personal import Calibration
+    from gaitbook.live.review.app import create_app
+    from gaitbook.live.server import listen
+    from gaitbook.recording import checked_task
+    from gaitbook.review.sampling import check_share
+    from gaitbook.review.stored import checked_rater
+
+    rater = checked_rater(rater)
+    if share is not None:
+        check_share(share)
+    if calibration:
+        Calibration.load(calibration)
+    asked = Asked(out, options, task and checked_task(task), calibration)
+    listed = to_review(path, video, asked, lambda outcomes, total: tracked(outcomes, total, "Analysing"))
+    desk = _open_desk(listed, rater, share)
+
+    token = secrets.token_urlsafe(24)
+    try:
+        server = listen(create_app(desk, token), "127.0.0.1", port, tls=None)
+    except GaitbookError:
+        raise GaitbookError(f"Port {port} is in use, or not allowed. Give another --port, or none.") from None
+    link = f"http://127.0.0.1:{server.bind_addr[1]}/#{token}"
+    desk.start()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with contextlib.suppress(KeyboardInterrupt):
+            print(f"Score at {link}\nEach change is saved at once. Ctrl+C stops the server.", flush=True)
+            if not no_browser:
+                # Some browsers return only when they are closed.
+                threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
+            server.serve()
+    finally:
+        print("\nWriting the labels and reports.", flush=True)
+        server.stop()
+        desk.stop()
+    _print_results(desk)

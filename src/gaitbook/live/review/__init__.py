@@ -1,0 +1,1 @@
+"""The page and the server of `gaitbook review`."""

@@ -1,0 +1,105 @@
+"""The routes of the review page. They are that page's own, and no public API."""
+
+import re
+import secrets
+from http import HTTPStatus
+from typing import Any
+
+from flask import Flask, Response, jsonify, request, send_file
+from werkzeug.exceptions import BadRequest, NotFound, Unauthorized
+
+from gaitbook.errors import GaitbookError
+from gaitbook.live.guards import add_errors_and_headers
+from gaitbook.live.review.desk import Desk, further_clips
+from gaitbook.live.review.sheet import Change, Conflict, Sheet
+
+_MAX_JSON_BYTES = 20_000_000
+_VIDEO_PIECE_BYTES = 8 << 20
+RECORDING = "/api/recordings/<int:number>"
+
+
+def _add_errors(app: Flask) -> None:
+    @app.errorhandler(GaitbookError)
+    def refuse(error: GaitbookError) -> tuple[Response, int]:
+        status = HTTPStatus.CONFLICT if isinstance(error, Conflict) else HTTPStatus.BAD_REQUEST
+        return jsonify(error=str(error)), status
+
+    @app.errorhandler(OSError)
+    def failed(error: OSError) -> tuple[Response, int]:
+        message = f"A file cannot be read or written ({error.strerror}). Check the disk."
+        return jsonify(error=message), HTTPStatus.SERVICE_UNAVAILABLE
+
+
+def create_app(desk: Desk, token: str) -> Flask:
+    """The page, and for whoever has the token, the desk's recordings and videos by their number."""
+    app = Flask(__name__)
+    app.config["MAX_CONTENT_LENGTH"] = _MAX_JSON_BYTES
+    app.config["TRUSTED_HOSTS"] = ["127.0.0.1", "localhost"]
+    add_errors_and_headers(app)
+    _add_errors(app)
+    app.add_url_rule("/", "page", lambda: app.send_static_file("review.html"))
+
+    @app.before_request
+    def check_token() -> None:
+        if request.endpoint in ("page", "static"):
+            return
+        # A video element cannot set a header.
+        given = request.headers.get("Authorization", "").removeprefix("Bearer ") or request.args.get("token", "")
+        if not secrets.compare_digest(given.encode(), token.encode()):
+            raise Unauthorized("This link is wrong or old. Open the one that `gaitbook review` printed last.")
+
+    def sheet_of(number: int) -> Sheet:
+        if number >= len(desk.sheets):
+            raise NotFound("There is no such recording.")
+        return desk.sheets[number]
+
+    def to_grow(number: int) -> list[Sheet]:
+        if desk.method != "sample":
+            raise BadRequest("A whole review has no clips.")
+        return {"here": [sheet_of(number)], "all": desk.sheets}.get(request.args.get("more", ""), [])
+
+    @app.get("/api/overview")
+    def overview() -> dict[str, Any]:
+        return desk.overview()
+
+    @app.get(RECORDING)
+    def state(number: int) -> dict[str, Any]:
+        return sheet_of(number).state()
+
+    @app.put(RECORDING)
+    def change(number: int) -> dict[str, Any]:
+        sheet = sheet_of(number)
+        outcome = sheet.change(Change.model_validate_json(request.get_data()))
+        desk.changed(sheet)
+        return outcome
+
+    @app.get(f"{RECORDING}/plan")
+    def plan(number: int) -> dict[str, Any]:
+        return desk.plan(sheet_of(number), to_grow(number))
+
+    @app.post(f"{RECORDING}/plan")
+    def draw_more(number: int) -> dict[str, Any]:
+        for sheet in to_grow(number):
+            sheet.draw_more(further_clips(sheet))
+            desk.changed(sheet)
+        return desk.overview()
+
+    @app.get(f"{RECORDING}/signal")
+    def signal(number: int) -> dict[str, Any]:
+        sheet = sheet_of(number)
+        if not sheet.shows_signal:
+            return sheet.signal.between(0, -1)
+        return sheet.signal.between(request.args.get("start_s", 0.0, float), request.args.get("end_s", 0.0, float))
+
+    @app.get(f"{RECORDING}/video")
+    def video(number: int) -> Response:
+        file = sheet_of(number).video
+        if not file:
+            raise NotFound("This recording has no video.")
+        # A browser asks for all the rest of the file, and would hold one of the server's threads until it had it.
+        if open_ended := re.fullmatch(r"bytes=(\d{1,18})-", request.headers.get("Range", "")):
+            first = int(open_ended[1])
+            request.environ["HTTP_RANGE"] = f"bytes={first}-{first + _VIDEO_PIECE_BYTES - 1}"
+        return send_file(file, download_name=f"video{file.suffix}")
+
+    return app

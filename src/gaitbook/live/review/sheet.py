@@ -1,0 +1,201 @@
+"""One rater's work on one recording: opening it, showing it, and saving each change."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gaitbook.analysis.result import load_result
+from gaitbook.analysis.reviewed import with_review
+from gaitbook.analysis.to_review import Listed
+from gaitbook.detector.episodes import CELL_S
+from gaitbook.errors import GaitbookError
+from gaitbook.files import read_json, write_json
+from gaitbook.live.review.signal import Signal
+from gaitbook.review import findings, stored
+from gaitbook.review.labels import write_labels
+from gaitbook.review.sampling import Sample, draw_clips
+from gaitbook.review.stored import Alignment, Checked, Fingerprint, Mark, Method, Review, Scoring
+
+_ONLY_NEAR_FREEZES = (
+    "An earlier gaitbook made this result, and kept the signal only around freezes. "
+    "Run `gaitbook analyze` on the recording again to get all of it."
+)
+
+
+class Conflict(GaitbookError):
+    """What is on disk is no longer what the page was shown."""
+
+
+class Change(Checked):
+    """The page's whole state after a change, which it made on `revision`."""
+
+    revision: int
+    marks: list[Mark]
+    done: list[int]
+    finished: bool
+    video_start_s: float | None
+    with_video: bool
+
+
+class Sheet:
+    """With a `share` it is a sampled review, and else a whole one. Making it draws the clips, unless they exist."""
+
+    def __init__(self, listed: Listed, rater: str, share: float | None):
+        self.folder = listed.folder.resolve()
+        self.person = listed.person
+        self.video = listed.video
+        self.rater = rater
+        self.method: Method = "whole" if share is None else "sample"
+        self._file = stored.review_file(self.folder, rater)
+        self._sample: Sample | None = None
+
+        result = load_result(self.folder)
+        self.summary = result.summary
+        self._worn_time = findings.worn_spans(result.timeline)
+        self._end_s = float(result.timeline.time_s.iloc[-1] + CELL_S)
+        self.signal = Signal(self.folder, result.timeline.time_s.to_numpy())
+        # A signal that shows only where the detector saw a freeze would give its guess away.
+        self.shows_signal = self.signal.is_whole or share is None
+        if not self.shows_signal and not self.video:
+            raise GaitbookError(f"{listed.folder}: {_ONLY_NEAR_FREEZES}")
+
+        with stored.locked(self.folder):
+            self._check_recording()
+            review = stored.load(Review, self._file) if self._file.exists() else Review(rater=rater)
+            as_it_was = review.model_copy(deep=True)
+            if share is None:
+                # Until the rater has begun, the proposals are those of the latest detector.
+                if "whole" not in review.scorings or not review.scorings["whole"].seen_on:
+                    edges_s = result.episodes[["start_s", "end_s"]].to_numpy()
+                    marks = [Mark(start_s=start_s, end_s=end_s, kind="proposed") for start_s, end_s in edges_s]
+                    review.scorings["whole"] = Scoring(marks=marks)
+            else:
+                if not stored.sample_file(self.folder).exists() and "sample" not in review.scorings:
+                    draw_clips(result.timeline, share).save(stored.sample_file(self.folder))
+                self._sample = Sample.load(stored.sample_file(self.folder))
+                scoring = review.scorings.setdefault("sample", Scoring())
+                asked_for = self._sample.population.count_for(share)
+                scoring.clip_count = max(scoring.clip_count, self._sample.count, asked_for)
+            if review != as_it_was:
+                self._save(review)
+            self._take(review)
+
+    def _check_recording(self) -> None:
+        summary = read_json(self.folder / "summary.json")
+        if stored.has_changed(self.folder, summary):
+            raise Conflict(
+                f"{self.folder}: the recording has changed since it was reviewed, so the marks may not fit it. "
+                f"Analyse the earlier file again, or move the folder {stored.FOLDER} away to start anew."
+            )
+        if not stored.fingerprint_file(self.folder).exists():
+            stored.save(Fingerprint.of(summary), stored.fingerprint_file(self.folder))
+
+    def _save(self, review: Review) -> None:
+        review.revision += 1
+        stored.save(review, self._file)
+
+    def _take(self, review: Review) -> None:
+        self.finding = findings.finding_of(review, self.method, self._worn_time, self._sample)
+        self.scoring = review.scorings[self.method]
+        self._review = review
+
+    @property
+    def sample(self) -> Sample:
+        """This rater's clips, in a sampled review."""
+        assert self._sample is not None
+        return replace(self._sample, count=self.scoring.clip_count)
+
+    @property
+    def _video_start_s(self) -> float | None:
+        """None until this very video has been lined up."""
+        known = self._review.video
+        if known and self.video and known == self._alignment(known.start_s):
+            return known.start_s
+        return None
+
+    def _alignment(self, start_s: float) -> Alignment:
+        assert self.video is not None
+        return Alignment(file=self.video.name, bytes=self.video.stat().st_size, start_s=start_s)
+
+    def outcome(self) -> dict[str, Any]:
+        """The rater's figure. The detector's, and other raters', are shown only once it can no longer be swayed."""
+        outcome: dict[str, Any] = {"revision": self._review.revision, "figure": None, "agreement": []}
+        if not self.finding.finished:
+            return outcome
+        outcome["figure"] = findings.in_words(self.finding.as_summary())
+        percent = self.summary["percent_time_frozen"]
+        # Rounded here, since a browser would round 11.25 the other way than the report.
+        outcome["detector"] = None if percent is None else round(percent, 1)
+        for other in findings.fullest(findings.every_finding(self.folder, self._worn_time)).values():
+            if other.rater != self.finding.rater and (agreement := findings.agreement(self.finding, other)):
+                outcome["agreement"].append(agreement)
+        return outcome
+
+    def state(self) -> dict[str, Any]:
+        """All that the page needs, as it is on disk now."""
+        with stored.locked(self.folder):
+            self._take(stored.load(Review, self._file))
+            state = self.outcome() | self.scoring.model_dump(include={"marks", "done", "finished"})
+            state["scale_mg"] = self.signal.scale_mg()
+        state["clips"] = self.sample.clips.reset_index().to_dict("records") if self.method == "sample" else []
+        return state | {
+            "end_s": self._end_s,
+            "worn": self._worn_time.tolist(),
+            "video": self.video and self.video.name,
+            "video_start_s": self._video_start_s,
+            "notice": "" if self.signal.is_whole else _ONLY_NEAR_FREEZES,
+        }
+
+    def _check(self, change: Change) -> None:
+        if any(mark.end_s > self._end_s for mark in change.marks):
+            raise GaitbookError("A mark ends after the recording.")
+        drawn = self.sample.drawn if self.method == "sample" else np.empty(0)
+        if not np.isin(change.done, drawn).all():
+            raise GaitbookError("A clip is marked as scored that is not in the sample.")
+        if change.finished and any(mark.kind == "proposed" for mark in change.marks):
+            raise GaitbookError("A review is not finished while a proposal is undecided.")
+
+    def change(self, change: Change) -> dict[str, Any]:
+        """Put a change on disk, and give the `outcome`."""
+        with stored.locked(self.folder):
+            self._check_recording()
+            review = stored.load(Review, self._file)
+            if review.revision != change.revision:
+                raise Conflict("This recording has been changed in another tab or window.")
+            self._take(review.model_copy(deep=True))
+            self._check(change)
+            old = review.scorings[self.method]
+            new = old.model_copy(update={"marks": change.marks, "done": change.done, "finished": change.finished})
+            if new != old:
+                new.seen_on = sorted({*old.seen_on, "video" if change.with_video and self.video else "signal"})
+            review.scorings[self.method] = new
+            if self.video and change.video_start_s is not None:
+                review.video = self._alignment(change.video_start_s)
+            self._save(review)
+            self._take(review)
+            return self.outcome()
+
+    def draw_more(self, clips: int) -> None:
+        """Add clips to this rater's sample."""
+        with stored.locked(self.folder):
+            review = stored.load(Review, self._file)
+            self._take(review)
+            review.scorings["sample"].clip_count = self.sample.more(clips).count
+            self._save(review)
+            self._take(review)
+
+    def publish(self) -> bool:
+        """Bring the labels and summary.json up to date, and say whether any rater has a figure."""
+        with stored.locked(self.folder):
+            self._check_recording()
+            every = findings.every_finding(self.folder, self._worn_time)
+            own = findings.fullest(every).get(self._review.rater)
+            video_start_s = self._video_start_s
+            video = None if video_start_s is None else self.video
+            write_labels(self.folder, self._review.rater, own, video, video_start_s or 0)
+            summary = read_json(self.folder / "summary.json")
+            updated = with_review(summary, self.folder, self._worn_time)
+            if updated != summary and (every or "review" in summary):
+                write_json(self.folder / "summary.json", updated)
+        return any(finding.estimate for finding in every)

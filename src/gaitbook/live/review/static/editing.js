@@ -1,0 +1,108 @@
+// Marking by key and by mouse, which both kinds of review share.
+import {added, changed, markAt, removed, split} from "./marks.js";
+import {$} from "./panel.js";
+import {change, chart, hint, player, redraw, selected, work} from "./work.js";
+
+const GRIP_PIXELS = 6;
+const WHEEL_ZOOM = 1.002;
+
+// In a sampled review, only time inside the clip is scored.
+function inside(time) {
+  const {start_s = 0, end_s = work.sheet.end_s} = work.clip ?? {};
+  return Math.min(Math.max(time, start_s), end_s);
+}
+
+export function marked(from, to, kind) {
+  const [start, end] = [inside(from), inside(to)].sort((a, b) => a - b);
+  const marks = added(work.sheet.marks, start, end, kind);
+  work.chosen = markAt(marks, (start + end) / 2)?.start_s;
+  return start === end ? work.sheet.marks : marks;
+}
+
+export function begin() {
+  work.opened = inside(player.time);
+  hint("Now press O where the freeze ends.");
+  redraw();
+}
+
+export function close(kind) {
+  const from = work.opened ?? work.clip?.start_s;
+  if (from === undefined) return hint("Press I first, where it starts.");
+  if (inside(from) === inside(player.time)) return hint("Move the cursor to where it ends.");
+  change({marks: marked(from, player.time, kind)});
+}
+
+export function withSelected(act) {
+  const mark = selected();
+  return mark ? act(mark) : hint("Put the cursor in a mark first.");
+}
+
+// To move a proposal's edge is to accept it.
+function withEdge(mark, edge, time) {
+  const moved = {...mark, [edge]: inside(time), kind: mark.kind === "unscorable" ? mark.kind : "freeze"};
+  if (moved.end_s <= moved.start_s) return null;
+  const marks = changed(work.sheet.marks, mark, moved);
+  work.chosen = markAt(marks, (moved.start_s + moved.end_s) / 2)?.start_s;
+  return marks;
+}
+
+export const moveEdge = edge => withSelected(mark => {
+  const marks = withEdge(mark, edge, player.time);
+  marks ? change({marks}) : hint("A mark must end after it starts.");
+});
+
+export const remove = () => withSelected(mark => change({marks: removed(work.sheet.marks, mark)}));
+
+export function cut() {
+  if (!markAt(work.sheet.marks, player.time)) return hint("Put the cursor in a mark first.");
+  change({marks: split(work.sheet.marks, player.time)});
+}
+
+function gripAt(event) {
+  const reach = GRIP_PIXELS * chart.width / chart.canvas.clientWidth;
+  const time = chart.timeAt(event);
+  for (const mark of [selected(), ...work.sheet.marks]) {
+    if (!mark || mark.kind === "rejected" || inside(mark.start_s) === inside(mark.end_s)) continue;
+    const edge = ["start_s", "end_s"].find(one => Math.abs(mark[one] - time) < reach);
+    if (edge) return {mark, edge};
+  }
+  return null;
+}
+
+// A click moves the cursor. A drag moves an edge, or else marks a freeze. `attempt` runs a change.
+export function listenToMouse(attempt) {
+  const canvas = $("signal");
+  let press = null;
+  canvas.onpointerdown = event => {
+    if (!work.sheet || event.button || player.only === "video") return;
+    canvas.setPointerCapture(event.pointerId);
+    player.pause();
+    press = {x: event.offsetX, time: chart.timeAt(event), grip: gripAt(event)};
+  };
+  canvas.onpointermove = event => {
+    if (!work.sheet) return;
+    canvas.style.cursor = press?.grip || (!press && gripAt(event)) ? "ew-resize" : "";
+    if (!press || (!work.dragged && Math.abs(event.offsetX - press.x) < GRIP_PIXELS)) return;
+    const time = Math.min(Math.max(chart.timeAt(event), chart.start), chart.start + chart.width);
+    if (!player.only) {
+      work.dragged = (press.grip ? withEdge(press.grip.mark, press.grip.edge, time) : marked(press.time, time, "freeze")) ?? work.dragged;
+    }
+    player.seek(time);
+  };
+  canvas.onpointerup = canvas.onpointercancel = event => {
+    const marks = work.dragged;
+    work.dragged = null;
+    if (marks && marks !== work.sheet.marks) attempt(() => change({marks}));
+    else if (press && event.type === "pointerup") player.seek(chart.timeAt(event));
+    press = null;
+  };
+  canvas.onwheel = event => {
+    event.preventDefault();
+    chart.zoom(WHEEL_ZOOM ** event.deltaY, chart.timeAt(event));
+    chart.show(chart.start + event.deltaX * chart.width / canvas.clientWidth, chart.width);
+    redraw();
+  };
+  $("strip").onpointerdown = $("strip").onpointermove = event => {
+    if (event.buttons && work.sheet) player.seek(player.length * event.offsetX / $("strip").clientWidth);
+  };
+}

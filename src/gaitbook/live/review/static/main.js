@@ -1,0 +1,146 @@
+// Starting the page, its keys, and lining the video up.
+import {listenToMouse} from "./editing.js";
+import {$, ask, notice, setText, showKeys} from "./panel.js";
+import {sampled} from "./sampled.js";
+import {call} from "./server.js";
+import {whole} from "./whole.js";
+import {change, chart, hint, open, player, redraw, revert, saver, showSheet, work} from "./work.js";
+
+const JUMP_S = 1;
+const ZOOM = 1.6;
+const GAIN = 1.4;
+// Held down, any other key would score clips unseen.
+const REPEATING = ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", ",", ".", "+", "-"];
+const SAME_AS = {"=": "+", _: "-", Delete: "x", Backspace: "x"};
+let mode;
+let actions = {};
+let queue = Promise.resolve();
+
+// One at a time, so that a key pressed while a recording loads acts on that recording.
+function attempt(action) {
+  queue = queue.then(action).catch(error => saver.error || notice("trouble", error.message));
+}
+
+function press(key) {
+  attempt(() => {
+    if (!actions[key]) return;
+    if (!player.only && work.opened === null) hint("");
+    return actions[key]();
+  });
+}
+
+function setKeys(groups) {
+  actions = Object.assign({}, ...Object.values(groups).flat().map(([, keys]) => keys));
+  showKeys(groups, press);
+}
+
+async function jump() {
+  player.pause();
+  const {key, text} = await ask("Go to a time", ["Give seconds, m:ss or h:mm:ss."], {Enter: "Go", Escape: "Stay"}, true);
+  if (key !== "Enter") return;
+  const seconds = text.replace(",", ".").split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
+  text && Number.isFinite(seconds) ? player.seek(seconds) : hint(`“${text}” is no time.`);
+}
+
+function redrawn(act) {
+  return () => {
+    act();
+    redraw();
+  };
+}
+
+const moving = [
+  ["play, pause; change speed", {" ": () => (player.playing ? player.pause() : player.play()), s: () => player.nextPace()}],
+  ["a frame back, on", {ArrowLeft: () => player.step(-1), ArrowRight: () => player.step(1)}],
+  ["a second back, on; go to", {",": () => player.seek(player.time - JUMP_S), ".": () => player.seek(player.time + JUMP_S), g: jump}],
+  ["zoom in, out", {"+": redrawn(() => chart.zoom(1 / ZOOM, player.time)), "-": redrawn(() => chart.zoom(ZOOM, player.time))}],
+  ["taller, flatter", {ArrowUp: redrawn(() => chart.gain *= GAIN), ArrowDown: redrawn(() => chart.gain /= GAIN)}],
+];
+
+async function goToRecording(number) {
+  if (!work.overview.recordings[number]) return hint("There is no further recording that way.");
+  await saver.idle();
+  work.overview = await call("overview");
+  await open(number);
+  stopLiningUp();
+  mode.arrive();
+}
+
+function setUsualKeys() {
+  const other = [["undo, redo", {z: () => revert("undo", mode.goToClip), y: () => revert("redo", mode.goToClip)}]];
+  if (player.hasVideo) other.push(["line the video up", {l: findInVideo}]);
+  if (work.overview.recordings.length > 1) {
+    other.push(["previous, next recording", {PageUp: () => goToRecording(work.number - 1), PageDown: () => goToRecording(work.number + 1)}]);
+  }
+  setKeys({Score: mode.keys(), Move: moving, Other: other});
+  actions.Escape = redrawn(() => work.opened = null);
+  work.describe = mode.describe;
+}
+
+function stopLiningUp() {
+  player.pause();
+  player.only = null;
+  setUsualKeys();
+  showSheet();
+}
+
+function linedUp(video_start_s) {
+  stopLiningUp();
+  if (video_start_s !== undefined) change({video_start_s});
+  mode.arrive();
+  const hasMarks = work.sheet.done.length || work.sheet.marks.some(mark => mark.kind !== "proposed");
+  hint(hasMarks && video_start_s !== undefined ? "Your marks stay where they are on the signal. Check them against the video." : "");
+}
+
+function findInVideo() {
+  player.pause();
+  const inVideo = player.time - player.videoStart;
+  player.only = "video";
+  showSheet();
+  player.seek(work.sheet.video_start_s === null ? 0 : inVideo);
+  work.describe = () => ["Line up, 1 of 2: the video", "Find an event that the sensor felt too, such as a tap on it, a stamp or the first step."];
+  const keys = [["this is the event", {Enter: findInSignal}], ["the two start together", {t: () => linedUp(0)}], ["leave it", {Escape: linedUp}]];
+  setKeys({"Line up": keys, Move: moving});
+}
+
+function findInSignal() {
+  player.pause();
+  const inVideo = player.time;
+  player.only = "signal";
+  chart.show(0, Math.max(chart.width, 30));
+  player.seek(inVideo + player.videoStart);
+  work.describe = () => ["Line up, 2 of 2: the signal", "Put the cursor on that same event in the signal."];
+  setKeys({"Line up": [["this is the event", {Enter: () => linedUp(player.time - inVideo)}], ["leave it", {Escape: linedUp}]], Move: moving});
+}
+
+addEventListener("keydown", event => {
+  let key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
+  key = SAME_AS[key] ?? key;
+  if (event.shiftKey) key = {ArrowLeft: ",", ArrowRight: ".", z: "y"}[key] ?? key;
+  // Many keyboards type [ and ] with AltGr or Option.
+  const isBrowsers = (event.ctrlKey || event.metaKey || event.altKey) && !"zy[]".includes(key);
+  if (isBrowsers || event.target === $("recordings")) return;
+  // A key that does nothing now may do something once the keys before it have been acted on.
+  if (actions[key]) event.preventDefault();
+  if (!event.repeat || REPEATING.includes(key)) press(key);
+});
+new ResizeObserver(redraw).observe($("signal"));
+$("recordings").onchange = event => {
+  const number = Number(event.target.value);
+  event.target.blur();
+  attempt(() => goToRecording(number));
+};
+listenToMouse(attempt);
+
+attempt(async () => {
+  work.overview = await call("overview");
+  mode = work.overview.method === "sample" ? sampled : whole;
+  setText("who", `${mode.name} by ${work.overview.rater}`);
+  await open(Math.max(0, work.overview.recordings.findIndex(one => !one.finished)));
+  setUsualKeys();
+  mode.arrive();
+  setText("saved", "Saved");
+  await mode.introduce?.();
+  if (player.hasVideo && work.sheet.video_start_s === null) findInVideo();
+  else if (mode === sampled && !work.sheet.figure) mode.arrive(true);
+});

@@ -1,0 +1,124 @@
+// A sampled review: one clip after another, with the detector's guess hidden.
+import {begin, close, cut, marked, moveEdge, remove} from "./editing.js";
+import {ask, plural} from "./panel.js";
+import {call} from "./server.js";
+import {change, chart, hint, open, player, saver, work} from "./work.js";
+
+const SHOWN_AROUND_S = 4;
+const PLAYED_BEFORE_S = 2;
+const PLAYED_AFTER_S = 1;
+
+const isDone = clip => work.sheet.done.includes(clip.clip);
+const left = () => work.sheet.clips.filter(clip => !isDone(clip));
+
+function goTo(clip, playing = true) {
+  Object.assign(work, {clip, opened: null, chosen: null});
+  chart.show(clip.start_s - SHOWN_AROUND_S, clip.end_s - clip.start_s + 2 * SHOWN_AROUND_S);
+  // With no video there is nothing to watch, and a running cursor would only have to be fetched back.
+  player.seek(player.hasVideo ? clip.start_s - PLAYED_BEFORE_S : clip.start_s);
+  if (playing && player.hasVideo) player.play(clip.end_s + PLAYED_AFTER_S);
+}
+
+function step(direction) {
+  const clip = work.sheet.clips[work.sheet.clips.indexOf(work.clip) + direction];
+  clip ? goTo(clip) : hint("There is no further clip that way.");
+}
+
+async function score(marks) {
+  const {clip, sheet} = work;
+  const wasFinished = !left().length;
+  if (!isDone(clip) || marks !== sheet.marks) change({marks, done: [...new Set([...sheet.done, clip.clip])]});
+  const next = left().find(one => one.start_s > clip.start_s) ?? left()[0];
+  if (next) return goTo(next);
+  player.pause();
+  await saver.idle();
+  work.overview = await call("overview");
+  const unfinished = work.overview.recordings.findIndex(one => !one.finished);
+  if (unfinished < 0) return hint(wasFinished ? "Every clip is scored." : "That was the last clip. You can close this tab.");
+  const {name} = work.overview.recordings[work.number];
+  await open(unfinished);
+  const needsLiningUp = player.hasVideo && work.sheet.video_start_s === null;
+  sampled.arrive(!needsLiningUp);
+  hint(`${name} is finished. This is the next recording.`);
+}
+
+// A freeze that was begun and not ended lasts to the end of the clip.
+const accept = () => score(work.opened === null ? work.sheet.marks : marked(work.opened, work.clip.end_s, "freeze"));
+const scoreAll = kind => score(marked(work.clip.start_s, work.clip.end_s, kind));
+
+function goToSecond(second) {
+  player.pause();
+  player.seek(work.clip.start_s + second);
+}
+
+function widths(plan) {
+  const points = width => (width < 1 ? "under 1 point" : `about ${plural(Math.round(width), "point")}`);
+  if (plan.study_width === undefined) return `Expect a 95% interval of percent time frozen that is ${points(plan.recording_width)} wide.`;
+  return `Expect 95% intervals of percent time frozen that are ${points(plan.study_width)} wide for the study's mean, ` +
+    `${points(plan.person_width)} for a typical person, and ${points(plan.recording_width)} for this recording.`;
+}
+
+async function drawMore() {
+  player.pause();
+  await saver.idle();
+  const address = `recordings/${work.number}/plan`;
+  const [now, here, all] = await Promise.all(["", "here", "all"].map(more => call(`${address}?more=${more}`)));
+  if (all.clips === now.clips) return hint("Every clip is in the sample already.");
+  const text = ["There is no estimate until the new clips are scored, and they cannot be put back."];
+  const choices = {};
+  if (here.clips > now.clips) {
+    text.push(`With ${plural(here.clips - now.clips, "more clip")} from this recording: ${widths(here)}`);
+    choices.Enter = `Draw ${here.clips - now.clips} more`;
+  }
+  if (all.clips > here.clips) {
+    text.push(`With ${plural(all.clips - now.clips, "more clip")} from all recordings: ${widths(all)}`);
+    choices.a = `Draw ${all.clips - now.clips} from all`;
+  }
+  const {key} = await ask("Draw more clips?", text, {...choices, Escape: "No"});
+  if (key === "Escape") return;
+  work.overview = await call(`${address}?more=${key === "a" ? "all" : "here"}`, "POST");
+  await open(work.number);
+  sampled.arrive(false);
+}
+
+export const sampled = {
+  name: "sampled review",
+  keys: () => [
+    ["done: none, or as marked", {Enter: accept}],
+    ["done: all of it is frozen", {a: () => scoreAll("freeze")}],
+    ["done: it is not scorable", {u: () => (work.opened === null ? scoreAll("unscorable") : close("unscorable"))}],
+    ["a freeze starts, ends here", {i: begin, o: () => close("freeze")}],
+    ["move its start, end here", {"[": () => moveEdge("start_s"), "]": () => moveEdge("end_s")}],
+    ["split it here; remove it", {c: cut, x: remove}],
+    ["go to that second of the clip", Object.fromEntries([..."01234"].map(key => [key, () => goToSecond(Number(key))]))],
+    ["play the clip again", {r: () => goTo(work.clip)}],
+    ["previous, next clip", {p: () => step(-1), n: () => step(1)}],
+    ["draw more clips", {m: drawMore}],
+  ],
+  goToClip: number => goTo(work.sheet.clips.find(clip => clip.clip === number), false),
+  arrive: (playing = false) => goTo(left()[0] ?? work.sheet.clips[0], playing),
+
+  async introduce() {
+    if (work.overview.recordings.some(one => one.done)) return;
+    for (;;) {
+      const plan = await call(`recordings/${work.number}/plan`);
+      const text = [
+        `They are a random ${Math.round(100 * plan.clips / plan.of_clips)}% of the time, in clips of up to 5 s. ${widths(plan)}`,
+        "From 10% to 20% would be 10 points. If yours is too wide, draw more clips, now or later. An estimate needs every clip to be scored.",
+        "Mark the frozen time between the grey margins. The detector's guess stays hidden.",
+      ];
+      const {key} = await ask(`${plural(plan.clips, "clip")} to score`, text, {Enter: "Start", m: "Draw more"});
+      if (key !== "m") return;
+      await drawMore();
+    }
+  },
+
+  describe() {
+    const {clips} = work.sheet;
+    if (!work.clip) return ["", ""];
+    const others = work.overview.recordings.filter((_, number) => number !== work.number);
+    const elsewhere = others.reduce((sum, one) => sum + one.clips - one.done, 0);
+    const title = `Clip ${clips.indexOf(work.clip) + 1} of ${clips.length}${isDone(work.clip) ? ", scored" : ""}`;
+    return [title, `${plural(left().length, "clip")} left${others.length ? ` here, and ${elsewhere} in other recordings` : ""}.`];
+  },
+};

@@ -1,0 +1,149 @@
+// The open recording: its marks, the cursor and the undo history, and how the page shows them.
+import {Chart, clock} from "./chart.js";
+import {markAt} from "./marks.js";
+import {$, notice, setText, showRecordings, showResult} from "./panel.js";
+import {Player} from "./player.js";
+import {Saver, call, videoAddress} from "./server.js";
+
+const CONFLICT = 409;
+const CANNOT_PLAY = name => `This browser cannot play ${name}, so you would score on the signal alone. To convert it, run
+ffmpeg -i YOUR_VIDEO -c:v libx264 -pix_fmt yuv420p -g 30 -an -movflags +faststart converted.mp4
+and give converted.mp4 as the video.`;
+const NOT_LINED_UP = "The video is not lined up with the signal yet. Press L before you score.";
+const NO_VIDEO = "There is no video, and the result will say that it was scored on the signal alone.";
+
+export const work = {
+  overview: null,
+  number: 0,
+  sheet: null,
+  // In a sampled review, the clip that is being scored.
+  clip: null,
+  // Where a mark was begun, if one is open, and one that is being dragged.
+  opened: null,
+  dragged: null,
+  // The start of the mark that was last added or gone to.
+  chosen: null,
+  describe: () => ["", ""],
+};
+const history = {undo: [], redo: []};
+let isDrawDue = false;
+
+export const player = new Player($("video"), () => {
+  if (player.only !== "video") chart.follow(player.time);
+  redraw();
+});
+export const chart = new Chart($("signal"), $("strip"), redraw);
+export const saver = new Saver(showSaving, async (number, outcome) => {
+  if (number === work.number) Object.assign(work.sheet, outcome);
+  if (work.overview.recordings[number].finished !== Boolean(outcome.figure) || outcome.figure) {
+    work.overview = await call("overview").catch(() => work.overview);
+  }
+  showSheet();
+});
+
+export const hint = text => setText("hint", text);
+
+function showSaving(status) {
+  setText("saved", status);
+  $("saved").classList.toggle("unsaved", status !== "Saved");
+  const remedy = saver.error?.status === CONFLICT ? " Reload this page to go on from what is saved." : "";
+  notice("trouble", saver.error ? `Your last change is not saved. ${saver.error.message}${remedy}` : "");
+}
+
+// The mark that keys act on: the one under the cursor, or else the last one chosen if it is in view.
+export function selected() {
+  const {marks} = work.sheet;
+  const inClip = mark => mark && (!work.clip || (mark.start_s >= work.clip.start_s && mark.end_s <= work.clip.end_s));
+  const inView = mark => mark.end_s > chart.start && mark.start_s < chart.start + chart.width;
+  const chosen = marks.find(mark => mark.start_s === work.chosen && inView(mark));
+  return [markAt(marks, player.time), chosen].find(inClip);
+}
+
+export function redraw() {
+  if (isDrawDue || !work.sheet) return;
+  isDrawDue = true;
+  requestAnimationFrame(() => {
+    isDrawDue = false;
+    const {clips, done, worn} = work.sheet;
+    const marks = work.dragged ?? work.sheet.marks;
+    const videoAlone = player.only === "video";
+    chart.draw({marks, selected: selected(), clip: player.only ? null : work.clip, opened: work.opened, worn, time: videoAlone ? null : player.time});
+    chart.drawStrip({marks: videoAlone ? [] : marks, clips: videoAlone ? [] : clips, done, time: player.time, length: player.length, withView: !videoAlone});
+    setText("clock", clock(player.time));
+    setText("pace", `${player.playing ? "playing" : "paused"}, ${player.pace}×`);
+    $("no-picture").hidden = player.hasPicture;
+    const [progress, detail] = work.describe();
+    setText("progress", progress);
+    setText("detail", detail);
+  });
+}
+
+export function showSheet() {
+  const {sheet, overview} = work;
+  let aboutVideo = sheet.video ? "" : NO_VIDEO;
+  if (sheet.video && !player.hasVideo) aboutVideo = CANNOT_PLAY(sheet.video);
+  if (player.hasVideo && sheet.video_start_s === null && !player.only) aboutVideo = NOT_LINED_UP;
+  notice("notice", [sheet.notice, aboutVideo].filter(Boolean).join("\n"));
+  showRecordings(overview.recordings, work.number);
+  showResult(sheet, overview.people);
+  redraw();
+}
+
+export async function open(number) {
+  await saver.idle();
+  if (saver.error) throw saver.error;
+  const sheet = await call(`recordings/${number}`);
+  if (saver.revisions.has(number) && saver.revisions.get(number) !== sheet.revision) {
+    // Someone else has changed it, and an undo would wipe out their work.
+    for (const name in history) history[name] = history[name].filter(step => step.number !== number);
+  }
+  saver.revisions.set(number, sheet.revision);
+  if (number !== work.number || !work.sheet) {
+    $("screen").hidden = !sheet.video;
+    $("screen").hidden = !await player.load(sheet.video && videoAddress(number));
+  }
+  Object.assign(work, {number, sheet, clip: null, opened: null, chosen: null});
+  Object.assign(player, {end: sheet.end_s, videoStart: sheet.video_start_s ?? 0});
+  chart.open(number, sheet.end_s, sheet.scale_mg);
+  showSheet();
+}
+
+function snapshot() {
+  const {marks, done, finished, video_start_s} = work.sheet;
+  return {number: work.number, clip: work.clip?.clip, time: player.time, state: {marks, done, finished, video_start_s}};
+}
+
+function put(state) {
+  Object.assign(work.sheet, state, {figure: null});
+  player.videoStart = work.sheet.video_start_s ?? 0;
+  const {clip} = work;
+  const with_video = clip ? player.covers((clip.start_s + clip.end_s) / 2) : player.hasVideo;
+  saver.save(work.number, {...snapshot().state, with_video});
+  showSheet();
+}
+
+// Every change goes through here, so that it is saved and can be undone.
+export function change(state) {
+  if (saver.error) throw saver.error;
+  history.undo.push(snapshot());
+  history.redo = [];
+  hint("");
+  work.opened = null;
+  put(state);
+}
+
+// `from` is "undo" or "redo". `goTo` shows a clip by its number.
+export async function revert(from, goTo) {
+  if (saver.error) throw saver.error;
+  const wanted = history[from].at(-1);
+  if (wanted && wanted.number !== work.number) await open(wanted.number);
+  if (!wanted || wanted !== history[from].at(-1)) return hint(`There is nothing to ${from}.`);
+  history[from].pop();
+  history[from === "undo" ? "redo" : "undo"].push({...wanted, state: snapshot().state});
+  if (wanted.clip !== undefined) goTo(wanted.clip);
+  work.opened = null;
+  player.pause();
+  put(wanted.state);
+  player.seek(wanted.time);
+  hint(from === "undo" ? "Undone." : "Done again.");
+}
