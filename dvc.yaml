@@ -329,7 +329,7 @@ stages:
       cmd: gaitbook stage notebooks/yours/evaluate.ipynb cohort=${key}
       deps: [notebooks/yours/evaluate.ipynb, "data/yours/${key}", data/sources/shipped_detector.txt,
         src/gaitbook/analysis, src/gaitbook/cohorts, src/gaitbook/detector, src/gaitbook/evaluation,
-        src/gaitbook/gait, src/gaitbook/plots, src/gaitbook/signals, src/gaitbook/recording.py]
+        src/gaitbook/gait, src/gaitbook/plots, src/gaitbook/review, src/gaitbook/signals, src/gaitbook/recording.py]
       outs:
         - reports/yours/scores/${key}.csv: {cache: false}
         - data/notebooks/yours/evaluate_${key}.ipynb: {cache: false}
@@ -420,6 +420,17 @@ stages:
       - data/notebooks/freeze_ranking/evaluate.ipynb: {cache: false}
     metrics: [reports/metrics/freeze_ranking.json: {cache: false}]
 
+  # ---- A rater who scores a fifth
+  review_evaluate:
+    cmd: gaitbook stage notebooks/review/evaluate.ipynb
+    params: [seed, review]
+    deps: [notebooks/review/evaluate.ipynb, data/processed/detector, data/models/detector_decided,
+      src/gaitbook/evaluation, src/gaitbook/plots, src/gaitbook/review, src/gaitbook/signals, src/gaitbook/recording.py]
+    outs:
+      - reports/review/scores.csv: {cache: false}
+      - data/notebooks/review/evaluate.ipynb: {cache: false}
+    metrics: [reports/metrics/review.json: {cache: false}]
+
   # ---- The microcontroller: the paper's SVM, and whether the C agrees with Python
   device_train:
     cmd: gaitbook stage notebooks/device/train.ipynb
@@ -446,7 +457,7 @@ stages:
       reports/freeze_tsfresh/scores.csv, reports/freeze_index/scores.csv, reports/freeze_networks/scores.csv,
       reports/gait/scores.csv, reports/diagnosis/scores_gaitpdb.csv, reports/diagnosis/scores_mpower.csv,
       reports/medication/scores.csv, reports/detector/scores.csv, reports/freeze_ranking/scores.csv,
-      reports/device/scores.csv, reports/yours/scores,
+      reports/review/scores.csv, reports/device/scores.csv, reports/yours/scores,
       src/gaitbook/evaluation, src/gaitbook/plots, src/gaitbook/reports/pipeline.py]
     outs:
       - reports/scoreboard.csv: {cache: false}

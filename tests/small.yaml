@@ -39,3 +39,4 @@ detector.adapting: {patients: [1, 3], minutes: 1, draws: 2}
 detector.decision.daily_gates_s: [10]
 detector.decision.gates_s: [null, 0]
 detector.personal_minutes: [0.2]
+review: {draws: 10, shares: [0.5]}

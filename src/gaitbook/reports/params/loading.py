@@ -26,6 +26,7 @@ from gaitbook.reports.params.freeze_networks import FreezeNetworks
 from gaitbook.reports.params.freeze_tsfresh import FreezeTsfresh
 from gaitbook.reports.params.gait import Gait
 from gaitbook.reports.params.medication import Medication
+from gaitbook.reports.params.review import Review
 from gaitbook.reports.pipeline import SAFE_LOADER
 
 
@@ -47,6 +48,7 @@ class Params(Strict):
     diagnosis: Diagnosis
     medication: Medication
     detector: Detector
+    review: Review = Review()
     yours: dict[Name, OwnCohort]
 
     @model_validator(mode="after")
