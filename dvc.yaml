@@ -425,7 +425,8 @@ stages:
     cmd: gaitbook stage notebooks/review/evaluate.ipynb
     params: [seed, review]
     deps: [notebooks/review/evaluate.ipynb, data/processed/detector, data/models/detector_decided,
-      src/gaitbook/evaluation, src/gaitbook/plots, src/gaitbook/review, src/gaitbook/signals, src/gaitbook/recording.py]
+      src/gaitbook/evaluation, src/gaitbook/plots, src/gaitbook/readers, src/gaitbook/review, src/gaitbook/signals,
+      src/gaitbook/recording.py]
     outs:
       - reports/review/scores.csv: {cache: false}
       - data/notebooks/review/evaluate.ipynb: {cache: false}

@@ -177,11 +177,12 @@ def _(path, t, g):
         table.to_excel(book, sheet_name="IMU", index=False, startrow=2)
 
 
-def gt3x(path, g, rate_hz):
-    """ActiGraph's log format: a record of 16-bit samples for each second."""
+def gt3x(path, g, rate_hz, pack=None):
+    """ActiGraph's log format: a record for each second, of 16-bit samples or of those that `pack` gives."""
     log = b""
     for second, samples in enumerate(np.round(g * 256).astype("<i2").reshape(-1, rate_hz, 3)):
-        record = struct.pack("<BBIH", 0x1E, 26, int(EPOCH) + second, samples.nbytes) + samples.tobytes()
+        payload = pack(samples) if pack else samples.tobytes()
+        record = struct.pack("<BBIH", 0x1E, 0 if pack else 26, int(EPOCH) + second, len(payload)) + payload
         log += record + bytes([~int(np.bitwise_xor.reduce(np.frombuffer(record, np.uint8))) & 0xFF])
     ticks = int((EPOCH + 62135596800) * 1e7)
     info = (

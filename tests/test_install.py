@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tomllib
 import zipfile
+from importlib import metadata
 
 import pytest
 import yaml
@@ -37,6 +39,12 @@ def test_the_wheel_writes_a_report(from_wheel):
     assert 'class="finding"' in (folder / "my results/example/report.html").read_text(encoding="utf-8"), done.stderr
 
 
+def test_the_wheel_has_the_review_page_and_the_extra_that_older_installs_name(from_wheel):
+    folder, _ = from_wheel
+    assert (folder / "site/gaitbook/live/review/static/review.html").is_file()
+    assert "Provides-Extra: wearables" in next(folder.glob("site/*.dist-info/METADATA")).read_text(encoding="utf-8")
+
+
 def test_the_wheel_lays_out_a_project_once(from_wheel):
     folder, gaitbook = from_wheel
     assert gaitbook("init", "my lab").returncode == 0
@@ -55,6 +63,23 @@ def test_the_lock_pins_every_dependency_and_conda_uses_it():
         assert wanted.name == "gaitbook" or (versions and all(v in wanted.specifier for v in versions)), wanted
     conda = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"]
     assert conda[-1] == {"pip": ["--constraint requirements.lock", "--editable .[lab,dev]"]}
+
+
+def licence_of(name):
+    """What an installed package says of its licence, or else the start of its licence file."""
+    about = metadata.distribution(name)
+    said = [about.metadata.get(key, "")[:300] for key in ("License-Expression", "License")]
+    said += [line for line in about.metadata.get_all("Classifier", []) if line.startswith("License")]
+    files = [file for file in about.files if re.search(r"dist-info/.*(LICEN|COPYING)", file.as_posix())]
+    return " ".join(said).strip() or files[0].read_text(encoding="utf-8")[:300]
+
+
+def test_every_dependency_has_an_open_licence():
+    installed = {canonicalize_name(one.name) for one in metadata.distributions()}
+    lines = (ROOT / "requirements.lock").read_text().splitlines()[1:]
+    names = {canonicalize_name(Requirement(line).name) for line in lines} & installed
+    is_open = re.compile(r"\b(MIT|BSD|Apache|ISC|PSF|MPL|ZPL|GPLv2|OSI Approved|free of charge, to any person)\b")
+    assert len(names) > 100 and [name for name in names if not is_open.search(licence_of(name))] == []
 
 
 def test_the_citation_names_this_version():

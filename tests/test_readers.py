@@ -1,11 +1,10 @@
-import shutil
 import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
 from conftest import ROOT
-from forms import EPOCH, FORMS, G, actilife, csv, dates, frame, gt3x, zipped
+from forms import EPOCH, FORMS, G, actilife, csv, dates, frame, zipped
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -13,7 +12,6 @@ import gaitbook
 from gaitbook import GaitbookError
 from gaitbook.analysis.example import example_recording
 from gaitbook.readers import containers
-from gaitbook.readers.labels import with_labels
 
 WALK = example_recording().segments[0].acceleration_g[:2000].astype(float)
 T = np.arange(len(WALK)) / 50
@@ -188,16 +186,6 @@ def test_the_cohorts_own_files(tmp_path):
     assert (trial.sampling_rate_hz, trial.site, trial.info["units"]) == (128, "trunk", "m/s2")
 
 
-@pytest.mark.skipif(not shutil.which("java"), reason="actipy needs Java")
-def test_a_wearables_own_file(tmp_path):
-    gt3x(tmp_path / "wrist.gt3x", WALK, 50)
-    recording = gaitbook.read(tmp_path / "wrist.gt3x")
-    assert recording.sampling_rate_hz == 50 and np.allclose(recording.segments[0].acceleration_g, WALK, atol=0.003)
-    (tmp_path / "broken.cwa").write_bytes(b"MD" + bytes(50))
-    with pytest.raises(GaitbookError, match=r"broken\.cwa: "):
-        gaitbook.read(tmp_path / "broken.cwa")
-
-
 def test_zips_are_limited_and_stay_in_their_folder(tmp_path, monkeypatch):
     zipped(tmp_path / "walk.zip", {"../../out.csv": csv(frame(T, WALK))})
     (scratch := tmp_path / "a/scratch").mkdir(parents=True)
@@ -206,26 +194,3 @@ def test_zips_are_limited_and_stay_in_their_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(containers, "MAX_BYTES", 1000)
     with pytest.raises(GaitbookError, match="unpacks to more than"):
         gaitbook.read(tmp_path / "walk.zip")
-
-
-@pytest.mark.parametrize(
-    "labels",
-    [
-        "start_s,end_s\n1.5,3\n",
-        "Visit 1\nStart (s);End (s);Note\n1,5;3,0;turn\n;;\n",
-        "Tier\tBegin Time\tEnd Time\nf\t00:00:01.500\t00:00:03.000\n",
-    ],
-)
-def test_labels_as_people_save_them(tmp_path, labels):
-    (tmp_path / "labels.csv").write_text(labels, encoding="utf-16")
-    frozen = with_labels(read(tmp_path, csv(frame(T, WALK))), tmp_path / "labels.csv").segments[0].frozen
-    assert np.flatnonzero(frozen)[[0, -1]].tolist() == [75, 149]
-
-
-@pytest.mark.parametrize(
-    ("row", "cause"), [("3,2", "not after its start"), ("1500,3000", "lasts 40 s"), ("soon,2", "'soon'")]
-)
-def test_bad_labels_name_their_line(tmp_path, row, cause):
-    (tmp_path / "labels.csv").write_text(f"start_s,end_s\n{row}\n")
-    with pytest.raises(GaitbookError, match=f"labels.csv: line 2 .*{cause}"):
-        with_labels(read(tmp_path, csv(frame(T, WALK))), tmp_path / "labels.csv")

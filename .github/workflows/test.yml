@@ -16,6 +16,6 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: requirements.lock
-      # The runner has Chrome and Java already.
-      - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends gcc-arm-none-eabi libnewlib-arm-none-eabi
+      # The runner has Chrome already.
+      - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends ffmpeg gcc-arm-none-eabi libnewlib-arm-none-eabi
       - run: make test

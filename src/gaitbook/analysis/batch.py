@@ -22,7 +22,9 @@ from gaitbook.detector.model import shipped
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, whole_folder
 from gaitbook.readers.containers import Found, blamed_on
-from gaitbook.readers.reading import Options, read_found
+from gaitbook.readers.options import Options
+from gaitbook.readers.reading import read_found
+from gaitbook.readers.sidecars import sidecars_of
 from gaitbook.review.findings import worn_spans
 from gaitbook.review.stored import FOLDER as REVIEW_FOLDER
 from gaitbook.review.stored import locked
@@ -152,6 +154,7 @@ def _settings(job: Job) -> str:
     """Changes when anything but the file would change the result."""
     parts = [
         asdict(job.options),
+        [content_of(file) for file in sidecars_of(job.found.path)],
         job.sensor_height_m,
         job.task,
         job.calibration and content_of(job.calibration),
@@ -166,7 +169,7 @@ def read_with(options: Options) -> dict[str, Any]:
     said = asdict(options)
     del said["site"], said["start_time"]
     said["columns"] = ",".join(options.columns or ())
-    return {name: value for name, value in said.items() if value}
+    return {name: value for name, value in said.items() if value not in (None, "")}
 
 
 def _write(job: Job, result: Result) -> None:

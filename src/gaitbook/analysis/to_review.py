@@ -11,7 +11,7 @@ from gaitbook.errors import GaitbookError
 from gaitbook.parallel import spread
 from gaitbook.readers.containers import Found, blamed_on, find_one, find_recordings
 from gaitbook.readers.labels import Entry, is_manifest, manifest_entries
-from gaitbook.readers.reading import Options
+from gaitbook.readers.options import Options
 
 Progress = Callable[[Iterable[batch.Outcome], int], Iterable[batch.Outcome]]
 

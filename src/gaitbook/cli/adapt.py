@@ -10,7 +10,7 @@ from gaitbook.cli.progress import tracked
 from gaitbook.errors import GaitbookError
 
 if TYPE_CHECKING:
-    from gaitbook.readers.reading import Options
+    from gaitbook.readers.options import Options
 
 Out = Annotated[Path, typer.Option(metavar="FILE", help="The calibration to write.")]
 
@@ -20,12 +20,15 @@ def adapt(
     out: Out = Path("calibration.json"),
     task: flags.Task = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no page beside the calibration.")] = False,
+    tier: flags.Tier = None,
+    label_column: flags.LabelColumn = None,
+    label_offset: flags.LabelOffset = 0,
 ) -> None:
     """Fit the detector to your laboratory, for `analyze --calibration`."""
     from gaitbook.analysis.adaptation import adapt_to, check_new
     from gaitbook.detector.adapting import FIGURES
     from gaitbook.files import write_text
-    from gaitbook.readers.labels import count_labelled, read_manifest
+    from gaitbook.readers.labels import Labelling, count_labelled, read_manifest
     from gaitbook.recording import checked_task
     from gaitbook.reports.yours import adaptation_page
 
@@ -38,8 +41,9 @@ def adapt(
     if not no_report:
         check_new(page)
 
-    labelled, unlabelled = count_labelled(manifest)
-    recordings = tracked(read_manifest(manifest, only_labelled=True), labelled, "Reading")
+    labelling = Labelling(tier, label_column, label_offset)
+    labelled, unlabelled = count_labelled(manifest, labelling)
+    recordings = tracked(read_manifest(manifest, only_labelled=True, labelling=labelling), labelled, "Reading")
     made = adapt_to(recordings, task, lambda people: tracked(people, len(people), "Leaving each patient out"))
     html = None if no_report else adaptation_page(made)
     made.save(out)
@@ -60,20 +64,32 @@ def adapt(
 @flags.with_reading_flags
 def personalize(
     recording: Annotated[Path, typer.Argument(help="A recording of one patient.")],
-    labels: Annotated[Path, typer.Argument(help="A CSV with start_s and end_s of every freeze in it.")],
+    labels: Annotated[
+        Path | None, typer.Argument(help="Every freeze in it: a CSV with start_s and end_s, or a file from ELAN.")
+    ] = None,
     out: Out = Path("calibration.json"),
     *,
     options: "Options",
     task: flags.Task = None,
+    tier: flags.Tier = None,
+    label_column: flags.LabelColumn = None,
+    label_offset: flags.LabelOffset = 0,
 ) -> None:
     """Fit the detector to one patient, for `analyze --calibration`."""
     from gaitbook.analysis.adaptation import check_new
+    from gaitbook.analysis.analyze import reading_warnings
     from gaitbook.analysis.personalising import personalise
     from gaitbook.files import write_json
-    from gaitbook.readers.labels import with_labels
-    from gaitbook.readers.reading import read_one
+    from gaitbook.readers.labels import Labelling, read_labelled
 
+    if bool(labels) == bool(label_column):
+        raise GaitbookError("Give either a file of labels after the recording, or --label-column.")
+    if label_column and (tier or label_offset):
+        raise GaitbookError("--tier and --label-offset are for a file of labels, and not for --label-column.")
     check_new(out)
-    made = personalise(with_labels(read_one(recording, options), labels), task)
+    labelled = read_labelled(recording, options, labels, Labelling(tier, label_column, label_offset))
+    for warning in reading_warnings(labelled):
+        print(warning)
+    made = personalise(labelled, task)
     write_json(out, made.calibration.model_dump())
     print(f"{made.held_back.round(2).to_string()}\n\n{made.verdict}\nWrote {out}, fitted on all the labels.")

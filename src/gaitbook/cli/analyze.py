@@ -13,7 +13,7 @@ from gaitbook.parallel import SCHEDULER_VARIABLE
 if TYPE_CHECKING:
     from gaitbook.analysis.batch import Outcome
     from gaitbook.readers.containers import Found
-    from gaitbook.readers.reading import Options
+    from gaitbook.readers.options import Options
 
 
 def _nearest_folder(path: Path) -> Path:

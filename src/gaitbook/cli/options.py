@@ -12,7 +12,7 @@ import typer
 from gaitbook.errors import GaitbookError
 
 if TYPE_CHECKING:
-    from gaitbook.readers.reading import Options
+    from gaitbook.readers.options import Options
 
 Site = Annotated[str | None, typer.Option(metavar="ankle|thigh|trunk|pocket", help="Where the sensor was worn.")]
 Rate = Annotated[
@@ -26,6 +26,22 @@ TimeColumn = Annotated[str | None, typer.Option(metavar="NAME", help="The column
 TimeUnit = Annotated[str | None, typer.Option(metavar="s|ms|us|ns|min|day", help="The unit of numeric times.")]
 DateOrder = Annotated[str | None, typer.Option(metavar="dmy|mdy", help="How to read a date such as 01/02/2026.")]
 StartTime = Annotated[str | None, typer.Option(metavar="ISO", help="When the recording began, for a diary.")]
+Midpoint = Annotated[
+    float | None, typer.Option(metavar="N", help="The count that means 0 g, where counts are unsigned, such as 512.")
+]
+Tier = Annotated[str | None, typer.Option(metavar="NAME", help="The ELAN tier that holds the freezes.")]
+LabelColumn = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="A 0/1 column of the recording that marks freezes, or several with commas."),
+]
+LabelOffset = Annotated[
+    float,
+    typer.Option(
+        metavar="S",
+        help="Seconds to add to the labels' times: the recording's time at the video's first frame.",
+        show_default=False,
+    ),
+]
 SensorHeight = Annotated[
     float | None,
     typer.Option(metavar="M", help="The trunk sensor's height above the ground, for stride length and speed."),
@@ -51,16 +67,17 @@ def reading(
     time_unit: TimeUnit = None,
     date_order: DateOrder = None,
     start_time: StartTime = None,
+    midpoint: Midpoint = None,
 ) -> "Options":
     """The flags that describe a file, as the reader's options. A flag added here needs no other listing."""
-    from gaitbook.readers.reading import Options
+    from gaitbook.readers.options import Options
 
     try:
         start = datetime.fromisoformat(start_time) if start_time else None
     except ValueError:
         raise GaitbookError(f"--start-time '{start_time}' is no date and time. Write it as 2026-01-31T09:30.") from None
     names = tuple(name.strip() for name in columns.split(",")) if columns else None
-    return Options(site and site.lower(), rate, units, names, time_column, time_unit, date_order, start)
+    return Options(site and site.lower(), rate, units, names, time_column, time_unit, date_order, start, midpoint)
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -72,6 +89,8 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
             parameters.extend(flags.values())
         else:
             parameters.append(parameter.replace(kind=parameter.POSITIONAL_OR_KEYWORD))
+    # A later flag goes last, so that a call that gives the earlier ones by position still works.
+    parameters.sort(key=lambda parameter: parameter.name == "midpoint")
     signature = inspect.Signature(parameters)
 
     @functools.wraps(command)

@@ -15,7 +15,7 @@ from gaitbook.errors import GaitbookError
 
 if TYPE_CHECKING:
     from gaitbook.analysis.result import Result
-    from gaitbook.readers.reading import Options
+    from gaitbook.readers.options import Options
 
 
 def _results(

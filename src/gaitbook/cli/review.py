@@ -14,7 +14,7 @@ from gaitbook.errors import GaitbookError
 if TYPE_CHECKING:
     from gaitbook.analysis.to_review import Listed
     from gaitbook.live.review.desk import Desk
-    from gaitbook.readers.reading import Options
+    from gaitbook.readers.options import Options
 
 _MANY = 20
 """Opening fewer recordings than this takes no time worth telling."""

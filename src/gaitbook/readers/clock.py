@@ -43,7 +43,7 @@ class Rows:
     time_s: np.ndarray
     values: np.ndarray
     number: np.ndarray | None
-    """Each row's place in the file, where the offset of the local time changes from row to row."""
+    """Each row's place in the file, where labels or the offset of the local time change from row to row."""
 
     def __getitem__(self, chosen: np.ndarray | slice) -> "Rows":
         return self._map(lambda column: column[chosen])
@@ -51,10 +51,14 @@ class Rows:
     def _map(self, change: Callable[[np.ndarray], np.ndarray]) -> "Rows":
         return Rows(change(self.time_s), change(self.values), None if self.number is None else change(self.number))
 
+    def only(self, keep: np.ndarray) -> "Rows":
+        """The rows of a boolean mask, taken a block at a time."""
+        return self._map(lambda column: spool.kept(column, keep))
+
     def without(self, bad: np.ndarray, reason: str, dropped: Counter[str]) -> "Rows":
         """The rows that are not `bad`. The others are counted in `dropped`, under the reason."""
         dropped[reason] += int(bad.sum())
-        return self._map(lambda column: spool.kept(column, ~bad)) if bad.any() else self
+        return self.only(~bad) if bad.any() else self
 
 
 def _spread(time_s: np.ndarray, tick_s: float) -> np.ndarray:
@@ -114,7 +118,8 @@ def _in_order(rows: Rows, dropped: Counter[str]) -> Rows:
     return rows.without(np.diff(rows.time_s, prepend=np.inf) == 0, "repeated", dropped)
 
 
-def _rate(time_s: np.ndarray) -> float:
+def rate_of(time_s: np.ndarray) -> float:
+    """Samples a second, of times that are in order."""
     rate_hz = typical_rate(time_s)
     if math.isnan(rate_hz):
         raise GaitbookError(f"it has {len(time_s)} usable rows, and a recording must last at least {SHORTEST_S} s.")
@@ -167,15 +172,19 @@ def _evened(sources: list[Rows], origin_s: float, rate_hz: float) -> Evened:
     return Evened(float(rate_hz), samples, tuple(segments), sources)
 
 
-def segments_of(rows: Rows, dropped: Counter[str]) -> Evened:
-    """Put rows in order, find their rate, and cut them at gaps. `dropped` counts those left out, by reason."""
+def usable(rows: Rows, dropped: Counter[str]) -> Rows:
+    """The whole rows, once each and in order. `dropped` counts those left out, by reason."""
     unreadable = "with an empty or unreadable cell"
     rows = rows.without(spool.marks(rows.time_s, lambda times: ~np.isfinite(times)), unreadable, dropped)
     rows = _in_order(rows, dropped)
     rows = rows.without(spool.marks(rows.values, _has_gap), unreadable, dropped)
     if not len(rows.time_s):
         raise GaitbookError("every row has an empty or unreadable cell. Name three full columns with --columns.")
-    rate_hz = _rate(rows.time_s)
+    return rows
+
+
+def segments_of(rows: Rows, rate_hz: float, dropped: Counter[str], origin_s: float | None = None) -> Evened:
+    """Cut usable rows at their gaps. `origin_s` is when the recording began, if that was before the first of them."""
     lowest_hz, highest_hz = RATES_HZ
     if not lowest_hz <= rate_hz <= highest_hz:
         raise GaitbookError(
@@ -191,8 +200,9 @@ def segments_of(rows: Rows, dropped: Counter[str]) -> Evened:
         )
     kept = [part for part, seconds in zip(stretches, lengths_s, strict=True) if seconds >= SHORTEST_STRETCH_S]
     dropped["in a stretch of under a second"] += len(rows.time_s) - sum(part.stop - part.start for part in kept)
-    origin_s = rows.time_s[0]
-    first_kept_s = rows.time_s[kept[0].start]
-    if not 0 <= first_kept_s - origin_s < _STRAY_S:
-        origin_s = first_kept_s
+    if origin_s is None:
+        origin_s = float(rows.time_s[0])
+        first_kept_s = float(rows.time_s[kept[0].start])
+        if not 0 <= first_kept_s - origin_s < _STRAY_S:
+            origin_s = first_kept_s
     return _evened([rows[part] for part in kept], origin_s, rate_hz)

@@ -7,8 +7,15 @@ from enum import IntEnum
 
 from gaitbook.errors import GaitbookError
 
-_AXES = {"x": 0, "y": 1, "z": 2, "ap": 0, "v": 1, "ml": 2, "forward": 0, "vertical": 1, "vert": 1, "lateral": 2}
-_FUSED = re.compile(r"\b(a|acc|accel|acceleration|accelerometer|gf|f|g|gyr|gyro|w|m|mag|b|axis)(x|y|z|ap|ml|v)\b")
+_AXES = {
+    **dict.fromkeys(["x", "ap", "pa", "forward", "anteroposterior"], 0),
+    **dict.fromkeys(["y", "v", "vt", "si", "is", "cc", "vert", "vertical", "craniocaudal"], 1),
+    **dict.fromkeys(["z", "ml", "lateral", "mediolateral"], 2),
+}
+_FUSED = re.compile(
+    r"\b(?!map\b)(a|acc|accel|acceleration|accelerometer|gf|f|g|gyr|gyro|w|m|mag|b|axis)(x|y|z|ap|ml|v|vt|si|cc)\b"
+)
+_NUMBERED_AXIS = re.compile(r"(.*\b(?:acc\w*|axis)) ([123])((?: [a-z].*)?)")
 _UNITS = {
     "m/s2": r"m\s*/\s*s|m[ ._·]?s[-^_⁻]*[2²]|\bmps2\b|\bmss\b",
     "mg": r"\bmg\b|\bmilli ?g",
@@ -21,7 +28,7 @@ _OTHER_SENSOR = re.compile(
 _ACCELERATION = re.compile(r"\b(a|acc\w*|gf|f|force|beschleunigung|aceleraci\w*)\b")
 _WITHOUT_GRAVITY = re.compile(r"\b(linear|lin|user|free|dynamic)\b")
 _SITES = {
-    "ankle": r"ankle|shank|shin|tibia",
+    "ankle": r"ankle|shank|shin|tibia|lower leg",
     "thigh": r"thigh|upper leg",
     "trunk": r"trunk|lumbar|back|waist|hip|sacrum|pelvis|l 5",
     "pocket": r"pocket",
@@ -30,7 +37,9 @@ _TIME = re.compile(
     r"\b(time\w*|\w+time|t|ts|seconds?|secs?|ms|millis\w*|micros\w*|nanos\w*|"
     r"epoch|unix|elapsed|date|zeit\w*|temps|tiempo|tempo|tijd)\b"
 )
-
+_CHANNEL_CLOCK = re.compile(r"^x s( \d+)?$|\btime( series|stamps?| stamps?)?( s| ms| us)?$")
+"""Delsys calls a channel's clock `X[s]`, or `ACC X Time Series (s)`. Neither is an axis."""
+_COUNTER = re.compile(r"(.* )?(counter|frames?|index|seq\w*|packets?|samples?)( (no|nr|num|number|id|count))?")
 
 _MOST_LISTED = 25
 _LONGEST_LISTED = 40
@@ -70,6 +79,8 @@ class Triple:
     names: tuple[str, ...]
     label: str
     """The words that they share."""
+    is_acceleration: bool = False
+    """True where the file's format says so, whatever the label's words suggest."""
 
     @property
     def site(self) -> str | None:
@@ -94,6 +105,8 @@ class Triple:
     @property
     def rank(self) -> Rank:
         """How likely it is, by its names, that this is the sensor to take."""
+        if self.is_acceleration:
+            return Rank.ACCELERATION
         # The m of m/s² is no magnetometer.
         without_units = re.sub(r"\bm s( 2| ²|²)?\b", "", self.label)
         if self.is_gravity or _OTHER_SENSOR.search(without_units):
@@ -109,16 +122,28 @@ class Triple:
         return Rank.BARE_AXES
 
 
+def _as_axis(name: str) -> list[tuple[str, int]]:
+    """Each way to read a name as some words and an axis. `acc x (SI)` has two, and its neighbours show which holds."""
+    if _CHANNEL_CLOCK.search(words(name)):
+        return []
+    parts = _FUSED.sub(r"\1 \2", words(name)).split()
+    readings = []
+    for at, part in enumerate(parts):
+        if part in _AXES:
+            readings.append((" ".join(parts[:at] + parts[at + 1 :]), _AXES[part]))
+    numbered = _NUMBERED_AXIS.fullmatch(words(name))
+    if numbered and not readings:
+        readings.append((numbered[1] + numbered[3], int(numbered[2]) - 1))
+    return readings
+
+
 def triples(names: Sequence[str]) -> list[Triple]:
     """Every three columns whose names differ only in their axis, whatever sensor they are."""
     # For the words that are left of a name without its axis: the positions of each axis.
     groups: dict[str, dict[int, list[int]]] = {}
     for position, name in enumerate(names):
-        parts = _FUSED.sub(r"\1 \2", words(name)).split()
-        axis_words = [at for at, part in enumerate(parts) if part in _AXES]
-        if axis_words:
-            axis = _AXES[parts.pop(axis_words[-1])]
-            groups.setdefault(" ".join(parts), {}).setdefault(axis, []).append(position)
+        for label, axis in _as_axis(name):
+            groups.setdefault(label, {}).setdefault(axis, []).append(position)
     found = []
     for label, axes in groups.items():
         if len(axes) == 3:
@@ -132,7 +157,8 @@ def best_rank(names: Sequence[str]) -> Rank:
     return max((triple.rank for triple in triples(names)), default=Rank.OTHER_SENSOR)
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
+    """The first of some names, in quotes, for a message."""
     shown = [f"'{name[:_LONGEST_LISTED]}'" for name in names[:_MOST_LISTED]]
     if len(names) > _MOST_LISTED:
         shown.append("…")
@@ -151,39 +177,59 @@ def named(names: Sequence[str], wanted: str) -> int:
                 return position
     if wanted.strip().isdigit() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
-    raise GaitbookError(f"it has no column '{wanted}'. Its columns are {_listed(names)}.")
+    raise GaitbookError(f"it has no column '{wanted}'. Its columns are {listed(names)}.")
 
 
-def _named_by_the_user(names: Sequence[str], columns: Sequence[str]) -> Triple:
+def _named_by_the_user(names: Sequence[str], sensors: list[Triple], columns: Sequence[str]) -> Triple:
+    if len(columns) == 1:
+        # One name may be a whole sensor's, or a MATLAB variable's.
+        wanted = f" {words(columns[0])} "
+        matching = [one for one in sensors if all(wanted in f" {words(name)} " for name in one.names)]
+        if matching:
+            return _likeliest(names, matching, "--columns")
     positions = tuple(named(names, column) for column in columns)
     if len(set(positions)) != 3:
         raise GaitbookError("--columns needs three different columns, as in --columns ax,ay,az.")
     chosen = tuple(names[position] for position in positions)
-    for triple in triples(names):
+    for triple in sensors:
         if set(triple.positions) == set(positions):
             return Triple(positions, chosen, triple.label)
     return Triple(positions, chosen, words(chosen[0]))
 
 
-def _cannot_choose(cause: str, flags: str, among: list[Triple]) -> GaitbookError:
+def _likeliest(names: Sequence[str], choices: list[Triple], flags: str) -> Triple:
+    highest = max(triple.rank for triple in choices)
+    best = [triple for triple in choices if triple.rank == highest]
+    if len(best) > 1:
+        raise _cannot_choose(names, "it holds several sensors", flags, best)
+    return best[0]
+
+
+def _cannot_choose(names: Sequence[str], cause: str, flags: str, among: list[Triple]) -> GaitbookError:
     options = []
-    for triple in among:
+    for triple in among[:_MOST_LISTED]:
         columns = ",".join(triple.names)
+        if names.count(triple.names[0]) > 1:
+            columns = ",".join(str(position + 1) for position in triple.positions)
         options.append(f"{columns} ({triple.site})" if triple.site else columns)
     return GaitbookError(f"{cause}. Pick one with {flags}: {'; '.join(options)}.")
 
 
 def choose_acceleration(
-    names: Sequence[str], site: str | None, columns: Sequence[str] | None, has_data: Callable[[Triple], bool]
+    names: Sequence[str],
+    sensors: list[Triple],
+    site: str | None,
+    columns: Sequence[str] | None,
+    has_data: Callable[[Triple], bool],
 ) -> Triple:
-    """The `columns` that the user named, or else the likeliest three at their `site`. A tie is an error."""
+    """The `columns` that the user named, or else the likeliest of the `sensors` at their `site`. A tie is an error."""
     if columns:
-        return _named_by_the_user(names, columns)
-    found = [triple for triple in triples(names) if triple.rank is not Rank.OTHER_SENSOR]
+        return _named_by_the_user(names, sensors, columns)
+    found = [triple for triple in sensors if triple.rank is not Rank.OTHER_SENSOR]
     if not found:
         raise GaitbookError(
             "none of its columns look like three axes of acceleration: "
-            f"{_listed(names)}. Name them with --columns X,Y,Z."
+            f"{listed(names)}. Name them with --columns X,Y,Z."
         )
     if len(found) > 1:
         found = [triple for triple in found if has_data(triple)] or found
@@ -194,24 +240,35 @@ def choose_acceleration(
     if site and any(triple.site for triple in found):
         choices = [triple for triple in found if triple.site == site]
     if not choices:
-        raise _cannot_choose(f"it has no sensor at the {site}", "--site or --columns", found)
-    highest = max(triple.rank for triple in choices)
-    best = [triple for triple in choices if triple.rank == highest]
-    if len(best) > 1:
-        raise _cannot_choose("it holds several sensors", "--columns" if site else "--site or --columns", best)
-    return best[0]
+        raise _cannot_choose(names, f"it has no sensor at the {site}", "--site or --columns", found)
+    return _likeliest(names, choices, "--columns" if site else "--site or --columns")
 
 
-def time_candidates(names: Sequence[str], taken: Sequence[int]) -> list[int]:
-    """Columns that may be the time, the likeliest first."""
-    axes = {position for triple in triples(names) for position in triple.positions} | set(taken)
-    found = []
-    for position, name in enumerate(names):
-        if position not in axes and _TIME.search(words(name)) and units_in(name) is None:
-            found.append(position)
+def kinship(name: str, other: str) -> tuple[int, int]:
+    """How near two variables' names are: the structs that they share, and then their first words."""
+    shared = []
+    for parts in (lambda text: text.split(".")[:-1], lambda text: words(text).split()):
+        alike = [first == second for first, second in zip(parts(name), parts(other), strict=False)]
+        shared.append([*alike, False].index(False))
+    return shared[0], shared[1]
 
-    def unlikeliness(position: int) -> tuple[bool, bool]:
-        name = words(names[position])
-        return name == "date", "time" not in name
 
-    return sorted(found, key=unlikeliness)
+def is_time(name: str) -> bool:
+    """Whether a name could be a clock's."""
+    return bool(_TIME.search(words(name)) or _CHANNEL_CLOCK.search(words(name))) and units_in(name) is None
+
+
+def is_counter(name: str) -> bool:
+    """Whether a name could be that of a count of samples or packets."""
+    return bool(_COUNTER.fullmatch(words(name)))
+
+
+def own_clocks(clocks: list[int], taken: Sequence[int], other_axes: set[int]) -> list[int]:
+    """Of the positions of a table's clocks, in order, those that may time the axes `taken`."""
+    if all(axis - 1 in clocks for axis in taken[:3]):
+        return [taken[0] - 1]
+    before = [clock for clock in clocks if clock < min(taken)]
+    if not before:
+        return clocks
+    # A clock that stands before another sensor's columns is that sensor's, unless it is also the last before ours.
+    return [clock for clock in clocks if clock == before[-1] or clock + 1 not in other_axes]

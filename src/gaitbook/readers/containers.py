@@ -1,5 +1,6 @@
 """The recordings inside folders and zips. An app's export of several files is one recording."""
 
+import csv
 import re
 import shutil
 import tempfile
@@ -11,7 +12,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.formats import WEARABLES, is_other_sensor, is_workbook
+from gaitbook.readers.formats import BINARY_ENDINGS, is_other_sensor, is_workbook
+from gaitbook.readers.sidecars import describes_others
 from gaitbook.readers.table import MAX_BYTES
 
 ENDINGS = (
@@ -27,7 +29,7 @@ ENDINGS = (
     ".xls",
     ".ods",
     ".zip",
-    *WEARABLES,
+    *BINARY_ENDINGS,
 )
 MAX_MEMBERS = 100_000
 MAX_NESTING = 3
@@ -61,7 +63,7 @@ def blamed_on(label: str) -> Iterator[None]:
         raise GaitbookError(
             f"{label}: it may not be read. Close it in other programs, and check its permissions."
         ) from None
-    except (OSError, EOFError, zipfile.BadZipFile, zlib.error, ValueError) as error:
+    except (OSError, EOFError, zipfile.BadZipFile, zlib.error, csv.Error, ValueError, OverflowError) as error:
         raise GaitbookError(f"{label}: it is damaged or cut short ({error}). Copy or export it again.") from None
 
 
@@ -120,7 +122,7 @@ def _phyphox_order(file: Path) -> list[bool]:
 def _is_zip_of_files(path: Path) -> bool:
     """Workbooks and some wearables' files are zips too, and are read as they are."""
     ending = path.suffix.lower()
-    if ending in WEARABLES:
+    if ending in BINARY_ENDINGS:
         return False
     return (ending == ".zip" or zipfile.is_zipfile(path)) and not is_workbook(path)
 
@@ -130,15 +132,19 @@ def _in_folder(found: Found, scratch: Path, skip: Path | None, depth: int) -> It
     entries = []
     for entry in sorted(folder.iterdir()):
         is_linked_folder = entry.is_dir() and entry.is_symlink()
-        if not _hidden(entry.name) and entry.resolve() != skip and not is_linked_folder:
+        is_no_recording = _hidden(entry.name) or describes_others(entry.name)
+        if not is_no_recording and entry.resolve() != skip and not is_linked_folder:
             entries.append(entry)
     files = [entry for entry in entries if entry.is_file() and entry.name.lower().removesuffix(".gz").endswith(ENDINGS)]
     is_phyphox = (folder / "meta/device.csv").is_file()
+    is_empatica = all((folder / f"{sensor}.csv").is_file() for sensor in ("ACC", "BVP", "EDA"))
     is_our_result = (folder / "summary.json").is_file() and (folder / "timeline.csv").is_file()
     if is_sensor_logger(folder):
         yield found
     elif is_phyphox and files:
         yield replace(found, path=min(files, key=_phyphox_order))
+    elif is_empatica:
+        yield replace(found, path=folder / "ACC.csv")
     elif not is_our_result:
         for entry in entries:
             if entry.is_dir() or entry in files:

@@ -5,12 +5,11 @@ import datetime
 import gzip
 import io
 import json
-import subprocess
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,13 +18,23 @@ import pyarrow.parquet as pq
 
 from gaitbook.errors import GaitbookError
 from gaitbook.readers.adapters import adapt
+from gaitbook.readers.arrays import table_of_frame
+from gaitbook.readers.binary import actigraph, axivity, edf, geneactiv, variables
 from gaitbook.readers.columns import Rank, best_rank, named, triples, words
 from gaitbook.readers.numbers import as_numbers
-from gaitbook.readers.table import MAX_BYTES, MAX_BYTES_READ_AT_ONCE, Table
+from gaitbook.readers.sidecars import add_pauses, with_sidecars
+from gaitbook.readers.table import MAX_BYTES, MAX_BYTES_READ_AT_ONCE, Opener, Table, check_size, typed_clocks
 from gaitbook.readers.text import encoding_of, read_text
 
-WEARABLES = (".cwa", ".gt3x", ".bin")
-Opener = Callable[[], IO[bytes]]
+_MARKED = {
+    ".cwa": "an Axivity file",
+    ".bin": "a GENEActiv file",
+    ".edf": "an EDF file",
+    ".bdf": "a BDF file",
+    ".h5": "an HDF5 file",
+    ".hdf5": "an HDF5 file",
+}
+BINARY_ENDINGS = (*_MARKED, ".gt3x", ".mat")
 _HEAD_BYTES = 1000
 _GZIP_START = b"\x1f\x8b"
 _PARQUET_START = b"PAR1"
@@ -39,6 +48,7 @@ _EMPTY_SENSOR_BYTES = 100
 _EXACT_WHOLE_NUMBERS = 1e15
 """A spreadsheet keeps 15 digits."""
 _PARQUET_ROWS = 1 << 20
+_PHYPHOX_EVENTS = "Metadata Time"
 _SENSOR_LOGGER_COLUMNS = ["time", "x", "y", "z"]
 _SENSOR_LOGGER_SENSORS = ("TotalAcceleration", "Accelerometer", "Gravity")
 
@@ -46,20 +56,8 @@ _SENSOR_LOGGER_SENSORS = ("TotalAcceleration", "Accelerometer", "Gravity")
 def _whole(opener: Opener) -> bytes:
     with opener() as stream:
         content = stream.read(MAX_BYTES_READ_AT_ONCE + 1)
-    _check_size(len(content))
+    check_size(len(content))
     return content
-
-
-def _check_size(size: int) -> None:
-    if size > MAX_BYTES_READ_AT_ONCE:
-        raise GaitbookError(
-            f"it holds more than {MAX_BYTES_READ_AT_ONCE >> 30} GB, the limit for its kind of file. Export it as CSV."
-        )
-
-
-def _from_frame(frame: pd.DataFrame, source: str) -> Table:
-    mixed = frame.select_dtypes("object", exclude="string").columns
-    return Table.of(pa.Table.from_pandas(frame.astype(dict.fromkeys(mixed, "string")), preserve_index=False), source)
 
 
 def _rows_in(items: list[Any]) -> list[pd.DataFrame]:
@@ -107,7 +105,7 @@ def _json(opener: Opener) -> Table:
     frame = (with_acceleration or frames)[0]
     if {"sensor", *_SENSOR_LOGGER_COLUMNS} <= set(frame) and frame.sensor.nunique() > 1:
         return _sensor_logger({str(name): own for name, own in frame.groupby("sensor")})
-    return _from_frame(frame, "JSON")
+    return table_of_frame(frame, "JSON")
 
 
 def _sensor_logger(sensors: dict[str, pd.DataFrame]) -> Table:
@@ -126,7 +124,7 @@ def _sensor_logger(sensors: dict[str, pd.DataFrame]) -> Table:
                 frame[axis] += np.interp(frame.time, gravity.time, gravity[axis])
     else:
         raise GaitbookError("it holds no accelerometer. Turn that sensor on in Sensor Logger, and record again.")
-    table = _from_frame(frame, "Sensor Logger")
+    table = table_of_frame(frame, "Sensor Logger")
     table.units = "m/s2"
     return table
 
@@ -139,7 +137,8 @@ def sensor_logger_folder(folder: Path) -> Table:
         file = folder / f"{name}.csv"
         if not file.exists() or file.stat().st_size <= _EMPTY_SENSOR_BYTES:
             continue
-        table = open_table(file)
+        opener: Any = partial(file.open, "rb")
+        table = read_text(opener)
         positions = [named(table.names, column) for column in _SENSOR_LOGGER_COLUMNS]
         blocks = [np.column_stack([as_numbers(cells) for cells in block]) for block in table.blocks(positions)]
         sensors[name] = pd.DataFrame(np.concatenate(blocks), columns=_SENSOR_LOGGER_COLUMNS)
@@ -171,15 +170,19 @@ def _workbook(opener: Opener) -> Table:
 
     content = io.BytesIO(_whole(opener))
     if zipfile.is_zipfile(content):
-        _check_size(sum(member.file_size for member in zipfile.ZipFile(content).infolist()))
+        check_size(sum(member.file_size for member in zipfile.ZipFile(content).infolist()))
     tables = {}
+    events = []
     failure = GaitbookError("it has no sheets. Export the recording again.")
     try:
         content.seek(0)
         book = CalamineWorkbook.from_filelike(content)
         for name in book.sheet_names:
+            rows = book.get_sheet_by_name(name).to_python()
+            if name == _PHYPHOX_EVENTS:
+                events = rows
             try:
-                tables[name] = _sheet(book.get_sheet_by_name(name).to_python())
+                tables[name] = _sheet(rows)
             except GaitbookError as error:
                 failure = error
     except CalamineError as error:
@@ -198,6 +201,7 @@ def _workbook(opener: Opener) -> Table:
         )
     table = tables[best[0]]
     table.source = "workbook"
+    add_pauses(table, events)
     return table
 
 
@@ -207,39 +211,15 @@ def is_other_sensor(name: str) -> bool:
 
 
 def _parquet(path: Path) -> Table:
-    names = pq.read_schema(path).names
+    schema = pq.read_schema(path)
+    names = schema.names
 
     def blocks(columns: Sequence[int]) -> Iterator[list[pa.ChunkedArray]]:
         with pq.ParquetFile(path) as file:
             for batch in file.iter_batches(_PARQUET_ROWS, columns=list({names[i] for i in columns})):
                 yield [pa.chunked_array([batch[names[i]]]) for i in columns]
 
-    return Table(names, blocks, "Parquet")
-
-
-def _wearable(path: Path) -> Table:
-    try:
-        import actipy
-    except ImportError:
-        raise GaitbookError("reading it needs actipy and Java. Install gaitbook's extra `wearables`.") from None
-    try:
-        frame, info = actipy.read_device(
-            str(path.resolve()),
-            lowpass_hz=None,
-            calibrate_gravity=False,
-            detect_nonwear=False,
-            resample_hz=None,
-            verbose=False,
-        )
-    except FileNotFoundError:
-        raise GaitbookError("actipy needs Java to read it. Install Java 8 or later.") from None
-    except (subprocess.SubprocessError, ValueError, KeyError, IndexError, EOFError, RuntimeError) as error:
-        raise GaitbookError(f"actipy cannot read it ({type(error).__name__}). Copy it from the device again.") from None
-    table = _from_frame(frame[["x", "y", "z"]].reset_index(), str(info.get("Device", "wearable")))
-    table.units = "g"
-    if info.get("ReadErrors"):
-        table.warnings.append(f"{info['ReadErrors']} damaged blocks of the file were skipped.")
-    return table
+    return Table(names, blocks, "Parquet", clocks=typed_clocks(schema))
 
 
 def is_workbook(path: Path) -> bool:
@@ -248,23 +228,44 @@ def is_workbook(path: Path) -> bool:
         return bool({"[Content_Types].xml", "content.xml"} & set(archive.namelist()))
 
 
-def open_table(path: Path) -> Table:
-    """Any one file as a `Table`, with what its header or layout gives away filled in."""
+def _binary(path: Path, opener: Opener, head: bytes, scratch: Path) -> Table | None:
+    """The table of a sensor's or a program's own format, if the file has one."""
+    name = path.name.lower().removesuffix(".gz")
+    if head.startswith(axivity.START):
+        return axivity.open_cwa(opener)
+    if head.startswith(geneactiv.START):
+        return geneactiv.open_bin(opener)
+    if name.endswith(".gt3x"):
+        return actigraph.open_gt3x(opener)
+    if edf.is_edf(head):
+        return edf.open_edf(opener)
+    # MATLAB's oldest format has no mark.
+    if head.startswith(variables.STARTS) or name.endswith(".mat"):
+        return variables.open_variables(path, opener, scratch)
+    if head.startswith(_PARQUET_START):
+        return _parquet(path)
+    for ending, kind in _MARKED.items():
+        if name.endswith(ending):
+            raise GaitbookError(f"it does not begin as {kind} does. Copy it again, or export it as CSV.")
+    return None
+
+
+def open_table(path: Path, scratch: Path, date_order: str | None = None) -> Table:
+    """Any one file as a `Table`, with what its header or layout gives away. It may keep files in `scratch`."""
     if path.stat().st_size > MAX_BYTES:
         raise GaitbookError(f"it is larger than the limit of {MAX_BYTES >> 30} GB. Split it by day.")
-    if path.name.lower().removesuffix(".gz").endswith(WEARABLES):
-        return _wearable(path)
     opener: Any = partial(path.open, "rb")
     with opener() as stream:
         if stream.read(len(_GZIP_START)) == _GZIP_START:
             opener = partial(gzip.open, path)
     with opener() as stream:
         head = stream.read(_HEAD_BYTES)
-    if head.startswith(_PARQUET_START):
-        return _parquet(path)
+    table = _binary(path, opener, head, scratch)
+    if table:
+        return table
     if head.startswith(_WORKBOOK_STARTS):
-        return adapt(_workbook(opener))
+        return adapt(_workbook(opener), date_order)
     without_spaces = "".join(head.decode(encoding_of(head), errors="replace").split())
     if without_spaces.startswith(("{", "[{", "[[", "[]")):
         return _json(opener)
-    return adapt(read_text(opener))
+    return with_sidecars(adapt(read_text(opener), date_order), path)

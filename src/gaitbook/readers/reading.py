@@ -1,156 +1,41 @@
 """Any ordinary file of acceleration as a `Recording`."""
 
-import math
 import os
+import re
 import tempfile
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
+import pandas as pd
 
 from gaitbook import spool
 from gaitbook.errors import GaitbookError
-from gaitbook.parallel import threaded
-from gaitbook.readers import columns as naming
-from gaitbook.readers.clock import Evened, Rows, segments_of
+from gaitbook.readers.adapters import adapt
+from gaitbook.readers.arrays import table_in_memory
+from gaitbook.readers.clock import Evened, Rows, rate_of, segments_of, usable
 from gaitbook.readers.containers import Found, blamed_on, find_one
+from gaitbook.readers.faults import without_faults
 from gaitbook.readers.formats import open_table, sensor_logger_folder
-from gaitbook.readers.numbers import as_numbers, garbled, is_text
-from gaitbook.readers.table import MAX_ROWS, Table
-from gaitbook.readers.times import TIME_UNITS, Kind, TimeColumn
-from gaitbook.readers.timing import Clock, choose_clock, wall_clock
-from gaitbook.readers.units import ABSURD, LARGEST_G, RUINED, choose_units, parse_units
-from gaitbook.recording import SITES, Info, Recording
+from gaitbook.readers.glimpse import Glimpse
+from gaitbook.readers.label_column import labelled_segments
+from gaitbook.readers.loading import Loaded, load
+from gaitbook.readers.midpoint import centre
+from gaitbook.readers.options import Options
+from gaitbook.readers.rhythm import against_rhythm
+from gaitbook.readers.table import Table
+from gaitbook.readers.times import Kind, Times
+from gaitbook.readers.timing import against_header, choose_clock, place_in_time, wall_clock
+from gaitbook.readers.units import ABSURD, LARGEST_G, RUINED, choose_units
+from gaitbook.readers.unnamed import by_their_values
+from gaitbook.recording import Info, Recording
 
-MOST_GARBLED = 0.05
-MOST_RAGGED = 0.3
-"""Shares of a file's rows. Beyond them it is refused, where fewer are skipped with a warning."""
-_FEW_GARBLED_ROWS = 20
 _FEW_WILD_ROWS = 3
 _MOST_WILD = 1e-4
-_MOST_TIME_COLUMNS = 3
-_CELLS_FOR_TIME_OF_DAY = 50
 _LOWEST_TESTED_HZ = 19.5
 """20 Hz, on a clock that runs a little slow."""
-
-
-@dataclass(frozen=True)
-class Options:
-    """What a user may say about a file, each in place of what would be inferred."""
-
-    site: str | None = None
-    rate_hz: float | None = None
-    units: str | None = None
-    columns: tuple[str, ...] | None = None
-    time_column: str | None = None
-    time_unit: str | None = None
-    date_order: str | None = None
-    start_time: datetime | None = None
-
-    def __post_init__(self) -> None:
-        for name, allowed in {"site": SITES, "time_unit": tuple(TIME_UNITS), "date_order": ("dmy", "mdy")}.items():
-            if getattr(self, name) not in (None, *allowed):
-                raise GaitbookError(
-                    f"The {name.replace('_', ' ')} '{getattr(self, name)}' is not one of {', '.join(allowed)}."
-                )
-        if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
-            raise GaitbookError(f"The rate must be a positive number of samples a second, not {self.rate_hz}.")
-        if self.units is not None:
-            parse_units(self.units)
-
-
-def _acceleration(columns: list[pa.ChunkedArray]) -> tuple[np.ndarray, list[str]]:
-    """The three axes, with gravity's three added if they follow; and the worst column's cells that are no numbers."""
-    numbers = [as_numbers(cells) for cells in columns]
-    with np.errstate(over="ignore", invalid="ignore"):
-        total = np.stack([sum(numbers[axis::3]) for axis in range(3)], axis=1, dtype=np.float32)
-    return total, max(map(garbled, columns, numbers), key=len)
-
-
-@dataclass(frozen=True)
-class _Wanted:
-    """The positions of the columns to read."""
-
-    axes: list[int]
-    """Three of acceleration, and where that is without gravity, any three of gravity."""
-    clocks: list[int]
-    date: int | None
-
-
-def _wanted(table: Table, triple: naming.Triple, time_column: str | None) -> _Wanted:
-    axes = list(triple.positions)
-    gravities = [other for other in naming.triples(table.names) if other.is_gravity]
-    if triple.rank is naming.Rank.WITHOUT_GRAVITY and gravities:
-        axes += gravities[0].positions
-    if time_column:
-        clocks = [naming.named(table.names, time_column)]
-    else:
-        clocks = naming.time_candidates(table.names, axes)[:_MOST_TIME_COLUMNS]
-    dates = [at for at, name in enumerate(table.names) if naming.words(name) == "date" and at not in clocks[:1]]
-    return _Wanted(axes, clocks, dates[0] if dates else None)
-
-
-def _with_date(cells: pa.ChunkedArray, dates: pa.ChunkedArray) -> pa.ChunkedArray:
-    """A date and a time of day in two columns are one stamp. Any other time is left as it is."""
-    if not is_text(cells) or not is_text(dates):
-        return cells
-    if not pc.any(pc.match_substring_regex(cells[:_CELLS_FOR_TIME_OF_DAY], r"^\s*\d\d?:\d\d:")).as_py():
-        return cells
-    days = pc.replace_substring_regex(dates, r"T.*", "")
-    return pc.binary_join_element_wise(days, cells, " ")
-
-
-def _check_rows(rows: int, unreadable: list[str], ragged_lines: int) -> None:
-    if len(unreadable) > max(_FEW_GARBLED_ROWS, MOST_GARBLED * rows):
-        raise GaitbookError(
-            f"{len(unreadable):,} of its {rows:,} rows have cells that are no numbers, "
-            f"such as '{unreadable[-1][:30]}', {RUINED}."
-        )
-    if ragged_lines > MOST_RAGGED * (rows + ragged_lines):
-        raise GaitbookError(f"{ragged_lines:,} of its lines have a different number of cells from the rest, {RUINED}.")
-    if not rows:
-        raise GaitbookError("it has no rows of data. Export the recording again.")
-
-
-def _load(table: Table, options: Options) -> tuple[naming.Triple, np.ndarray, list[TimeColumn]]:
-    """The columns of acceleration, their values (rows, 3), and the columns that may be the time."""
-
-    def has_data(triple: naming.Triple) -> bool:
-        blocks = table.blocks(triple.positions)
-        return any(np.nan_to_num(as_numbers(cells)).any() for block in blocks for cells in block)
-
-    triple = naming.choose_acceleration(table.names, options.site, options.columns, has_data)
-    wanted = _wanted(table, triple, options.time_column)
-    positions = [*wanted.axes, *wanted.clocks]
-    if wanted.date is not None:
-        positions.append(wanted.date)
-
-    def convert(block: list[pa.ChunkedArray]) -> tuple[np.ndarray, list[str], dict[int, pa.ChunkedArray]]:
-        numbers, odd_cells = _acceleration(block[: len(wanted.axes)])
-        return numbers, odd_cells, dict(zip(positions, block, strict=True))
-
-    times = {position: TimeColumn(table.names[position]) for position in wanted.clocks}
-    values = spool.Spool()
-    unreadable = []
-    rows = 0
-    for numbers, odd_cells, columns in threaded(convert, table.blocks(positions)):
-        values.add(numbers)
-        unreadable += odd_cells
-        for position, time in times.items():
-            cells = columns[position]
-            if wanted.date is not None:
-                cells = _with_date(cells, columns[wanted.date])
-            time.add(cells)
-        rows += len(numbers)
-        if rows > MAX_ROWS:
-            raise GaitbookError(f"it has more than the limit of {MAX_ROWS:,} rows. Split it by day.")
-    _check_rows(rows, unreadable, table.ragged_lines)
-    return triple, values.close(), list(times.values())
 
 
 def _is_many(count: int, rows: int) -> bool:
@@ -198,25 +83,56 @@ def _signal_warnings(evened: Evened, dropped: Counter[str], gravity: bool) -> li
     return warnings
 
 
-def _recording(table: Table, name: str, options: Options) -> Recording:
-    triple, values, time_columns = _load(table, options)
-    warnings = list(table.warnings)
+def _in_g(
+    table: Table, loaded: Loaded, times: Times, options: Options, warnings: list[str]
+) -> tuple[Evened, str, bool]:
+    """The measured rows on an even clock and in g, the name of the file's units, and whether they hold gravity."""
     dropped = Counter({"with the wrong number of cells": table.ragged_lines})
-
-    date_order = options.date_order or table.date_order
-    clocks = [Clock(column.name, column.finish(options.time_unit, date_order)) for column in time_columns]
-    times, time_source = choose_clock(clocks, len(values), options.rate_hz, table.rate_hz, warnings)
-    # The clocks that were not chosen may each be as long as a week.
-    del time_columns, clocks
-    _blank_wild(values)
+    _blank_wild(loaded.values)
     offset_changes = len({offset for _, offset in times.offsets}) > 1
-    row_numbers = np.arange(len(values), dtype=np.int32) if offset_changes else None
-    evened = segments_of(Rows(times.seconds, values, row_numbers), dropped)
+    needs_numbers = offset_changes or loaded.labels is not None
+    numbers = np.arange(len(loaded.values), dtype=np.int32) if needs_numbers else None
+    rows = usable(Rows(times.seconds, loaded.values, numbers), dropped)
+    rate_hz = rate_of(rows.time_s)
 
-    units, one_g, gravity = choose_units(evened.samples, evened.rate_hz, options.units, triple.units or table.units)
+    glimpse = Glimpse.of(rows.values, rate_hz)
+    midpoint, claimed = centre(rows.values, glimpse, options.midpoint, options.units or loaded.stated_units, warnings)
+    if midpoint:
+        glimpse = Glimpse.of(rows.values, rate_hz)
+
+    origin_s = None
+    measured = without_faults(rows, rate_hz, glimpse, table.sleeps, dropped)
+    if measured is not rows:
+        # Labels and a header's start count from the file's first row, even if that is filler.
+        if measured.time_s[0] != rows.time_s[0]:
+            origin_s = float(rows.time_s[0])
+        rate_hz = rate_of(measured.time_s)
+        glimpse = Glimpse.of(measured.values, rate_hz)
+    evened = segments_of(measured, rate_hz, dropped, origin_s)
+
+    units, one_g, gravity = choose_units(glimpse, claimed if midpoint else options.units, claimed, warnings)
     _to_g(evened.samples, one_g)
-
     warnings += _signal_warnings(evened, dropped, gravity)
+    if midpoint:
+        units += f" around {midpoint:g}"
+    return evened, units, gravity
+
+
+def _recording(table: Table, name: str, options: Options, label_column: str | None) -> Recording:
+    loaded = load(by_their_values(table), options, label_column)
+    triple = loaded.triple
+    warnings = list(table.warnings)
+    times, time_source = choose_clock(loaded.clocks, len(loaded.values), options.rate_hz, loaded.stated_hz, warnings)
+    # The clocks that were not chosen may each be as long as a week.
+    loaded.clocks.clear()
+    place_in_time(times, table)
+    evened, units, gravity = _in_g(table, loaded, times, options, warnings)
+
+    rate_was_given = options.rate_hz or options.time_unit
+    warnings += against_header(evened, None if rate_was_given else loaded.stated_hz, table.length_s)
+    if gravity and times.kind is Kind.ELAPSED:
+        warnings += against_rhythm(evened.samples, evened.rate_hz)
+        spool.release(evened.samples)
     if options.site and triple.site not in (None, options.site):
         warnings.append(f"Its columns say {triple.site}, but the site was given as {options.site}.")
     if times.warning and not options.start_time:
@@ -242,26 +158,30 @@ def _recording(table: Table, name: str, options: Options) -> Recording:
         warnings=warnings,
     )
     site = options.site or triple.site or table.site
-    return Recording(name, evened.rate_hz, evened.segments, site=site, start_time=start_time, info=info)
+    segments = evened.segments if loaded.labels is None else labelled_segments(evened, loaded.labels)
+    return Recording(name, evened.rate_hz, segments, site=site, start_time=start_time, info=info)
 
 
-def read_found(found: Found, options: Options) -> Recording:
+def read_found(found: Found, options: Options, label_column: str | None = None) -> Recording:
     """Read one of the recordings that `find_recordings` gave. An error names its file."""
     if found.error:
         raise GaitbookError(found.error)
-    with blamed_on(found.label):
-        table = sensor_logger_folder(found.path) if found.path.is_dir() else open_table(found.path)
-        return _recording(table, found.name, options)
+    with blamed_on(found.label), tempfile.TemporaryDirectory() as scratch:
+        if found.path.is_dir():
+            table = sensor_logger_folder(found.path)
+        else:
+            table = open_table(found.path, Path(scratch), options.date_order)
+        return _recording(table, found.name, options, label_column)
 
 
-def read_one(path: Path, options: Options) -> Recording:
+def read_one(path: Path, options: Options, label_column: str | None = None) -> Recording:
     """Read a file, folder or zip that holds exactly one recording."""
     with tempfile.TemporaryDirectory() as scratch:
-        return read_found(find_one(path, Path(scratch)), options)
+        return read_found(find_one(path, Path(scratch)), options, label_column)
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | np.ndarray | pd.DataFrame,
     *,
     site: str | None = None,
     rate_hz: float | None = None,
@@ -271,16 +191,38 @@ def read(
     time_unit: str | None = None,
     date_order: str | None = None,
     start_time: datetime | None = None,
+    midpoint: float | None = None,
+    label_column: str | None = None,
 ) -> Recording:
-    """Read one recording from a table, a workbook, an app's export or a wearable's file.
+    """Read one recording from a table, a workbook, an app's export or a sensor's own file.
+
+    `path` may also be a DataFrame, or an array of shape (samples, columns), whose columns are numbered from 1.
 
     Columns, units and rate are inferred, and the recording's `info` says how. Each keyword overrides one
     inference, as the flag of the same name does for `gaitbook analyze`. The result's `segments` each hold
-    `acceleration_g`, of shape (samples, 3). Raises `GaitbookError`, naming the file, the cause and the remedy.
+    `acceleration_g`, of shape (samples, 3), and with a 0/1 `label_column` also `frozen`.
+    Raises `GaitbookError`, naming the file, the cause and the remedy.
     """
-    if columns and isinstance(columns, str):
-        columns = columns.split(",")
-    names = tuple(columns) if columns else None
-    return read_one(
-        Path(path).expanduser(), Options(site, rate_hz, units, names, time_column, time_unit, date_order, start_time)
-    )
+    if isinstance(columns, str):
+        columns = columns.split(",") if columns else None
+    names = None if columns is None else tuple(map(str, columns)) or None
+    if time_column is not None:
+        time_column = str(time_column)
+    if units is not None:
+        units = str(units)
+    options = Options(site, rate_hz, units, names, time_column, time_unit, date_order, start_time, midpoint)
+    if isinstance(path, str | os.PathLike):
+        return read_one(Path(path).expanduser(), options, label_column)
+    if not isinstance(path, np.ndarray | pd.DataFrame):
+        raise GaitbookError(f"read() takes a path, a DataFrame or a NumPy array, and not a {type(path).__name__}.")
+    name = "DataFrame" if isinstance(path, pd.DataFrame) else "array"
+    try:
+        return _recording(adapt(table_in_memory(path)), name, options, label_column)
+    except GaitbookError as error:
+        raise GaitbookError(f"The {name}: {_as_keywords(str(error))}") from None
+
+
+def _as_keywords(message: str) -> str:
+    """There is no command line for what is in memory, so `--time-unit` becomes `time_unit=`."""
+    message = message.replace("--rate", "--rate-hz")
+    return re.sub(r"--([a-z][-a-z]*)", lambda flag: flag[1].replace("-", "_") + "=", message)

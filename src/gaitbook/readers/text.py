@@ -5,7 +5,7 @@ import csv
 import io
 import re
 import statistics
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import IO, Any, NamedTuple
 
 import pyarrow as pa
@@ -14,7 +14,7 @@ import pyarrow.csv
 from gaitbook.errors import GaitbookError
 from gaitbook.readers.columns import triples
 from gaitbook.readers.numbers import NUMBER
-from gaitbook.readers.table import MAX_BYTES, Table
+from gaitbook.readers.table import MAX_BYTES, Opener, Table
 
 HEAD_BYTES = 1 << 20
 HEAD_LINES = 400
@@ -27,7 +27,10 @@ _DAPHNET_COLUMNS = 11
 _WISDM_COLUMNS = 6
 SEPARATORS = ("\t", ";", ",", "|", " ")
 _NUMBER = re.compile(rf"\s*'?{NUMBER};?\s*")
-_UNIT = re.compile(r"[\[(]?(|s|ms|sec|g|mg|m/s.*|(rad|deg|°)/s|.T)[\])]?", re.IGNORECASE)
+_UNIT = re.compile(r"[\[(]?(|s|ms|sec|g|mg|m/\(?s.*|(rad|deg|°)/s|.T|mV)[\])]?", re.IGNORECASE)
+_RATE_OR_STEP = re.compile(rf"{NUMBER} ?(Hz|s)")
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1b-\x1f]")
+_EMPATICA_START = re.compile(r"\d{10}([.,]\d*)?|\d{4}-[-\d :.]+")
 
 
 def encoding_of(head: bytes) -> str:
@@ -113,8 +116,21 @@ def _padded(cells: list[str], width: int) -> list[str]:
     return [*cells, *[""] * width][:width]
 
 
+def empatica_head(lines: list[str], separator: str) -> tuple[str, float] | None:
+    """The start as it is written and the rate, if the first two rows give each once for every axis."""
+    rows = [[cell for cell in cells_of(line, separator) if cell] for line in lines[:2]]
+    if len(rows) < 2 or any(cells != cells[:1] * _AXES or not cells for cells in rows):
+        return None
+    start, rate = rows[0][0], rows[1][0]
+    if not _EMPATICA_START.fullmatch(start) or not re.fullmatch(NUMBER, rate):
+        return None
+    return start.replace(",", "."), float(rate.replace(",", "."))
+
+
 def _header(lines: list[str], layout: _Layout) -> tuple[list[str] | None, int]:
     """The columns' names if there are any, and the first line below them."""
+    if empatica_head(lines, layout.separator):
+        return None, 2
     found = _line_of_names(lines, layout)
     if found is None:
         return None, layout.first_data_line
@@ -125,6 +141,10 @@ def _header(lines: list[str], layout: _Layout) -> tuple[list[str] | None, int]:
     if is_line_of_units:
         units = _padded(below, len(names))
         names = [f"{name} ({unit.strip('[]()')})" if unit else name for name, unit in zip(names, units, strict=True)]
+        start += 1
+    while start < layout.first_data_line and any(
+        map(_RATE_OR_STEP.fullmatch, cells_of(lines[start], layout.separator))
+    ):
         start += 1
     # R writes row names without a name above them.
     last_cell = cells_of(lines[layout.first_data_line], layout.separator)[-1]
@@ -156,15 +176,21 @@ def _single_spaced(block: bytes) -> bytes:
     return block
 
 
-def read_text(opener: Callable[[], IO[bytes]]) -> Table:
-    """Text as a `Table`. `opener` opens it at its start, and is called again for each reading of the blocks."""
+def _is_binary(text: str) -> bool:
+    """GENEActiv pads its header with zeros, but has no other control character."""
+    head = text[:_BINARY_SAMPLE_CHARS]
+    return "\0" in head and bool(_CONTROL.search(head) or "\n" not in head)
+
+
+def read_text(opener: Opener) -> Table:
+    """Text as a `Table`."""
     with opener() as stream:
         head = stream.read(HEAD_BYTES)
     encoding = encoding_of(head)
     text = head.decode(encoding, errors="replace")
     if not text.strip():
         raise GaitbookError("it is empty. Export the recording again.")
-    if "\0" in text[:_BINARY_SAMPLE_CHARS]:
+    if _is_binary(text):
         raise GaitbookError("it is not a table, nor any other kind of file that gaitbook reads. Export it as CSV.")
     lines = re.split(r"\r\n|\r|\n", text, maxsplit=HEAD_LINES)[:HEAD_LINES]
     lines = [line[:_LONGEST_LINE].replace("\0", "") for line in lines]
@@ -207,7 +233,9 @@ def read_text(opener: Callable[[], IO[bytes]]) -> Table:
 
     if names is None:
         names = headerless_names(cells_of(lines[layout.first_data_line], separator))
-    table = Table(names, blocks, preamble="\n".join(lines[:start]))
+    table = Table(names, blocks, preamble="\n".join(lines[:start]), separator=separator)
+    if names == [str(number) for number in range(1, len(names) + 1)]:
+        table.unnamed = range(len(names))
     return table
 
 

@@ -13,6 +13,7 @@ from gaitbook import spool
 from gaitbook.errors import GaitbookError
 from gaitbook.readers.columns import words
 from gaitbook.readers.numbers import as_numbers, is_text
+from gaitbook.readers.ticks import agreeing_tick_hz, unwrap, xsens_tick_hz
 
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "day": 86400.0}
 _UNIT_WORDS = {
@@ -24,8 +25,8 @@ _UNIT_WORDS = {
 }
 _EPOCH_S = (946_684_800, 4_102_444_800)
 """The years 2000 to 2100. A number in this range, in some unit, is taken for a date."""
-_SPREADSHEET_EPOCH_DAYS = 25569
-"""What a spreadsheet calls 1 January 1970."""
+_EPOCH_DAYS = {"spreadsheet days": 25569, "MATLAB days": 719529}
+"""What each calls 1 January 1970."""
 _HOUR_S = 3600
 _DAY_S = 86400
 _LAST_DAY = 31
@@ -73,9 +74,11 @@ class Times:
     offsets: list[tuple[int, float]] = field(default_factory=list)
     """For `utc`: the rows from which each offset of the local time holds, where the file gives it."""
     warning: str | None = None
+    unit_is_guess: bool = False
+    """True for whole numbers whose unit nothing states."""
 
 
-def _days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+def days_since_1970(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     """Days since 1970, or NaN for a month or day that cannot be."""
     year = np.where(year < 100, year + 2000, year)
     valid = (month >= 1) & (month <= len(_MONTHS)) & (day >= 1) & (day <= _LAST_DAY)
@@ -92,7 +95,8 @@ def _numbered_months(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     return cells
 
 
-def _kind_of(cells: pa.ChunkedArray) -> Kind:
+def kind_of(cells: pa.ChunkedArray) -> Kind:
+    """`LOCAL` for dates or times of day, and otherwise `NUMBER`."""
     if pa.types.is_timestamp(cells.type):
         return Kind.LOCAL
     if is_text(cells):
@@ -123,7 +127,7 @@ class TimeColumn:
     def add(self, cells: pa.ChunkedArray) -> None:
         """Take the next block. Dates are kept both day first and month first, until `finish` knows which."""
         if self._kind is None and len(cells):
-            self._kind = _kind_of(cells)
+            self._kind = kind_of(cells)
         if pa.types.is_duration(cells.type):
             self.name = f"{self.name} ({cells.type.unit})"
             cells = cells.cast(pa.int64())
@@ -137,7 +141,7 @@ class TimeColumn:
         else:
             day_first = month_first = plain
         self._readings["dmy"].add(day_first)
-        if self._kind is not Kind.NUMBER:
+        if self._kind is not Kind.NUMBER and is_text(cells):
             self._readings["mdy"].add(month_first)
         self.rows += len(cells)
 
@@ -197,17 +201,17 @@ class TimeColumn:
             self._note_offsets(offset_s)
             seconds -= offset_s
         year_first = a > _LAST_DAY
-        day_first = np.where(year_first, _days(a, b, c), _days(c, b, a))
+        day_first = np.where(year_first, days_since_1970(a, b, c), days_since_1970(c, b, a))
         # Nobody writes the month first with dots.
-        month_first = np.where(year_first | (text("mark") == "."), day_first, _days(c, a, b))
+        month_first = np.where(year_first | (text("mark") == "."), day_first, days_since_1970(c, a, b))
         return seconds + _DAY_S * day_first, seconds + _DAY_S * month_first
 
-    def finish(self, unit: str | None, date_order: str | None) -> Times:
-        """The whole column. `unit` and `date_order` are what the user or the header says, if anything."""
+    def finish(self, unit: str | None, date_order: str | None, rate_hz: float | None, rows: int) -> Times:
+        """The column's first `rows`. The other arguments are what the user or the header says, if anything."""
         order = date_order if date_order and self._orders_differ else "dmy"
-        seconds = self._readings[order].close()
+        seconds = self._readings[order].close()[:rows]
         if self._kind is Kind.NUMBER:
-            return _from_numbers(seconds, self.name, unit)
+            return _from_numbers(seconds, self.name, unit, rate_hz)
         if self._wraps_s:
             known = ~np.isnan(seconds)
             seconds[known] = np.unwrap(seconds[known], period=self._wraps_s)
@@ -215,7 +219,7 @@ class TimeColumn:
         times = Times(seconds, self._kind or Kind.ELAPSED, "dates", self._offsets)
         if date_order or not self._orders_differ:
             return times
-        month_first = self._readings["mdy"].close()
+        month_first = self._readings["mdy"].close()[:rows]
         day_first_faults = _faults(seconds)
         month_first_faults = _faults(month_first)
         if month_first_faults < day_first_faults:
@@ -266,7 +270,25 @@ def _plausible_unit(step: float) -> str:
     return "ns"
 
 
-def _from_numbers(numbers: np.ndarray, name: str, unit: str | None) -> Times:
+def _scaled(numbers: np.ndarray, factor: float, origin: float = 0) -> np.ndarray:
+    for block in spool.blocks(numbers):
+        block -= origin
+        block *= factor
+    return numbers
+
+
+def _from_ticks(ticks: np.ndarray, name: str, step: float, rate_hz: float | None) -> Times:
+    """Whole numbers of no stated unit. A stated rate outranks a guess."""
+    tick_hz = agreeing_tick_hz(step, rate_hz) or xsens_tick_hz(name, step)
+    if not tick_hz:
+        unit = _plausible_unit(step)
+        return Times(_scaled(ticks, TIME_UNITS[unit]), Kind.ELAPSED, unit, unit_is_guess=True)
+    units = [unit for unit, unit_s in TIME_UNITS.items() if np.isclose(unit_s * tick_hz, 1)]
+    description = units[0] if units else f"ticks at {tick_hz:,.0f} Hz"
+    return Times(_scaled(ticks, 1 / tick_hz), Kind.ELAPSED, description)
+
+
+def _from_numbers(numbers: np.ndarray, name: str, unit: str | None, rate_hz: float | None) -> Times:
     head = numbers[:_NUMBERS_LOOKED_AT]
     head = head[np.isfinite(head)]
     steps = np.abs(np.diff(head))
@@ -278,22 +300,26 @@ def _from_numbers(numbers: np.ndarray, name: str, unit: str | None) -> Times:
     level = np.median(head)
 
     unit = unit or _unit_in(name)
-    is_spreadsheet = _is_date((level - _SPREADSHEET_EPOCH_DAYS) * _DAY_S) and step < _LONGEST_SPREADSHEET_STEP_DAYS
-    if unit == "day" or (unit is None and is_spreadsheet):
-        kind = Kind.LOCAL if is_spreadsheet else Kind.ELAPSED
-        return Times((numbers - _SPREADSHEET_EPOCH_DAYS) * _DAY_S, kind, "spreadsheet days")
+    if unit in (None, "day") and step < _LONGEST_SPREADSHEET_STEP_DAYS:
+        for description, epoch_days in _EPOCH_DAYS.items():
+            if _is_date((level - epoch_days) * _DAY_S):
+                return Times(_scaled(numbers, _DAY_S, epoch_days), Kind.LOCAL, description)
     epoch_unit = _epoch_unit(level, step)
+    if unit is None and epoch_unit and step * TIME_UNITS[epoch_unit] > _LONGEST_DATED_STEP_S:
+        epoch_unit = None
+    are_ticks = epoch_unit is None and bool((head == head.round()).all())
+    if are_ticks:
+        unwrap(numbers, float(np.median(steps)))
     if unit is None:
         if epoch_unit is None and np.median(steps) == 1:
             return Times(numbers, Kind.COUNTER, "a count of samples")
-        if epoch_unit and step * TIME_UNITS[epoch_unit] > _LONGEST_DATED_STEP_S:
-            epoch_unit = None
+        if are_ticks:
+            return _from_ticks(numbers, name, step, rate_hz)
         unit = epoch_unit or _plausible_unit(step)
     if unit not in TIME_UNITS:
         raise GaitbookError(f"'{unit}' is no unit of time. Use one of {', '.join(TIME_UNITS)}.")
 
-    for block in spool.blocks(numbers):
-        block *= TIME_UNITS[unit]
+    _scaled(numbers, TIME_UNITS[unit])
     if unit == epoch_unit:
         return Times(numbers, Kind.UTC, f"epoch {unit}")
     return Times(numbers, Kind.ELAPSED, unit)

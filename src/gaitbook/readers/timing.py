@@ -8,7 +8,9 @@ import numpy as np
 from gaitbook import spool
 from gaitbook.errors import GaitbookError
 from gaitbook.readers.clock import COARSE_SHARE, Evened
+from gaitbook.readers.table import Table
 from gaitbook.readers.times import Kind, Times
+from gaitbook.signals.clock import typical_rate
 
 _LEAST_READABLE = 0.5
 """The share of a column's cells that must be times, for it to be a clock."""
@@ -17,6 +19,9 @@ _ROWS_FOR_RATE = 20_000
 _LONGEST_STEP_S = 2
 _RATE_TOLERANCE = 0.05
 """A clock within this share of --rate agrees with it, and is kept for the gaps that it shows."""
+_HEADER_TOLERANCE = 0.1
+"""A header gives the rate that was asked for, and a sensor's true one is some percent away."""
+_LENGTH_TOLERANCE_S = 2
 _NO_TIME_S = 1e-9
 _JUMP_S = 1
 """A clock that is off from its last anchor by more than this gets another."""
@@ -36,13 +41,37 @@ def _drawbacks(clock: Clock) -> tuple[bool, bool, bool]:
     return clock.times.kind is Kind.COUNTER, is_coarse, clock.times.kind is Kind.ELAPSED
 
 
+def is_readable(clock: Clock) -> bool:
+    """Whether most of a column's cells are times."""
+    return bool(spool.marks(clock.times.seconds, np.isfinite).mean() > _LEAST_READABLE)
+
+
 def _own_rate_hz(times: Times) -> float:
     head = times.seconds[:_ROWS_FOR_RATE]
-    steps = np.abs(np.diff(head[np.isfinite(head)]))
+    head = head[np.isfinite(head)]
+    steps = np.abs(np.diff(head))
     steps = steps[steps <= _LONGEST_STEP_S]
     if not len(steps):
         return 0
     return 1 / max(steps.mean(), _NO_TIME_S)
+
+
+def _held_to_header(clock: Clock, stated_hz: float, warnings: list[str]) -> None:
+    """Give ticks of an unknown length the one that the header's rate implies."""
+    times = clock.times
+    own_hz = _own_rate_hz(times)
+    # Lost samples lower the mean rate and bursts raise the usual one, so either may be the one that agrees.
+    rates_hz = np.array([own_hz, typical_rate(times.seconds[:_ROWS_FOR_RATE])])
+    if not own_hz or (np.abs(rates_hz / stated_hz - 1) < _HEADER_TOLERANCE).any():
+        return
+    usual_hz = own_hz if _drawbacks(clock)[1] or np.isnan(rates_hz[1]) else rates_hz[1]
+    warnings.append(
+        f"Its header says {stated_hz:g} Hz, and that was used. Its column '{clock.name}' gives {usual_hz:.4g} Hz if it "
+        f"is in {times.description}: if so, give --time-unit {times.description}."
+    )
+    for block in spool.blocks(times.seconds):
+        block *= usual_hz / stated_hz
+    times.description = "ticks at the header's rate"
 
 
 def _no_rate(clocks: list[Clock], counter: Clock | None) -> GaitbookError:
@@ -62,14 +91,16 @@ def choose_clock(
 ) -> tuple[Times, str]:
     """The times of a file's rows, and a line on where they came from.
 
-    `given_hz` is the user's rate, which overrules a clock. `stated_hz` is the file's, which serves without one.
+    `given_hz` is the user's rate, which overrules a clock. `stated_hz` is the file's, which serves without one,
+    and overrules only a clock whose unit is a guess.
     """
-    readable = [clock for clock in clocks if spool.marks(clock.times.seconds, np.isfinite).mean() > _LEAST_READABLE]
-    best = min(readable, key=_drawbacks, default=None)
+    best = min(filter(is_readable, clocks), key=_drawbacks, default=None)
     counter = None
     if best and best.times.kind is Kind.COUNTER:
         counter = best
     elif best:
+        if stated_hz and not given_hz and best.times.unit_is_guess:
+            _held_to_header(best, stated_hz, warnings)
         own_hz = _own_rate_hz(best.times)
         if not given_hz or abs(own_hz / given_hz - 1) < _RATE_TOLERANCE:
             return best.times, f"'{best.name}', as {best.times.description}"
@@ -88,6 +119,41 @@ def choose_clock(
     seconds = spool.spooled(count / rate_hz for count in counts)
     source = "--rate" if given_hz else "the header or layout"
     return Times(seconds, Kind.ELAPSED, ""), f"{rate_hz:g} Hz, from {source}"
+
+
+def place_in_time(times: Times, table: Table) -> None:
+    """Add to a clock what its file says elsewhere: when it was paused, and its time zone."""
+    if table.resumptions and times.kind is Kind.ELAPSED:
+        own_s, epoch_s = np.transpose(table.resumptions)
+        for block in spool.blocks(times.seconds):
+            latest = (np.searchsorted(own_s, block, "right") - 1).clip(0)
+            block += (epoch_s - own_s)[latest]
+        times.kind = Kind.UTC
+    if table.utc_offset_s is None or times.offsets or times.kind is Kind.ELAPSED:
+        return
+    if times.kind is Kind.LOCAL:
+        for block in spool.blocks(times.seconds):
+            block -= table.utc_offset_s
+    times.kind = Kind.UTC
+    times.offsets = [(0, table.utc_offset_s)]
+
+
+def against_header(evened: Evened, stated_hz: float | None, stated_s: float | None) -> list[str]:
+    """Warnings, where the rate or the length that a file states is not what its clock gives."""
+    warnings = []
+    if stated_hz and abs(evened.rate_hz / stated_hz - 1) > _HEADER_TOLERANCE:
+        warnings.append(
+            f"Its header says {stated_hz:g} Hz, but its times give {evened.rate_hz:.4g} Hz, and they were used. "
+            f"If the header is right, give --rate {stated_hz:g}."
+        )
+    last = evened.segments[-1]
+    length_s = last.start_s + len(last) / evened.rate_hz
+    if stated_s and abs(length_s - stated_s) > max(_LENGTH_TOLERANCE_S, _RATE_TOLERANCE * stated_s):
+        warnings.append(
+            f"Its header says that it lasts {stated_s:,.0f} s, but it was read as {length_s:,.0f} s. "
+            "Export it again if it was cut short, or give --rate if the rate is wrong."
+        )
+    return warnings
 
 
 def _iso(seconds: float, kind: Kind, offset_s: float) -> str:

@@ -1,23 +1,23 @@
 """The scale of acceleration: from a flag, from the header, or from gravity."""
 
-import numpy as np
-
-from gaitbook import spool
 from gaitbook.errors import GaitbookError
+from gaitbook.readers.glimpse import Glimpse
 from gaitbook.recording import STANDARD_GRAVITY
 from gaitbook.signals.gravity import LEAST_GRAVITY_G
 
 ONE_G = {"g": 1.0, "m/s2": STANDARD_GRAVITY, "mg": 1000.0}
 _COUNTS = {f"counts/{n}": float(n) for n in (64, 128, 256, 512, 2048, 4096, 8192, 16384)}
+KNOWN_UNITS = ONE_G | _COUNTS
 TOLERANCE = 1.3
 """Gravity fits a unit within this factor. The nearest two units are about a factor of 2 apart."""
 LARGEST_G = 250
 ABSURD = 1e5
 """No sensor gives this much, in any unit."""
-_SECONDS_LOOKED_AT = 5000
-_MOSTLY_STEADY = 0.5
+_AT_REST = 0.98
 _ALMOST_ALL_STEADY = 0.9
 """Shares of the whole signal."""
+_MOST_ERROR_G = 0.15
+"""An uncalibrated sensor is off by up to about a tenth."""
 _MOST_STEADY_G = 2
 _MOST_BIAS_G = 0.08
 """A gravity-free sensor at rest also has a steady part, its bias, but not one larger than this."""
@@ -38,34 +38,35 @@ def parse_units(units: str) -> tuple[str, float]:
     )
 
 
-def _steady_part(values: np.ndarray, rate_hz: float) -> tuple[float, float]:
-    """The size of each second's mean, which is gravity if there is any, and its share of the whole signal."""
-    size = min(len(values), round(rate_hz))
-    every = max(1, len(values) // size // _SECONDS_LOOKED_AT)
-    samples = []
-    for block in spool.blocks(values):
-        whole_seconds = block[: len(block) // size * size].reshape(-1, size, 3)
-        samples.append(whole_seconds[::every].astype(float))
-    seconds = np.concatenate(samples)
-    steady = np.linalg.norm(seconds.mean(axis=1), axis=1)
-    whole = np.sqrt((seconds**2).sum(axis=2).mean(axis=1))
-    alive = whole > 0
-    if not alive.any():
-        return 0.0, 0.0
-    return float(np.median(steady[alive])), float(np.median(steady[alive] / whole[alive]))
+def _doubt(glimpse: Glimpse, name: str, one_g: float, fitting: list[str]) -> str | None:
+    """A warning if the sensor at rest reads well away from 1 g, yet more than a bias."""
+    gravity, share = glimpse.at_rest()
+    gravity_g = gravity / one_g
+    if share < _AT_REST or glimpse.usual_share < _ALMOST_ALL_STEADY or abs(gravity_g - 1) < _MOST_ERROR_G:
+        return None
+    if gravity_g < _MOST_BIAS_G and not fitting:
+        return None
+    other = next((units for units in fitting if units != name), f"{gravity:.4g}")
+    return (
+        f"Read as {name}, gravity is {gravity_g:.2g} g where it should be 1, so every figure may be off. "
+        f"Give the right --units: by gravity that is {other}."
+    )
 
 
-def choose_units(values: np.ndarray, rate_hz: float, given: str | None, stated: str | None) -> tuple[str, float, bool]:
-    """The units' name, how many of them make 1 g, and whether the signal (samples, 3) holds gravity.
+def choose_units(
+    glimpse: Glimpse, given: str | None, stated: str | None, warnings: list[str]
+) -> tuple[str, float, bool]:
+    """The units' name, how many of them make 1 g, and whether the signal holds gravity.
 
     `given` comes from the user and `stated` from the file. Either is refused where gravity contradicts it.
     """
-    steady, share = _steady_part(values, rate_hz)
+    steady = glimpse.usual_steady
+    share = glimpse.usual_share
     if steady > ABSURD:
         raise GaitbookError(f"its accelerations are near {steady:.0e}, {RUINED}.")
     fitting = []
-    if share > _MOSTLY_STEADY:
-        fitting = [name for name, one_g in (ONE_G | _COUNTS).items() if 1 / TOLERANCE < steady / one_g < TOLERANCE]
+    if glimpse.is_mostly_steady:
+        fitting = [name for name, one_g in KNOWN_UNITS.items() if 1 / TOLERANCE < steady / one_g < TOLERANCE]
     claimed = given or stated
     if not claimed:
         if not fitting:
@@ -88,4 +89,7 @@ def choose_units(values: np.ndarray, rate_hz: float, given: str | None, stated: 
         raise GaitbookError(
             f"{who} says {name}, but gravity reads {steady:.4g} where it should read {one_g:.4g}. {remedy}"
         )
+    doubt = _doubt(glimpse, name, one_g, fitting)
+    if doubt:
+        warnings.append(doubt)
     return name, one_g, steady_g > LEAST_GRAVITY_G

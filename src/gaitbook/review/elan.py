@@ -13,15 +13,13 @@ import pandas as pd
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import write_text
+from gaitbook.readers.elan import SHIFT, TO_SCORE, read_eaf
 from gaitbook.review import spans
 from gaitbook.review.estimating import scores_of
 from gaitbook.review.sampling import Sample
 
 Annotation = tuple[float, float, str]
 """Its start and end in seconds from the recording's first sample, and its text."""
-_TO_SCORE = "to score"
-_SHIFT = "gaitbook_shift_ms"
-"""A property of the file: the recording's time at ELAN's zero."""
 _SCHEMA = {
     "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
     "xsi:noNamespaceSchemaLocation": "http://www.mpi.nl/tools/elan/EAFv3.0.xsd",
@@ -58,7 +56,7 @@ def write_tiers(
     header = SubElement(root, "HEADER", MEDIA_FILE="", TIME_UNITS="milliseconds")
     if video:
         _link(header, path, video, origin_ms=max(0, -start_ms))
-    SubElement(header, "PROPERTY", NAME=_SHIFT).text = str(shift_ms)
+    SubElement(header, "PROPERTY", NAME=SHIFT).text = str(shift_ms)
     slots = SubElement(root, "TIME_ORDER")
 
     count = 0
@@ -87,21 +85,13 @@ def write_tiers(
 def read_tiers(path: Path) -> tuple[dict[str, list[Annotation]], float]:
     """The tiers of an .eaf by name, on the recording's clock, and that clock's time at ELAN's zero."""
     try:
-        root = ElementTree.parse(path).getroot()
-        shift_ms = int(root.findtext(f"HEADER/PROPERTY[@NAME='{_SHIFT}']") or 0)
-        slots_s = {}
-        for slot in root.iterfind("TIME_ORDER/TIME_SLOT[@TIME_VALUE]"):
-            slots_s[slot.attrib["TIME_SLOT_ID"]] = (int(slot.attrib["TIME_VALUE"]) + shift_ms) / 1000
-        tiers: dict[str, list[Annotation]] = {}
-        for tier in root.iterfind("TIER"):
-            annotations = tiers.setdefault(tier.attrib["TIER_ID"], [])
-            for aligned in tier.iter("ALIGNABLE_ANNOTATION"):
-                start, end = aligned.attrib["TIME_SLOT_REF1"], aligned.attrib["TIME_SLOT_REF2"]
-                if start in slots_s and end in slots_s:
-                    annotations.append((slots_s[start], slots_s[end], aligned.findtext("ANNOTATION_VALUE") or ""))
-    except (OSError, ElementTree.ParseError, KeyError, ValueError) as error:
-        raise GaitbookError(f"{path} cannot be read as an .eaf ({error}). Save it from ELAN again.") from None
-    return tiers, shift_ms / 1000
+        tiers = read_eaf(path)
+    except GaitbookError as error:
+        raise GaitbookError(f"{path}: {error}") from None
+    timed = {}
+    for name, annotations in tiers.by_name.items():
+        timed[name] = [one[:3] for one in annotations if np.isfinite(one.start_s + one.end_s)]
+    return timed, tiers.zero_s or 0
 
 
 def write_clips(
@@ -116,7 +106,7 @@ def write_clips(
         raise GaitbookError(f"{path} exists already, and may hold a rater's work. Give a new file name.")
     if video_start_s and not video:
         raise GaitbookError("video_start_s needs the video, so that ELAN can line it up. Give video= too.")
-    clips = [(clip.start_s, clip.end_s, _TO_SCORE) for clip in sample.clips.itertuples()]
+    clips = [(clip.start_s, clip.end_s, TO_SCORE) for clip in sample.clips.itertuples()]
     tiers = {"clips": clips, "freezes": [], "unscorable": []}
     write_tiers(Path(path), tiers, video=Path(video) if video else None, video_start_s=video_start_s)
 
@@ -132,7 +122,7 @@ def _done(path: Path, sample: Sample, annotations: list[Annotation], zero_s: flo
                 f"{path} has a clip at {start_s - zero_s:.1f} s that is not in this sample. "
                 "Give the sample that it was written from, and do not move its clips."
             )
-        if text.strip().lower() != _TO_SCORE:
+        if text.strip().lower() != TO_SCORE:
             done.append(same.idxmax())
     return done
 

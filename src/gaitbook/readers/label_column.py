@@ -1,0 +1,52 @@
+"""Freezes that are labelled in a 0/1 column of the recording itself."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gaitbook.errors import GaitbookError
+from gaitbook.readers.clock import Evened
+from gaitbook.readers.numbers import as_numbers, garbled, is_text
+from gaitbook.recording import Segment
+
+_NOT_FROZEN, _UNSCORED, _FROZEN = range(3)
+"""In this order, the largest of several columns' codes is that of all."""
+
+
+def _codes(name: str, cells: pa.ChunkedArray) -> np.ndarray:
+    if is_text(cells):
+        cells = pc.replace_substring_regex(cells, r"(?i)^\s*true\s*$", "1")
+        cells = pc.replace_substring_regex(cells, r"(?i)^\s*false\s*$", "0")
+    numbers = as_numbers(cells)
+    is_blank = np.isnan(numbers)
+    other_words = [cell for cell in garbled(cells, numbers) if cell != name]
+    other_numbers = numbers[~is_blank & (numbers != 0) & (numbers != 1)]
+    if other_words or len(other_numbers):
+        example = other_words[0][:30] if other_words else f"{other_numbers[0]:g}"
+        raise GaitbookError(f"its column '{name}' holds '{example}'. A --label-column has 1 for frozen, and else 0.")
+    return np.select([is_blank, numbers == 1], [_UNSCORED, _FROZEN], _NOT_FROZEN).astype(np.int8)
+
+
+def label_codes(columns: Mapping[str, pa.ChunkedArray]) -> np.ndarray:
+    """A code for each row of a block: frozen if any of the columns has 1, and unscored if one is empty."""
+    return np.max([_codes(name, cells) for name, cells in columns.items()], axis=0)
+
+
+def labelled_segments(evened: Evened, codes: np.ndarray) -> tuple[Segment, ...]:
+    """The segments, in which each sample has the label of the nearest of the file's rows."""
+    own_codes = []
+    for segment, rows in zip(evened.segments, evened.sources, strict=True):
+        assert rows.number is not None
+        between_rows_s = (rows.time_s[1:] + rows.time_s[:-1]) / 2 - rows.time_s[0]
+        nearest = np.searchsorted(between_rows_s, np.arange(len(segment)) / evened.rate_hz)
+        own_codes.append(codes[rows.number[nearest]])
+    if all((own == _UNSCORED).all() for own in own_codes):
+        raise GaitbookError("its --label-column is empty. It needs 1 for frozen, and else 0.")
+    is_in_part = any((own == _UNSCORED).any() for own in own_codes)
+    segments = []
+    for segment, own in zip(evened.segments, own_codes, strict=True):
+        segments.append(replace(segment, frozen=own == _FROZEN, scored=own != _UNSCORED if is_in_part else None))
+    return tuple(segments)
