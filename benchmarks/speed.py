@@ -1,18 +1,21 @@
-"""Time and peak memory of `gaitbook analyze` and `adapt` beside a peer, and of features beside tsfresh.
+"""Time and peak memory of `gaitbook analyze`, `adapt` and `review` beside a peer, and of features beside tsfresh.
 
     python benchmarks/speed.py [--days 10]
 
-Ten days need 8 GB in the temporary folder.
+Ten days need 8 GB in the temporary folder. The review needs Chromium.
 """
 
 import argparse
 import os
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
+from playwright.sync_api import sync_playwright
 from recordings import RATE_HZ, real_signal, write_csv, write_manifest
 
 from gaitbook.detector.context import segment_features
@@ -44,6 +47,25 @@ def measure(label: str, commands: list[list]) -> float:
     return seconds
 
 
+def reviewing(results: Path) -> None:
+    """From starting `gaitbook review` on a day's results to a page that takes keys, in a browser that is open."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        for name, flags in {"whole": [], "sampled": ["--share", "0.2"]}.items():
+            page = browser.new_page()
+            start = time.perf_counter()
+            command = [*GAITBOOK, "review", results, "--no-browser", "--rater", name, *flags]
+            with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+                link = next(found[0] for line in server.stdout if (found := re.search(r"http://\S+", line)))
+                served = time.perf_counter()
+                page.goto(link)
+                page.locator("#saved", has_text="Saved").wait_for()
+                shown = time.perf_counter()
+                server.terminate()
+                server.communicate()
+            print(f"{f'review, 24 hours, {name}':<48}{shown - start:8.2f} s, of which the page {shown - served:.2f} s")
+
+
 def analyses(folder: Path, signal, days: int) -> None:
     def analyze(label: str, seconds: int, times: int) -> float:
         write_csv(folder / "walk.csv", signal, seconds)
@@ -55,6 +77,7 @@ def analyses(folder: Path, signal, days: int) -> None:
     day = analyze("24 hours", 86400, 3)
     peer = measure("pandas and freeze-index, 24 hours", [[sys.executable, "-c", PEER, folder / "walk.csv"]] * 3)
     print(f"  {(folder / 'walk.csv').stat().st_size / 1e6:.0f} MB; {day / peer:.2f} of the peer's time")
+    reviewing(folder / "24 hours 0/walk")
     if days > 1:
         print(f"  {analyze(f'{days} days', days * 86400, 1) / day:.1f} times as long as one day")
 
