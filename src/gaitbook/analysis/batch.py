@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass, replace
 from importlib import metadata
@@ -188,13 +189,10 @@ def _write(job: Job, result: Result) -> None:
             job.report(draft)
 
 
-def _run(job: Job) -> Outcome:
+def _source(job: Job) -> SourceFile:
     found = job.found
-    folder = job.folder
-    if found.error:
-        raise GaitbookError(found.error)
     with blamed_on(found.label):
-        source: SourceFile = {
+        return {
             "file": Path(found.label).name,
             "place": job.place,
             "sha256": content_of(found.path),
@@ -202,15 +200,25 @@ def _run(job: Job) -> Outcome:
             "path": job.from_folder,
             "read_with": read_with(job.options),
         }
+
+
+def _run(job: Job) -> Outcome:
+    found = job.found
+    folder = job.folder
+    if found.error:
+        raise GaitbookError(found.error)
     stored = stored_summary(folder)
     needed = ["episodes.csv", "bouts.csv", "signal.parquet", "episodes_elan.txt", TRACE]
     if job.report:
         needed.append("report.html")
-    if stored and stored["source"] == source and all((folder / name).exists() for name in needed):
-        return Outcome(job, stored, unchanged=True)
-    recording = read_found(found, job.options)
+    with ThreadPoolExecutor(1) as pool:
+        # A new file need not wait for its checksum.
+        source = pool.submit(_source, job)
+        if stored and stored["source"] == source.result() and all((folder / name).exists() for name in needed):
+            return Outcome(job, stored, unchanged=True)
+        recording = read_found(found, job.options)
     result = analyze(recording, sensor_height_m=job.sensor_height_m, calibration=job.calibration, task=job.task)
-    result.summary["source"] = source
+    result.summary["source"] = source.result()
     _write(job, result)
     return Outcome(job, result.summary)
 
