@@ -182,7 +182,7 @@ stages:
   freeze_networks_ladder:
     cmd: gaitbook stage notebooks/freeze_networks/ladder.ipynb
     params: [seed, freeze_networks.windows, freeze_networks.ladder, freeze_networks.models.image_cnn,
-      freeze_networks.person_folds, freeze_networks.test_share]
+      freeze_networks.test_share]
     deps: [notebooks/freeze_networks/ladder.ipynb, notebooks/freeze_networks/paper.csv, data/interim/daphnet,
       data/models/freeze_networks/image_cnn, src/gaitbook/evaluation, src/gaitbook/features,
       src/gaitbook/models, src/gaitbook/plots, src/gaitbook/signals, src/gaitbook/recording.py]
@@ -408,12 +408,69 @@ stages:
       - data/notebooks/detector/evaluate.ipynb: {cache: false}
     metrics: [reports/metrics/detector.json: {cache: false}]
 
-  # ---- Every freeze model on the same half seconds
+  # ---- The freeze methods in three laboratories, on the same half seconds
+  freeze_ranking_rule:
+    cmd: gaitbook stage notebooks/freeze_ranking/index.ipynb model=rule_fixed
+    params: [seed, freeze_ranking.testing, freeze_rule, freeze_index.windows, freeze_index.models]
+    deps: [notebooks/freeze_ranking/index.ipynb, data/models/freeze_index/rule,
+      data/interim/daphnet, data/interim/tdcsfog, data/interim/saopaulo,
+      src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/signals, src/gaitbook/recording.py]
+    outs:
+      - data/models/freeze_ranking/index_rule_fixed
+      - data/notebooks/freeze_ranking/index_rule_fixed.ipynb: {cache: false}
+  freeze_ranking_index:
+    foreach: ${freeze_ranking.papers.freeze_index}
+    do:
+      cmd: gaitbook stage notebooks/freeze_ranking/index.ipynb model=${item}
+      params: [seed, freeze_ranking.testing, freeze_rule, freeze_index.windows, freeze_index.models]
+      deps: [notebooks/freeze_ranking/index.ipynb, "data/models/freeze_index/${item}",
+        data/interim/daphnet, data/interim/tdcsfog, data/interim/saopaulo,
+        src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/signals, src/gaitbook/recording.py]
+      outs:
+        - data/models/freeze_ranking/index_${item}
+        - data/notebooks/freeze_ranking/index_${item}.ipynb: {cache: false}
+  freeze_ranking_tsfresh:
+    foreach: ${freeze_ranking.papers.freeze_tsfresh}
+    do:
+      cmd: gaitbook stage notebooks/freeze_ranking/tsfresh.ipynb model=${item}
+      params: [seed, freeze_ranking.testing, freeze_tsfresh.features, freeze_tsfresh.training.min_correlation,
+        "freeze_tsfresh.models.${item}"]
+      deps: [notebooks/freeze_ranking/tsfresh.ipynb, "data/models/freeze_tsfresh/${item}",
+        data/interim/daphnet, data/interim/tdcsfog, data/interim/saopaulo,
+        src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/signals, src/gaitbook/recording.py]
+      outs:
+        - data/models/freeze_ranking/tsfresh_${item}
+        - data/notebooks/freeze_ranking/tsfresh_${item}.ipynb: {cache: false}
+  freeze_ranking_networks:
+    foreach: ${freeze_ranking.papers.freeze_networks}
+    do:
+      cmd: gaitbook stage notebooks/freeze_ranking/networks.ipynb model=${item}
+      params: [seed, freeze_ranking.testing, freeze_rule.min_power_g2, freeze_networks.windows,
+        "freeze_networks.models.${item}"]
+      deps: [notebooks/freeze_ranking/networks.ipynb, "data/models/freeze_networks/${item}",
+        data/interim/daphnet, data/interim/tdcsfog, data/interim/saopaulo,
+        src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/signals, src/gaitbook/recording.py]
+      outs:
+        - data/models/freeze_ranking/networks_${item}
+        - data/notebooks/freeze_ranking/networks_${item}.ipynb: {cache: false}
+  freeze_ranking_own:
+    foreach: ${freeze_ranking.methods}
+    do:
+      cmd: gaitbook stage notebooks/freeze_ranking/own.ipynb method=${key}
+      params: [seed, freeze_ranking.testing, "freeze_ranking.methods.${key}"]
+      deps: [notebooks/freeze_ranking/own.ipynb, "methods/${key}.py",
+        data/interim/daphnet, data/interim/tdcsfog, data/interim/saopaulo,
+        src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/signals, src/gaitbook/recording.py]
+      outs:
+        - data/models/freeze_ranking/own_${key}
+        - data/notebooks/freeze_ranking/own_${key}.ipynb: {cache: false}
   freeze_ranking_evaluate:
     cmd: gaitbook stage notebooks/freeze_ranking/evaluate.ipynb
-    params: [freeze_tsfresh.models, freeze_index.models, freeze_networks.models, freeze_index.sensor.site]
-    deps: [notebooks/freeze_ranking/evaluate.ipynb, data/interim/daphnet, data/models/freeze_tsfresh,
-      data/models/freeze_index, data/models/freeze_networks, data/models/detector_decided,
+    params: [seed, freeze_ranking.testing, freeze_ranking.papers, freeze_ranking.methods,
+      freeze_tsfresh.models, freeze_index.models, freeze_networks.models]
+    deps: [notebooks/freeze_ranking/evaluate.ipynb, data/interim/daphnet, data/interim/tdcsfog, data/interim/saopaulo,
+      data/models/freeze_tsfresh, data/models/freeze_index, data/models/freeze_networks, data/models/freeze_ranking,
+      data/models/detector_decided,
       src/gaitbook/detector, src/gaitbook/evaluation, src/gaitbook/plots, src/gaitbook/signals, src/gaitbook/recording.py]
     outs:
       - reports/freeze_ranking/scores.csv: {cache: false}

@@ -18,10 +18,10 @@ freeze_index.models:
 freeze_networks.person_folds: 2
 freeze_networks.models:
   raw_automl: {input: raw, estimator: automl, settings: {trials: 2}}
-  image_cnn: {input: image, estimator: network, settings: {filters: [4], hidden: [4], epochs: 2}}
+  image_cnn: {input: image, estimator: network, settings: {filters: [4], hidden: [4], epochs: 2}, seeds: 2}
 freeze_networks.sweeps:
   - {estimator: knn, grid: {neighbours: [1, 3]}}
-freeze_networks.ladder: {steps: [32], gap_s: 1}
+freeze_networks.ladder: {steps: [32], gap_s: 1, folds: 2}
 diagnosis.testing: {test_share: 0.3, search_folds: 2, person_folds: 2}
 diagnosis.checks: {model: logistic, within_years: 10}
 diagnosis.models:
@@ -40,3 +40,5 @@ detector.decision.daily_gates_s: [10]
 detector.decision.gates_s: [null, 0]
 detector.personal_minutes: [0.2]
 review: {draws: 10, shares: [0.5]}
+freeze_ranking.testing: {person_folds: 2, leave_one_out_up_to: 0, max_train: 300}
+freeze_ranking.papers.freeze_networks: [image_cnn]

@@ -14,6 +14,7 @@ import pytest
 import yaml
 from conftest import ENV, ROOT, run, set_params, tool
 from forms import csv, frame
+from test_fairness import example_in_the_docs
 
 from gaitbook.analysis.example import example_recording
 from gaitbook.cohorts.source import source_of
@@ -123,6 +124,24 @@ def test_by_hand_a_notebook_leaves_what_dvc_tracks_alone(built):
     assert (built / "data/scratch/reports/activity/scores.csv").exists()
     status = json.loads(run("dvc", "status", "--json", cwd=built).stdout)
     assert list(status.values()) == [["always changed"]]
+
+
+def test_the_scoreboard_is_fair(built):
+    board = pd.read_csv(built / "reports/scoreboard.csv")
+    assert not (board.ci_low >= board.ci_high).any()
+    person = board[board.protocol == "person"].groupby(["study", "cohort", "model"]).metric.agg(set)
+    assert all("auroc_within_folds" in metrics for metrics in person if "auroc" in metrics)
+    guessed = set(board.study[board.model == "always_frozen"])
+    assert guessed == {"freeze_tsfresh", "freeze_index", "freeze_networks", "freeze_ranking", "detector"}
+
+
+def test_the_method_in_the_docs_joins_the_ranking_and_nothing_else_is_trained(built):
+    (built / "methods/band_forest.py").write_text(example_in_the_docs("python"))
+    set_params(built, {"freeze_ranking.methods": yaml.safe_load(example_in_the_docs("yaml"))["methods"]})
+    assert rerun(built)[:2] == ["freeze_ranking_own@band_forest", "freeze_ranking_evaluate"]
+    own = pd.read_csv(built / "reports/scoreboard.csv").query("model == 'band_forest'")
+    assert own.query("metric == 'f1_less_freeze_index'").cohort.tolist() == ["daphnet", "tdcsfog", "saopaulo"]
+    assert own.query("metric == 'auroc_within_folds'").value.min() > 0.6 and own.protocol.nunique() == 4
 
 
 def test_an_experiment_reruns_one_model_and_its_readers_and_is_shown(built):

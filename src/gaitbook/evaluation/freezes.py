@@ -7,7 +7,7 @@ import pandas as pd
 from gaitbook.evaluation.clinical import clinical
 from gaitbook.evaluation.grid import half_seconds, on_grid
 from gaitbook.evaluation.metrics import score
-from gaitbook.evaluation.predictions import with_baseline
+from gaitbook.evaluation.predictions import ALWAYS_FROZEN, with_baseline, with_guess, with_learnt
 from gaitbook.recording import Recording
 
 
@@ -16,9 +16,10 @@ def score_freezes(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The scores of a predictions table, and the half-second grid of its `person` protocol.
 
-    `recordings` are those that its windows were cut from, at one site. Both results include the trivial baseline,
-    on the windows of the model `baseline_like` or else of the first.
+    `recordings` are those that its windows were cut from, at one site. Both results include both trivial guesses,
+    on the windows of the model `baseline_like` or else of the first, and each model with its learnt threshold.
     """
-    predictions = with_baseline(predictions, like=baseline_like)
+    predictions = with_baseline(with_learnt(predictions), like=baseline_like)
+    predictions = with_guess(predictions, ALWAYS_FROZEN, like=baseline_like)
     grid = on_grid(predictions[predictions.protocol == "person"], half_seconds(recordings))
     return pd.concat([score(predictions), clinical(grid)], ignore_index=True), grid

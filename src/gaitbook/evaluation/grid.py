@@ -60,6 +60,8 @@ def on_grid(predictions: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
         table["predicted"] = table.predicted.eq(True)
         table["baseline"] = table.baseline.eq(True)
         table["score"] = table.score.fillna(own.score.min())
+        if protocol == "person" and "fold" in own:
+            table["fold"] = table.person.map(own.groupby("person").fold.first())
         tables.append(table.sort_values([*STRETCH, "start_s"]).assign(model=model, protocol=protocol))
     return pd.concat(tables, ignore_index=True).drop(columns="centre")
 

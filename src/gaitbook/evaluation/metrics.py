@@ -14,6 +14,8 @@ RESAMPLES = 1000
 INTERVAL_QUANTILES = (0.025, 0.975)
 SCORE_LEVELS = 1000
 """Distinct scores that a resample tells apart. Merging neighbours moves an interval by far less than .001."""
+_LEAST_WIDTH = 1e-4
+"""The scoreboard's last decimal."""
 Values = dict[str, np.ndarray]
 """Each metric's value under each row of `person_weights`."""
 
@@ -30,7 +32,11 @@ def person_weights(people: int) -> np.ndarray:
 
 
 def with_intervals(values: Values, people: int) -> pd.DataFrame:
-    """A row for each metric: `metric`, `value`, `ci_low`, `ci_high`, `n_people`. One person gives no interval."""
+    """A row for each metric: `metric`, `value`, `ci_low`, `ci_high`, `n_people`.
+
+    There is no interval where resampling cannot move a figure: with one person, with a precision whose every alarm is
+    one person's, or with a model that never says yes. Ends that meet would claim a certainty that nothing shows.
+    """
     rows = []
     for metric, weighted in values.items():
         value = weighted[0]
@@ -40,6 +46,8 @@ def with_intervals(values: Values, people: int) -> pd.DataFrame:
                 # NumPy warns where the metric is undefined in every resample.
                 warnings.simplefilter("ignore", RuntimeWarning)
                 low, high = np.nanquantile(weighted[1:], INTERVAL_QUANTILES)
+        if not high - low > _LEAST_WIDTH:
+            low, high = np.nan, np.nan
         rows.append({"metric": metric, "value": value, "ci_low": low, "ci_high": high, "n_people": people})
     return pd.DataFrame(rows)
 
@@ -117,6 +125,43 @@ def _values(table: pd.DataFrame, person: np.ndarray, weights: np.ndarray) -> Val
     return _rates(truth, predicted, person, weights) | _ranking(truth, table.score.to_numpy(), person, weights)
 
 
+def _fold_aurocs(table: pd.DataFrame, person: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each fold's AUROC, and how much of the fold was drawn. Both have shape (folds, rows of weights)."""
+    folds = table.groupby("fold", observed=True).indices.values() if "fold" in table else [np.arange(len(table))]
+    aurocs = []
+    drawn = []
+    for rows in folds:
+        people, own_person = np.unique(person[rows], return_inverse=True)
+        aurocs.append(_values(table.iloc[rows], own_person, weights[:, people])["auroc"])
+        drawn.append(weights[:, people].mean(axis=1))
+    return np.array(aurocs), np.array(drawn)
+
+
+def _mean_over_folds(aurocs: np.ndarray, drawn: np.ndarray) -> np.ndarray:
+    counted = np.where(np.isnan(aurocs), 0, drawn)
+    return ratio((np.nan_to_num(aurocs) * counted).sum(axis=0), counted.sum(axis=0))
+
+
+def auroc_within_folds(table: pd.DataFrame) -> float:
+    """The mean of the AUROCs of one model's folds, without those that hold one class.
+
+    Each fold's model sets its own level, so scores from two folds cannot be ranked against each other.
+    """
+    return float(_mean_over_folds(*_fold_aurocs(table, np.zeros(len(table), int), np.ones((1, 1))))[0])
+
+
+def resampled(table: pd.DataFrame, within_folds: bool = False) -> Values:
+    """One model's metrics under each row of `person_weights`, which are the same for any table of the same people."""
+    person, names = pd.factorize(table.person, sort=True)
+    weights = person_weights(len(names))
+    values = _values(table, person, weights)
+    if within_folds:
+        aurocs, drawn = _fold_aurocs(table, person, weights)
+        values["auroc_within_folds"] = _mean_over_folds(aurocs, drawn)
+        values["folds_with_one_class"] = np.full(len(weights), np.isnan(aurocs[:, 0]).sum(), float)
+    return values
+
+
 def point_metrics(table: pd.DataFrame) -> dict[str, float]:
     """The metrics of one model's predictions, each from 0 to 1 or NaN, without intervals.
 
@@ -138,14 +183,22 @@ def score(predictions: pd.DataFrame) -> pd.DataFrame:
     """Every metric of each model and protocol in a predictions table, pooled over folds.
 
     Gives a row for each: `model`, `protocol`, `metric`, `value`, `n_people`, and the 95% interval over people,
-    `ci_low` and `ci_high`.
+    `ci_low` and `ci_high`. The protocol `person` also gets `auroc_within_folds`, and `folds_with_one_class`, which
+    counts the folds that it leaves out.
     """
     tables = []
     for (model, protocol), table in predictions.groupby(["model", "protocol"], sort=False):
-        person, names = pd.factorize(table.person, sort=True)
-        values = _values(table, person, person_weights(len(names)))
-        tables.append(with_intervals(values, len(names)).assign(model=model, protocol=protocol))
+        values = resampled(table, within_folds=protocol == "person")
+        tables.append(with_intervals(values, table.person.nunique()).assign(model=model, protocol=protocol))
     return pd.concat(tables, ignore_index=True)
+
+
+def by_protocol(predictions: pd.DataFrame) -> pd.DataFrame:
+    """One model's `point_metrics` and `auroc_within_folds`, with a column for each protocol."""
+    columns = {}
+    for protocol, table in predictions.groupby("protocol", sort=False):
+        columns[protocol] = point_metrics(table) | {"auroc_within_folds": auroc_within_folds(table)}
+    return pd.DataFrame(columns).rename_axis(columns="protocol")
 
 
 def per_person(table: pd.DataFrame) -> pd.DataFrame:

@@ -12,6 +12,8 @@ def one_row_each(predictions: pd.DataFrame, suffix: str) -> pd.DataFrame:
     Takes a yes-or-no predictions table, and adds `suffix` to each model's name.
     """
     how = {"truth": "first", "score": "mean", "predicted": "mean"}
+    if "fold" in predictions:
+        how["fold"] = "first"
     people = predictions.groupby(["model", "protocol", "person"], sort=False, as_index=False).agg(how)
     return people.assign(model=people.model + suffix, predicted=people.predicted > 0.5)
 

@@ -2,7 +2,8 @@
 
 A row is a window: `model`, `protocol`, `fold`; `person`, `recording`, `segment`, `start_s`, `end_s`;
 `truth`, `predicted`, and `baseline` (the commonest class in training). A yes-or-no task has `score`,
-which rises with yes; a task of named classes has `score_<class>` for each.
+which rises with yes; a task of named classes has `score_<class>` for each. Where a threshold was learnt, `learnt` is
+the call that it makes.
 """
 
 from collections.abc import Callable, Iterable
@@ -11,11 +12,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gaitbook.evaluation.splits import Split
+from gaitbook.evaluation.metrics import curves
+from gaitbook.evaluation.splits import Split, by_person
 from gaitbook.parallel import threaded
 
 WHERE = ["person", "recording", "segment", "start_s", "end_s"]
 BASELINE = "commonest_class"
+ALWAYS_FROZEN = "always_frozen"
+LEARNT = "_learnt_threshold"
+"""Ends the name of a model that decides by a threshold chosen on its training people."""
+_INNER_FOLDS = 2
 
 
 def as_predictions(
@@ -41,6 +47,25 @@ def _predict(fitted: Any, features: Any, classes: int) -> tuple[np.ndarray, np.n
     return scores.argmax(axis=1), scores
 
 
+def best_threshold(table: pd.DataFrame) -> float:
+    """The `score` from which calling yes gives a predictions table its highest F1. Infinite if nothing is true."""
+    if not table.truth.any():
+        return np.inf
+    curve = curves(table.truth.to_numpy(), table.score.to_numpy())
+    f1 = (2 * curve.precision * curve.sensitivity / (curve.precision + curve.sensitivity)).fillna(0)
+    return float(curve.threshold[f1.idxmax()])
+
+
+def _threshold_from(estimator: Any, features: Any, rows: pd.DataFrame, fit_options: Any) -> float | None:
+    """From training rows alone. A model is too sure of those that it was fitted on, so half the people are held out."""
+    if rows.person.nunique() < _INNER_FOLDS:
+        return None
+    # Dealt out in order of how much they freeze, both halves get their share.
+    halves = by_person(rows, _INNER_FOLDS, 0, strata=rows.groupby("person").truth.transform("sum"))
+    held_out = out_of_fold(estimator, features, rows, halves, model="", protocol="person", fit_options=fit_options)
+    return best_threshold(held_out)
+
+
 def out_of_fold(
     estimator: Any,
     features: Any,
@@ -51,13 +76,15 @@ def out_of_fold(
     protocol: str,
     fits: list[tuple[Any, np.ndarray]] | None = None,
     fit_options: Callable[[pd.DataFrame], dict[str, Any]] | None = None,
+    learn_threshold: bool = False,
 ) -> pd.DataFrame:
     """Fit a fresh copy of a scikit-learn estimator in each split, and predict that split's test rows.
 
     `features` is an array or a DataFrame of shape (rows, ...), and `rows` has the columns of `WHERE` and `truth`.
     `model` and `protocol` name the result, which is a predictions table with a row for each row that was tested.
     `fits` collects each fitted copy with its test rows, and `fit_options` gives keywords for `fit` from the
-    training rows. A split that trains on one class predicts that class.
+    training rows. A split that trains on one class predicts that class. With `learn_threshold`, each split also
+    chooses the threshold with the best F1 on its own training people, and its calls are the column `learnt`.
     """
     from sklearn.base import clone
 
@@ -96,6 +123,9 @@ def out_of_fold(
         predicted = classes[seen[chosen]]
         commonest = classes[np.bincount(codes[train]).argmax()]
         table = as_predictions(rows.iloc[test], model, protocol, predicted, fold, baseline=commonest, **score_columns)
+        if learn_threshold:
+            threshold = _threshold_from(estimator, by_position[train], rows.iloc[train], fit_options)
+            table["learnt"] = table.predicted if threshold is None or fitted is None else table.score >= threshold
         return table, fitted, test
 
     tables = []
@@ -104,6 +134,29 @@ def out_of_fold(
         if fits is not None and fitted is not None:
             fits.append((fitted, test))
     return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+
+
+def with_learnt(predictions: pd.DataFrame) -> pd.DataFrame:
+    """A predictions table in which each model with a `learnt` threshold is followed by one that decides by it."""
+    if "learnt" not in predictions:
+        return predictions
+    tables = []
+    for model, own in predictions.groupby("model", sort=False):
+        tables.append(own)
+        own = own[own.learnt.notna()]
+        tables.append(own.assign(model=f"{model}{LEARNT}", predicted=own.learnt.astype(bool)))
+    return pd.concat(tables, ignore_index=True).drop(columns="learnt")
+
+
+def with_guess(predictions: pd.DataFrame, name: str, like: str | None = None) -> pd.DataFrame:
+    """A predictions table with one more model, `name`, which makes the trivial guess that suits F1.
+
+    That is always yes, or with named classes each in turn. It is tested on the windows of `like`, or else of the first.
+    """
+    own = predictions[predictions.model == (like or predictions.model.iloc[0])]
+    flat = {column: 0.0 for column in predictions if column.startswith("score")}
+    guess = True if "score" in own else np.resize(np.unique(own.truth), len(own))
+    return pd.concat([predictions, own.assign(model=name, predicted=guess, **flat)], ignore_index=True)
 
 
 def with_baseline(predictions: pd.DataFrame, name: str = BASELINE, like: str | None = None) -> pd.DataFrame:

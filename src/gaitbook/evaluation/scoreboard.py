@@ -12,6 +12,8 @@ from gaitbook.files import write_json, write_text
 
 KEY = ["study", "cohort", "model", "protocol", "metric"]
 COLUMNS = [*KEY, "value", "ci_low", "ci_high", "paper_value", "n_people", "simulated"]
+TRIVIAL = "better_trivial_guess"
+_GUESSES = r"commonest_class|always_\w+|each_in_turn"
 _PAPER = "(the paper)"
 _STORED_DIGITS = 4
 
@@ -51,6 +53,13 @@ class Scoreboard:
         for column, value in wanted.items():
             rows = rows[rows[column].isin(value if isinstance(value, list) else [value])]
         return Scoreboard(rows)
+
+    def with_trivial(self) -> "Scoreboard":
+        """For showing: the trivial guesses become one model, `TRIVIAL`, with the better of them on each metric."""
+        is_guess = self.rows.model.str.fullmatch(_GUESSES)
+        guesses = self.rows[is_guess].sort_values("value", ascending=False, kind="stable")
+        best = guesses.drop_duplicates(["study", "cohort", "protocol", "metric"]).sort_index()
+        return Scoreboard(pd.concat([self.rows[~is_guess], best.assign(model=TRIVIAL)], ignore_index=True))
 
     def row(self, model: str, protocol: str, metric: str) -> pd.Series:
         """The one row of this figure. None, or one for each of several cohorts, is an error."""
@@ -113,8 +122,10 @@ def _spelt(row: pd.Series, lead: str = "") -> str:
     if pd.isna(row.value):
         return "undefined"
     digits = _digits(row.value)
-    value = f"{row.value:.{digits}f}"
+    value = f"{row.value:z.{digits}f}"
     if pd.isna(row.ci_low):
         return value
     bound_digits = min(digits, 2)
+    while bound_digits < _STORED_DIGITS and f"{row.ci_low:z.{bound_digits}f}" == f"{row.ci_high:z.{bound_digits}f}":
+        bound_digits += 1
     return f"{value} ({lead}{row.ci_low:z.{bound_digits}f} to {row.ci_high:z.{bound_digits}f})"

@@ -34,7 +34,7 @@ class Search(ClassifierMixin, BaseEstimator):
 
     def fit(self, features: np.ndarray, truth: np.ndarray, groups: np.ndarray | None = None) -> "Search":
         """With `groups`, candidates are judged on held-out groups, and otherwise on shuffled rows."""
-        if groups is None:
+        if groups is None or len(set(groups)) < 2:
             groups = np.arange(len(truth))
         train, held = self._split(truth, groups)
         # FLAML's default order of learners depends on how long each took, and so differs between runs.

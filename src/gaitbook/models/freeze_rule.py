@@ -1,4 +1,4 @@
-"""Bächlin's rule with thresholds that are learnt: frozen when both the index and the power pass."""
+"""Bächlin's rule, with thresholds that are fixed or learnt: frozen when both the index and the power pass."""
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
@@ -7,6 +7,21 @@ INDEX_GRID = np.geomspace(0.25, 8, 21)
 POWER_GRID_G2 = np.geomspace(1e-4, 0.1, 21)
 _TIE_BREAK = 1e-6
 """The weight of the sum of sensitivity and specificity: too small to do more than break ties."""
+
+
+class FixedRule(ClassifierMixin, BaseEstimator):
+    """A scikit-learn classifier that learns nothing. Its features, shape (windows, 1), are the gated index."""
+
+    def __init__(self, min_index: float):
+        self.min_index = min_index
+
+    def fit(self, features: np.ndarray, truth: np.ndarray) -> "FixedRule":
+        """Leave the threshold as it is."""
+        return self
+
+    def decision_function(self, features: np.ndarray) -> np.ndarray:
+        """A margin for each window, which is above 0 where it is called frozen."""
+        return features[:, 0] - self.min_index
 
 
 class FreezeRule(ClassifierMixin, BaseEstimator):

@@ -13,6 +13,10 @@ class Settings(Strict):
     kernel: Literal["linear", "rbf"] = "rbf"
     c: float = Field(1.0, gt=0)
     balanced: bool = False
+    gamma: Literal["scale", "auto"] = "scale"
+    """`auto` is one over the number of features, as in libsvm, and `scale` divides that by their variance."""
+    precompute: bool = False
+    """For RBF on hundreds of features: the same model several times sooner, for 8 bytes a pair of training rows."""
 
 
 def build(settings: Settings, seed: int) -> Any:
@@ -20,4 +24,15 @@ def build(settings: Settings, seed: int) -> Any:
     from sklearn.svm import SVC
 
     weights = "balanced" if settings.balanced else None
-    return SVC(kernel=settings.kernel, C=settings.c, class_weight=weights, cache_size=500, random_state=seed)
+    if settings.precompute and settings.kernel == "rbf":
+        from gaitbook.models.svm_kernel import PrecomputedRbf
+
+        return PrecomputedRbf(settings.c, weights, settings.gamma)
+    return SVC(
+        kernel=settings.kernel,
+        C=settings.c,
+        gamma=settings.gamma,
+        class_weight=weights,
+        cache_size=500,
+        random_state=seed,
+    )

@@ -9,12 +9,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gaitbook.evaluation.metrics import confusion, curves, per_person
+from gaitbook.evaluation.predictions import LEARNT
+from gaitbook.evaluation.scoreboard import TRIVIAL
 from gaitbook.plots.style import COLOURS, GREY, PROTOCOLS, figure, legend_above
 
-NAMES = {"f1": "F1", "auroc": "AUROC"}
+NAMES = {"f1": "F1", "auroc": "AUROC", "auroc_within_folds": "AUROC within folds"}
 _SHIFT = 0.25
 """Of the distance between two labels: the paper's mark lies this far above ours, and that of new people below."""
 _SHORT_NAME = 15
+_ROC_STEPS = np.linspace(0, 1, 201)
 _MOST_LEVEL_NAMES = 12
 _MARKERS = "osD^vP*X"
 
@@ -41,7 +44,13 @@ def _ours(rows: pd.DataFrame, protocol: str, shift: float, marker: str) -> _Mark
 
 
 def _dots(ax: Any, rows: pd.DataFrame, labels: list[str], numbers: bool = False) -> None:
-    """A line for each label: the paper's figure, and ours under each protocol with its interval."""
+    """A line for each label: the paper's figure, and ours under each protocol with its interval.
+
+    The rows of a model with a learnt threshold have the label of its own, and are drawn as a ring.
+    """
+    is_learnt = rows.model.str.endswith(LEARNT)
+    learnt = rows[is_learnt]
+    rows = rows[~is_learnt]
     kinds = [
         _Marks(rows.dropna(subset="paper_value"), "paper_value", -_SHIFT, "The paper", "#222222", "D"),
         _ours(rows, "published", 0, "s"),
@@ -59,6 +68,11 @@ def _dots(ax: Any, rows: pd.DataFrame, labels: list[str], numbers: bool = False)
         if numbers:
             for value, height in zip(x, y, strict=True):
                 ax.text(1.02, height, f"{value:.3f}", color=marks.colour, va="center", transform=across)
+    if len(learnt):
+        _, colour = PROTOCOLS["person"]
+        y = learnt.label.map(labels.index).to_numpy(float) + _SHIFT
+        ring = {"markersize": 8, "markerfacecolor": "none", "clip_on": False}
+        ax.plot(learnt.value, y, "o", color=colour, label="with a learnt threshold", **ring)
     ax.set_yticks(range(len(labels)), labels)
     ax.set_ylim(len(labels) - 0.5, -0.5)
     ax.hlines(np.arange(1, len(labels)) - 0.5, 0, 1, transform=across, color="#e3e7ec", linewidth=1)
@@ -79,15 +93,22 @@ def _no_result() -> Figure:
 
 
 def comparison(rows: pd.DataFrame, metrics: list[str]) -> Figure:
-    """A `Scoreboard`'s `rows` as a panel for each metric, with a line for each model: the paper, and both protocols."""
-    rows = rows[rows.protocol.isin(list(PROTOCOLS))].assign(label=rows.model)
+    """A `Scoreboard`'s `rows` as a panel for each metric, with a line for each model: the paper, and both protocols.
+
+    The model `TRIVIAL`, if it is there, is a dashed line across each panel.
+    """
+    trivial = rows[(rows.model == TRIVIAL) & (rows.protocol == "person")]
+    rows = rows[rows.protocol.isin(list(PROTOCOLS)) & (rows.model != TRIVIAL)]
+    rows = rows.assign(label=rows.model.str.removesuffix(LEARNT))
     labels = list(rows.label.unique())
     drawing, axes = figure(1, len(metrics), height=1.1 + 0.42 * len(labels), sharey=True)
     axes = np.atleast_1d(axes)
     for ax, metric in zip(axes, metrics, strict=True):
         _dots(ax, rows[rows.metric == metric], labels)
+        for value in trivial.value[trivial.metric == metric].dropna():
+            ax.axvline(value, color=GREY, linestyle="--", linewidth=1, label="Trivial guess", clip_on=False)
         ax.set(xlabel=metric_name(metric), xlim=(0, 1))
-    legend_above(drawing, axes[0])
+    legend_above(drawing, axes[0], columns=5)
     return drawing
 
 
@@ -114,7 +135,7 @@ def headline(rows: pd.DataFrame, baselines: Mapping[str, float]) -> Figure:
         zorder=4,
     )
     ax.set(xlim=(0, 1), xlabel="Score (lines: 95% interval over people)")
-    legend_above(drawing, ax)
+    legend_above(drawing, ax, columns=5)
     return drawing
 
 
@@ -136,13 +157,26 @@ def confusions(tables: Mapping[str, pd.DataFrame], names: tuple[str, str] = ("no
     return drawing
 
 
+def _sensitivity_within_folds(table: pd.DataFrame) -> np.ndarray:
+    """The mean of the folds' ROC curves at `_ROC_STEPS`. The area under it is `auroc_within_folds`."""
+    heights = []
+    for _, own in table.groupby("fold", observed=True) if "fold" in table else [(0, table)]:
+        if own.truth.nunique() > 1:
+            curve = curves(own.truth.to_numpy(), own.score.to_numpy())
+            heights.append(np.interp(_ROC_STEPS, [0, *curve.false_positive_rate], [0, *curve.sensitivity]))
+    return np.mean(heights, axis=0) if heights else np.full(len(_ROC_STEPS), np.nan)
+
+
 def roc_and_precision(tables: Mapping[str, pd.DataFrame]) -> Figure:
-    """ROC and precision-recall curves: a line for each name, whose table has a yes-or-no `truth` and a `score`."""
+    """ROC and precision-recall curves: a line for each name, whose table has a yes-or-no `truth` and a `score`.
+
+    With a column `fold`, the ROC curve is the mean of the folds'. The other is always of all rows together.
+    """
     drawing, (roc, precision) = figure(1, 2, height=4)
     for number, (name, table) in enumerate(tables.items()):
         curve = curves(table.truth.to_numpy(), table.score.to_numpy())
         style = {"label": name, "linestyle": "-" if number < len(COLOURS) else "--"}
-        roc.plot([0, *curve.false_positive_rate], [0, *curve.sensitivity], **style)
+        roc.plot([0, *_ROC_STEPS], [0, *_sensitivity_within_folds(table)], **style)
         precision.plot(curve.sensitivity, curve.precision, drawstyle="steps-pre", **style)
     roc.plot([0, 1], [0, 1], ":", color=GREY, linewidth=1, label="chance")
     roc.set(xlabel="1 − specificity", ylabel="Sensitivity", title="ROC")

@@ -1,6 +1,7 @@
 """A notebook's link to its project: parameters, inputs, outputs and its finding."""
 
 import os
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -41,8 +42,8 @@ class Lab:
         return value
 
     def first_of(self, key: str) -> str:
-        """The first name under a top-level key, for a notebook that is run by hand without one."""
-        names = list(getattr(self._params, key))
+        """The first name under a dotted key, for a notebook that is run by hand without one."""
+        names = list(attrgetter(key)(self._params))
         if not names:
             raise GaitbookError(f"params.yaml lists nothing under `{key}`. Add an entry there first.")
         return names[0]

@@ -37,7 +37,9 @@ class _Page:
     def _anchor(self, heading: re.Match[str]) -> str:
         anchor = f"part-{len(self.contents) + 1}"
         self.contents.append((anchor, Markup(heading[1])))
-        return f'<h2 id="{anchor}">{heading[1]}</h2>'
+        # Other pages link to a heading by its words, which stay when a section is added above it.
+        words = "-".join(re.findall(r"[a-z0-9]+", Markup(heading[1]).striptags().lower()))
+        return f'<span id="{words}"></span><h2 id="{anchor}">{heading[1]}</h2>'
 
     def add_text(self, text: str) -> None:
         html = _MARKDOWN.render(text)

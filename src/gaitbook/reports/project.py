@@ -16,6 +16,7 @@ _FILES = (
     "params.yaml",
     "data/external/README.md",
     "data/yours/README.md",
+    "methods/README.md",
     "reports/yours/scores/README.md",
     ".dvc/config",
     ".dvc/.gitignore",

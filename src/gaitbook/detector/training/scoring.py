@@ -19,6 +19,8 @@ def as_grid(cells: pd.DataFrame, model: str = "shipped", protocol: str = "person
     """The detector's cells, with `score` and `predicted`, as the grid that `gaitbook.evaluation` scores."""
     grid = cells[["person", "recording", "segment", "start_s", "truth", "predicted", "score"]]
     grid = grid.astype({"person": str, "recording": str})
+    if "test" in cells:
+        grid["fold"] = cells.test
     return grid.assign(model=model, protocol=protocol, known_s=grid.start_s + CELL_S + REACH_S)
 
 

@@ -35,16 +35,18 @@ class NetworkWindows(FreezeWindows):
 
 
 class NetworkModel(ThinnedModel):
-    """A model, and the form of the window that is its `input`."""
+    """A model, the form of the window that is its `input`, and with how many `seeds` it is trained."""
 
     input: Literal["raw", "indices", "image", "scalogram"]
+    seeds: Count = 1
 
 
 class Ladder(Strict):
-    """The `steps` in samples of the shuffled rungs, and the gap around a block of time that is tested."""
+    """The `steps` in samples of the shuffled rungs, the gap around a block of time that is tested, and the `folds`."""
 
     steps: list[Count] = Field(min_length=1)
     gap_s: float = Field(ge=0)
+    folds: Folds = 4
 
 
 class FreezeNetworks(Strict):

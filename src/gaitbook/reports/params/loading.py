@@ -23,6 +23,7 @@ from gaitbook.reports.params.detector import Detector
 from gaitbook.reports.params.diagnosis import Diagnosis
 from gaitbook.reports.params.freeze_index import FreezeIndex, FreezeRule
 from gaitbook.reports.params.freeze_networks import FreezeNetworks
+from gaitbook.reports.params.freeze_ranking import FreezeRanking
 from gaitbook.reports.params.freeze_tsfresh import FreezeTsfresh
 from gaitbook.reports.params.gait import Gait
 from gaitbook.reports.params.medication import Medication
@@ -48,6 +49,7 @@ class Params(Strict):
     diagnosis: Diagnosis
     medication: Medication
     detector: Detector
+    freeze_ranking: FreezeRanking = FreezeRanking()
     review: Review = Review()
     yours: dict[Name, OwnCohort]
 
@@ -55,6 +57,13 @@ class Params(Strict):
     def _names_are_free(self) -> "Params":
         if taken := set(self.yours) & {*self.cohorts, "mpower"}:
             raise ValueError(f"yours.{min(taken)} has the name of a public cohort")
+        return self
+
+    @model_validator(mode="after")
+    def _ranked_models_exist(self) -> "Params":
+        for study, names in self.freeze_ranking.papers:
+            if unknown := set(names) - set(getattr(self, study).models):
+                raise ValueError(f"freeze_ranking.papers.{study} names {min(unknown)}, which is not in {study}.models")
         return self
 
     @field_validator("cohorts")
