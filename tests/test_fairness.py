@@ -186,6 +186,16 @@ def test_the_precomputed_kernel_gives_scikit_learns_svm(gamma):
     assert np.allclose(ours.decision_function(features + 1), theirs.decision_function(features + 1), atol=1e-3)
 
 
+@pytest.mark.parametrize("balanced", [False, True])
+def test_the_primal_solver_gives_scikit_learns_linear_svm(balanced):
+    rows, feature = windows_of([0.3], each=300)
+    features = np.exp(np.c_[feature, np.random.default_rng(0).normal(size=(300, 2))])
+    settings = {"kernel": "linear", "primal": True, "balanced": balanced}
+    ours = Model(estimator="svm", settings=settings).build(0).fit(features, rows.truth)
+    theirs = SVC(kernel="linear", class_weight="balanced" if balanced else None, tol=1e-6).fit(features, rows.truth)
+    assert np.allclose(ours.decision_function(features), theirs.decision_function(features), atol=0.01)
+
+
 def example_in_the_docs(language):
     text = (ROOT / "methods/README.md").read_text(encoding="utf-8")
     return textwrap.dedent(re.search(rf"```{language}\n(.*?) *```", text, re.S)[1])

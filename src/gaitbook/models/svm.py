@@ -17,6 +17,8 @@ class Settings(Strict):
     """`auto` is one over the number of features, as in libsvm, and `scale` divides that by their variance."""
     precompute: bool = False
     """For RBF on hundreds of features: the same model several times sooner, for 8 bytes a pair of training rows."""
+    primal: bool = False
+    """For a linear kernel on a few features and many rows: the same model, far sooner."""
 
 
 def build(settings: Settings, seed: int) -> Any:
@@ -28,6 +30,10 @@ def build(settings: Settings, seed: int) -> Any:
         from gaitbook.models.svm_kernel import PrecomputedRbf
 
         return PrecomputedRbf(settings.c, weights, settings.gamma)
+    if settings.primal and settings.kernel == "linear":
+        from gaitbook.models.svm_linear import PrimalLinear
+
+        return PrimalLinear(settings.c, weights)
     return SVC(
         kernel=settings.kernel,
         C=settings.c,
