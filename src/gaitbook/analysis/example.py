@@ -15,12 +15,18 @@ from gaitbook.recording import Recording, Segment
 RATE_HZ = 50
 SECONDS = 180
 _TREMBLING_HZ = 4.5
+_FORWARD, _VERTICAL = 0, 1
+_STEP_HARMONIC = 1
 
 
 def example_recording(seed: int = 0, start_time: datetime = datetime(2026, 1, 5, 10)) -> Recording:
     """Three simulated minutes at the lower back, at 50 Hz, with the freezes as labels. Each seed is another person."""
     rng = np.random.default_rng(seed)
-    walker = replace(Walker.draw(rng), trembling_hz=_TREMBLING_HZ)
+    walker = Walker.draw(rng)
+    # In real walking the surge leads the rise by a quarter of a step. Without that, it is taken for pedalling.
+    phases = walker.phases.copy()
+    phases[_FORWARD, _STEP_HARMONIC] = phases[_VERTICAL, _STEP_HARMONIC] + np.pi / 2
+    walker = replace(walker, trembling_hz=_TREMBLING_HZ, phases=phases)
     states = script(rng, SECONDS, RATE_HZ, freezes=True)
     acceleration_g = move(rng, walker, states, RATE_HZ, "trunk").astype(np.float32)
     segment = Segment(0, acceleration_g, frozen=states == "frozen")
