@@ -22,6 +22,7 @@ from gaitbook.cohorts.simulation import Walker
 from gaitbook.cohorts.source import source_of
 
 TOKEN = "a-secret-of-the-test"
+LINK_LIFE_S = 30
 RNG = np.random.default_rng(0)
 MOTION = mpower.motion_json(RNG, Walker.draw(RNG), "walking", 1).encode()
 
@@ -41,7 +42,14 @@ class FakeSynapse(BaseHTTPRequestHandler):
         body = json.loads(self.rfile.read(int(self.headers.get("Content-Length", 0))) or "{}")
         if self.path.startswith("/store/"):
             assert "Authorization" not in self.headers
-            handle = self.path.removeprefix("/store/")
+            handle, _, signed_at = self.path.removeprefix("/store/").partition("?")
+            # The store's clock moves on with each file, as on a slow line, and so the test need not wait.
+            state.clock_s += state.seconds_a_file
+            if state.clock_s - float(signed_at) > LINK_LIFE_S or state.refused[handle] > 0:
+                state.refused[handle] -= 1
+                state.dead_links.add(self.path)
+            if self.path in state.dead_links:
+                return self.answer(403, b"<Error><Message>Request has expired</Message></Error>")
             state.garbled[handle] -= 1
             return self.answer(200, state.files[handle][: 10 if state.garbled[handle] >= 0 else None])
         if self.headers["Authorization"] != f"Bearer {TOKEN}":
@@ -62,10 +70,11 @@ class FakeSynapse(BaseHTTPRequestHandler):
             values = [{"values": [row[name] for name in re.findall(r'"(.*?)"', job.query["sql"])]} for row in rows]
             return self.answer(201, {"queryResult": {"queryResults": {"rows": values}}})
         assert self.path == "/file/v1/fileHandle/batch"
+        state.clock_s += 0.001
         entries = [
             {
                 "fileHandleId": handle,
-                "preSignedURL": f"{state.url}/store/{handle}",
+                "preSignedURL": f"{state.url}/store/{handle}?{state.clock_s}",
                 "fileHandle": {"contentMd5": hashlib.md5(state.files[handle]).hexdigest()},
             }
             for handle in (file["fileHandleId"] for file in body["requestedFiles"])
@@ -86,7 +95,7 @@ def server(tmp_path, monkeypatch):
     }
     files = {str(handle): MOTION for handle in range(10, 27)} | {"13": MOTION[:500]}
     state = SimpleNamespace(tables=tables, files=files, calls=[], jobs=[], garbled=Counter(), trouble=lambda path: None)
-    monkeypatch.setattr(synapse, "BATCH", 4)
+    vars(state).update(clock_s=0, seconds_a_file=0, refused=Counter(), dead_links=set())
     monkeypatch.setattr(synapse, "RETRY", {"retries": 2, "wait": 0.001, "max_wait": 0.01})
     monkeypatch.setenv("OTEL_SDK_DISABLED", "true")
     monkeypatch.delenv("SYNAPSE_PROFILE", raising=False)
@@ -110,7 +119,7 @@ def server(tmp_path, monkeypatch):
             return fetch(source_of("mpower"), state.raw, publisher=publisher, **options)
 
         state.get = get
-        state.fetched = lambda: [call for call in state.calls if call.startswith("/store/")]
+        state.fetched = lambda: [match[1] for call in state.calls if (match := re.match(r"/store/(\d+)", call))]
         yield state
 
 
@@ -118,7 +127,7 @@ def test_batches_with_an_empty_handle_and_a_corrupt_file(server, tmp_path, caplo
     caplog.set_level(logging.DEBUG)
     server.garbled["11"] = 1
     assert server.get().origin == "the publisher"
-    assert server.calls.count("/file/v1/fileHandle/batch") == 3 and len(server.fetched()) == 11 + 1
+    assert server.calls.count("/file/v1/fileHandle/batch") == 2 and len(server.fetched()) == 11 + 1
     dropped = Counter()
     recordings = list(mpower.read(server.raw, dropped))
     assert len(recordings) == 10 and dropped == {
@@ -154,11 +163,61 @@ def test_a_limit_on_people_fetches_only_theirs(server):
     )
 
 
-def test_a_file_that_never_arrives_whole_is_not_kept(server, tmp_path):
+def add_walks(server, count):
+    for number in range(100, 100 + count):
+        row = [f"r{number}", "h0", "0", None, str(number), None]
+        server.tables[synapse.WALKING_TABLE].append(dict(zip(mpower.WALKING, row, strict=True)))
+        server.files[str(number)] = MOTION
+
+
+def test_no_link_expires_on_a_slow_line(server):
+    add_walks(server, 20)
+    server.seconds_a_file = 3
+    server.get()
+    assert len(list(server.raw.glob("*.gz"))) == 31 and not server.dead_links
+
+
+def test_a_refused_link_is_signed_again(server):
+    server.refused["11"] = 2
+    server.get()
+    assert (server.raw / "11.tmp.gz").exists() and len(server.dead_links) == 2
+
+
+def test_a_file_that_fails_is_tried_again_after_all_the_others(server):
+    add_walks(server, 20)
+    server.garbled["11"] = 3
+    server.get()
+    assert (server.raw / "11.tmp.gz").exists() and server.fetched().count("11") == 4 and server.fetched()[-1] == "11"
+
+
+def test_a_file_that_never_arrives_whole_is_named_and_the_others_are_kept(server, tmp_path):
     server.garbled["11"] = 99
-    with pytest.raises(GaitbookError, match="File 11 did not arrive whole"):
+    with pytest.raises(GaitbookError, match=r"File 11 did not arrive whole.*1 of 11.*downloads/mpower/missing\.txt"):
         server.get()
-    assert not list(tmp_path.rglob("11.*"))
+    kept = tmp_path / "downloads/mpower"
+    assert not list(tmp_path.rglob("11.*")) and len(list(kept.glob("*.gz"))) == 10
+    assert (kept / "missing.txt").read_text() == "11\n"
+    server.garbled.clear()
+    server.get()
+    assert not list(tmp_path.rglob("missing.txt"))
+
+
+def test_one_lost_file_of_many_does_not_cost_the_cohort(server, capsys):
+    add_walks(server, 100)
+    server.garbled["11"] = 99
+    assert not server.get().simulated
+    assert "File 11 did not arrive whole" in capsys.readouterr().err
+    dropped = Counter()
+    list(mpower.read(server.raw, dropped))
+    assert dropped["file handles that are empty or have no file"] == 1 + 100 + 1
+
+
+def test_a_store_that_gives_nothing_is_not_asked_for_every_file(server):
+    add_walks(server, 100)
+    server.refused.update(dict.fromkeys(server.files, 99))
+    with pytest.raises(GaitbookError, match="in a row did not arrive"):
+        server.get()
+    assert len(set(server.fetched())) < 60
 
 
 def test_no_token_makes_no_call(server, monkeypatch):

@@ -9,7 +9,10 @@ import hashlib
 import json
 import os
 import shutil
+import sys
 import time
+from collections import Counter, deque
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from http import HTTPStatus
@@ -21,17 +24,24 @@ import pandas as pd
 
 from gaitbook.cohorts import mpower
 from gaitbook.errors import GaitbookError
-from gaitbook.files import whole_file
+from gaitbook.files import whole_file, write_text
 
 WALKING_TABLE = "syn5511449"
 DEMOGRAPHICS_TABLE = "syn5511429"
 CONFIG = Path("~/.synapseConfig")
-BATCH = 100
-"""The most file handles that Synapse takes in one request."""
+BATCH = 8
+"""Files that are signed together and then all fetched at once, since a signed link expires after 30 s."""
+TRIES = 3
+"""For each file, before it is left until the end."""
+MOST_FAILURES_IN_A_ROW = 40
+"""Of files that have had all their tries. If these are also more than may be missing, the connection is at fault."""
+MOST_MISSING = 0.01
+"""The share of files without which the cohort is still used."""
+MISSING_FILE = "missing.txt"
+_NAMED_IN_A_MESSAGE = 10
 PAGE_ROWS = 5000
 JOB_TIMEOUT_S = 900
 FILE_TIMEOUT_S = 120
-FILES_AT_ONCE = 8
 RETRY: dict[str, float] = {"retries": 8, "wait": 1, "max_wait": 60}
 RESUME = "What has arrived is kept, and the next run goes on from there."
 REFUSALS = {
@@ -86,27 +96,87 @@ def _query(client: Any, table: str, columns: list[str]) -> pd.DataFrame:
         rows += [row["values"] for row in page]
 
 
-def _fetch_file(kept: Path, entry: dict[str, Any]) -> None:
+def _signed(client: Any, handles: list[str]) -> list[dict[str, Any]]:
+    """Synapse's entry for each handle, with a new link."""
+    files = [
+        {"fileHandleId": handle, "associateObjectId": WALKING_TABLE, "associateObjectType": "TableEntity"}
+        for handle in handles
+    ]
+    request = json.dumps({"includeFileHandles": True, "includePreSignedURLs": True, "requestedFiles": files})
+    answer = client.restPOST("/fileHandle/batch", request, endpoint=client.fileHandleEndpoint, retryPolicy=RETRY)
+    return answer["requestedFiles"]
+
+
+def _fetch_file(kept: Path, entry: dict[str, Any]) -> bool:
+    """Try its link once, and say whether the file is settled."""
     import requests
 
     if entry.get("failureCode") == "UNAUTHORIZED":
         raise GaitbookError(REFUSALS[HTTPStatus.FORBIDDEN])
     # A handle that points nowhere is left for the reader to count.
     if entry.get("failureCode"):
+        return True
+    try:
+        # The address is signed, so the token does not travel to the file store.
+        response = requests.get(entry["preSignedURL"], timeout=FILE_TIMEOUT_S)
+    except requests.RequestException:
+        return False
+    checksum = hashlib.md5(response.content, usedforsecurity=False).hexdigest()
+    if not response.ok or entry["fileHandle"].get("contentMd5", checksum) != checksum:
+        return False
+    with whole_file(kept / f"{entry['fileHandleId']}.tmp.gz") as draft:
+        draft.write_bytes(gzip.compress(response.content, 3, mtime=0))
+    return True
+
+
+def _fetch_files(
+    client: Any, kept: Path, handles: list[str], progress: Callable[[], object], most_in_a_row: int | None
+) -> list[str]:
+    """Give each file its tries, each with a new link. Gives the handles of those that did not arrive."""
+    queue = deque(handles)
+    failures: Counter[str] = Counter()
+    failed = []
+    in_a_row = 0
+    with ThreadPoolExecutor(BATCH) as pool:
+        while queue:
+            batch = [queue.popleft() for _ in range(min(BATCH, len(queue)))]
+            time.sleep(max(failures[handle] for handle in batch) * RETRY["wait"])
+            entries = _signed(client, batch)
+            for entry, arrived in zip(entries, pool.map(partial(_fetch_file, kept), entries), strict=True):
+                handle = entry["fileHandleId"]
+                if arrived:
+                    in_a_row = 0
+                    progress()
+                    continue
+                failures[handle] += 1
+                if failures[handle] < TRIES:
+                    queue.appendleft(handle)
+                else:
+                    failed.append(handle)
+                    in_a_row += 1
+            if most_in_a_row and in_a_row > most_in_a_row:
+                raise GaitbookError(f"{in_a_row} files in a row did not arrive. Check the connection. {RESUME}")
+    return failed
+
+
+def _report_missing(missing: list[str], total: int, kept: Path, into: Path) -> None:
+    """List them beside the downloads. A few are a warning, and more an error."""
+    if not missing:
+        (kept / MISSING_FILE).unlink(missing_ok=True)
         return
-    for attempt in range(3):
-        time.sleep(attempt * RETRY["wait"])
-        try:
-            # The address is signed, so the token does not travel to the file store.
-            response = requests.get(entry["preSignedURL"], timeout=FILE_TIMEOUT_S)
-        except requests.RequestException:
-            continue
-        checksum = hashlib.md5(response.content, usedforsecurity=False).hexdigest()
-        if response.ok and entry["fileHandle"].get("contentMd5", checksum) == checksum:
-            with whole_file(kept / f"{entry['fileHandleId']}.tmp.gz") as draft:
-                draft.write_bytes(gzip.compress(response.content, 3, mtime=0))
-            return
-    raise GaitbookError(f"File {entry['fileHandleId']} did not arrive whole in three tries. {RESUME}")
+    missing = sorted(missing, key=int)
+    for folder in (kept, into):
+        write_text(folder / MISSING_FILE, "".join(f"{handle}\n" for handle in missing))
+    named = ", ".join(missing[:_NAMED_IN_A_MESSAGE])
+    if len(missing) > _NAMED_IN_A_MESSAGE:
+        named += " and more"
+    message = (
+        f"{'File' if len(missing) == 1 else 'Files'} {named} did not arrive whole in {2 * TRIES} tries: "
+        f"{len(missing):,} of {total:,}, listed in {kept.parent.name}/{kept.name}/{MISSING_FILE}."
+    )
+    if len(missing) > MOST_MISSING * total:
+        raise GaitbookError(f"{message} {RESUME}")
+    print(f"{message} The cohort is used without them.", file=sys.stderr)
 
 
 def _download(client: Any, into: Path, kept: Path, people: int | None, seed: int) -> None:
@@ -122,18 +192,11 @@ def _download(client: Any, into: Path, kept: Path, people: int | None, seed: int
     handles = sorted({handle for handle in listed if handle.isdigit()})
     needed = [handle for handle in handles if not (kept / f"{handle}.tmp.gz").exists()]
     bar = tqdm(total=len(handles), initial=len(handles) - len(needed), unit="file", mininterval=5)
-    with bar, ThreadPoolExecutor(FILES_AT_ONCE) as pool:
-        for first in range(0, len(needed), BATCH):
-            files = [
-                {"fileHandleId": handle, "associateObjectId": WALKING_TABLE, "associateObjectType": "TableEntity"}
-                for handle in needed[first : first + BATCH]
-            ]
-            request = json.dumps({"includeFileHandles": True, "includePreSignedURLs": True, "requestedFiles": files})
-            answer = client.restPOST(
-                "/fileHandle/batch", request, endpoint=client.fileHandleEndpoint, retryPolicy=RETRY
-            )
-            list(pool.map(partial(_fetch_file, kept), answer["requestedFiles"]))
-            bar.update(len(files))
+    most_in_a_row = max(MOST_FAILURES_IN_A_ROW, int(MOST_MISSING * len(handles)))
+    with bar:
+        left_over = _fetch_files(client, kept, needed, bar.update, most_in_a_row)
+        missing = _fetch_files(client, kept, left_over, bar.update, most_in_a_row=None)
+    _report_missing(missing, len(handles), kept, into)
     for handle in handles:
         if (file := kept / f"{handle}.tmp.gz").exists():
             shutil.copyfile(file, into / file.name)
