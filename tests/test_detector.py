@@ -84,6 +84,13 @@ def test_streaming_uses_only_the_past_and_is_what_was_cross_validated():
     assert [u.frozen for u in updates] == frozen.tolist() and frozen.any()
 
 
+@pytest.mark.parametrize("cells", [1, 2, 12, 31, 121, 122, 300])
+def test_the_latest_inputs_are_the_last_row_of_all_inputs(cells):
+    features = np.random.default_rng(cells).normal(-1, 1, (cells, len(context.NAMES))).astype(np.float32)
+    whole = context.inputs(features, "streaming", 1)
+    np.testing.assert_allclose(context.latest_inputs(features, 1), whole[-1], atol=1e-5)
+
+
 def test_a_stream_ignores_old_samples_and_starts_afresh_after_a_pause():
     stream = Stream("trunk")
     first = stream.push(T[:500], G[:500])

@@ -134,6 +134,24 @@ def site_code(site: str | None) -> int:
     return _LEG
 
 
+def latest_inputs(features: np.ndarray, site: int) -> np.ndarray:
+    """The last row of the streaming `inputs`, for a fraction of the work. `features` has shape (cells, `NAMES`)."""
+    recent = features[-BASELINE_CELLS - 1 :]
+    (walking,) = _likeness_to_walking(recent.T)
+    own_walking = walking @ recent / walking.sum()
+    walking_so_far = walking[::-1].cumsum()
+    counts = np.minimum(np.add(_NEARBY_CELLS, 1), len(walking))
+    share_walking = walking_so_far[counts - 1] / counts
+    parts = [recent[-1], recent[-1] - own_walking, np.log10(share_walking + _NO_WALKING), [site]]
+
+    key = recent[:, _KEY].astype(float)
+    for first, last in _SPANS["streaming"]:
+        # Before the first cell lies the first cell again.
+        cells = np.maximum(np.arange(first, last + 1) + len(key) - 1, 0)
+        parts.append(key[cells].sum(axis=0) / len(cells))
+    return np.concatenate(parts, dtype=np.float32)
+
+
 def inputs(features: np.ndarray, mode: str, site: int, high: np.ndarray | None = None) -> np.ndarray:
     """What the learners take, shape (cells, `names(mode)`), from `segment_features` and a `site_code`.
 

@@ -53,6 +53,12 @@ class Learner:
         (scores,) = self._session.run(None, {"inputs": inputs[with_margins, : self._width]})
         return scores[self._reach : self._reach + cells]
 
+    def latest(self, inputs: np.ndarray) -> np.ndarray:
+        """Scores (outputs,) of the last cell alone, from a learner that looks only back."""
+        seen = np.maximum(np.arange(-self._reach - 1, 0) + len(inputs), 0)
+        (scores,) = self._session.run(None, {"inputs": inputs[seen, : self._width]})
+        return scores[-1]
+
 
 def is_walking(activity: np.ndarray) -> np.ndarray:
     """Whether each cell is walking or jogging, from its index into `ACTIVITIES`."""
@@ -159,6 +165,13 @@ class Detector:
             probability = setting.calibration.apply(probability, _columns(inputs, mode, setting.calibration.inputs))
         activity = self._learners[f"{mode}_activity"](inputs).argmax(axis=1).astype(np.int8)
         return Cells(probability, activity, _columns(inputs, mode, setting.features))
+
+    def latest(self, inputs: np.ndarray, decision: Decision) -> tuple[float, int]:
+        """The last cell's probability and index into `ACTIVITIES`, from the streaming inputs up to it."""
+        scores = [self._learners[f"streaming_{name}"].latest(inputs)[:1] for name in decision.learners]
+        (probability,) = decision.probability(np.mean(scores, axis=0))
+        activity = self._learners["streaming_activity"].latest(inputs).argmax()
+        return float(probability), int(activity)
 
     def cells(
         self,

@@ -4,11 +4,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from gaitbook.detector import context
 from gaitbook.detector.episodes import CELL_S
-from gaitbook.detector.model import ACTIVITIES, NETWORK_REACH, REACH, Detector, is_walking, shipped
+from gaitbook.detector.model import ACTIVITIES, NETWORK_REACH, Detector, is_walking, shipped
 from gaitbook.detector.spectra import CELL, HISTORY, NAMES, cell_features, lead_in
 from gaitbook.signals.clock import MAX_GAP_S, unbroken
 from gaitbook.signals.live import LiveResampler
+
+_INPUTS = len(context.names("streaming"))
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Stream:
         self._resampler = LiveResampler()
         self._samples = np.empty((0, 3), np.float32)
         self._features = np.empty((0, len(NAMES)), np.float32)
+        self._inputs = np.empty((0, _INPUTS), np.float32)
         self._walking = np.empty(0, bool)
 
     def push(self, time_s: np.ndarray, acceleration_g: np.ndarray) -> list[Update]:
@@ -72,12 +76,13 @@ class Stream:
     def _next_cell(self) -> Update:
         recent = self._samples[:HISTORY]
         self._samples = self._samples[CELL:]
-        self._features = np.concatenate([self._features[-REACH:], cell_features(recent)])
-        cells = self._detector.from_features(self._features, "streaming", self._site, last=NETWORK_REACH + 1)
-        probability = float(cells.probability[-1])
+        self._features = np.concatenate([self._features[-context.BASELINE_CELLS :], cell_features(recent)])
+        inputs = context.latest_inputs(self._features, context.site_code(self._site))
+        self._inputs = np.concatenate([self._inputs[-NETWORK_REACH:], [inputs]])
+        probability, activity = self._detector.latest(self._inputs, self._decision)
         gate_cells = int((self._decision.gate_s or 0) / CELL_S) + 1
-        self._walking = np.append(self._walking, is_walking(cells.activity)[-1])[-gate_cells:]
+        self._walking = np.append(self._walking, is_walking(np.array(activity)))[-gate_cells:]
         self._frozen = self._decision.still_frozen(self._frozen, probability, bool(self._walking.any()))
         time_s = self._start_s + self._cells * CELL_S
         self._cells += 1
-        return Update(time_s, probability, self._frozen, ACTIVITIES[cells.activity[-1]], recent)
+        return Update(time_s, probability, self._frozen, ACTIVITIES[activity], recent)
