@@ -152,3 +152,99 @@ def test_a_diary_of_a_later_version_is_left_alone(store, tmp_path):
         db.execute("PRAGMA user_version = 2")
     with pytest.raises(GaitbookError, match="later gaitbook"):
         Store(tmp_path)
+
+
+def push(number, time_s, sensor="totalacceleration"):
+    payload = [{"name": sensor, "time": round(t * 1e9), "values": {"x": 0.1, "y": 9.8, "z": 0.3}} for t in time_s]
+    return {"messageId": number, "sessionId": "s", "deviceId": "d", "payload": payload}
+
+
+def still(time_s):
+    return {"x": [0.0] * len(time_s), "y": [1.0] * len(time_s), "z": [0.0] * len(time_s), "time_s": list(time_s)}
+
+
+@pytest.mark.parametrize("route", ["samples", "sensor-logger"])
+@pytest.mark.parametrize("per_batch", [1, 3, 20])
+@pytest.mark.parametrize("rate_hz", [1, 2, 5, 15, 16, 20])
+def test_a_rate_under_16_hz_is_named_however_it_is_cut_into_batches(ann, route, per_batch, rate_hz):
+    batches = (TIME_S[0] + np.arange(60) / rate_hz).round(3).reshape(-1, per_batch).tolist()
+    bodies = [still(time_s) if route == "samples" else push(number, time_s) for number, time_s in enumerate(batches)]
+    answers = [ann("POST", route, json=body) for body in bodies]
+    if rate_hz >= 16:
+        assert {answer.status_code for answer in answers} == {200} and answers[-1].json["state"] == "not_frozen"
+        return
+    assert not any("not_frozen" in answer.text for answer in answers)
+    assert answers[-1].status_code == (400 if route == "samples" else 499) and "rate is too low" in answers[-1].text
+    assert not any(walk["duration_s"] for walk in ann("GET", "walks").json["walks"])
+
+
+def test_a_stated_rate_that_is_too_low_is_named(ann):
+    answer = ann("POST", "samples", json=batch(0, 2, time_s=None, rate_hz=5))
+    assert answer.status_code == 400 and "rate is too low: 5 samples" in answer.json["error"]
+
+
+def test_a_rate_that_falls_during_a_walk_is_noticed_until_it_is_back(ann):
+    assert ann.send(batch(0, 500))["state"] == "not_frozen"
+    assert ann("POST", "samples", json=still(TIME_S[510:540:10].tolist())).status_code == 400
+    assert ann.send(batch(600, 700))["state"] == "not_frozen"
+
+
+@pytest.mark.parametrize("entry", [{"time": 0, "values": []}, {"time": 1_780_000_000_000}, {}])
+def test_sensor_loggers_test_button_succeeds_only_with_a_good_token(app, ann, entry):
+    body = {"messageId": 0, "sessionId": "s", "deviceId": "d", "payload": [{"name": "test", **entry}]}
+    answer = ann("POST", "sensor-logger", json=body)
+    assert answer.status_code == 200 and "connected" in answer.json["message"]
+    assert ann("GET", "walks").json == {"walks": []}
+    assert Client(app, "guessed")("POST", "sensor-logger", json=body).status_code == 401
+
+
+@pytest.mark.parametrize(
+    ("agent", "query", "is_app"),
+    [
+        ("SensorLogger/1 CFNetwork/1494.0.7 Darwin/23.4.0", "", True),
+        ("okhttp/4.9.2", "", True),
+        ("anything", "errors=text", True),
+        ("okhttp/4.9.2", "errors=json", False),
+        ("python-requests/2.32", "", False),
+    ],
+)
+def test_sensor_loggers_user_is_shown_errors_and_a_script_keeps_its_statuses(app, store, ann, agent, query, is_app):
+    def post(token, body, more=""):
+        address = f"/api/v1/sensor-logger?token={token}&{query}&{more}"
+        return app.test_client().post(address, json=body, headers={"User-Agent": agent})
+
+    good = push(0, TIME_S[:50])
+    post(ann.token, push(0, TIME_S[:50], "gyroscope"))
+    for answer, status, says in [
+        (post("guessed", good), 401, "Ask for a new link"),
+        (post(store.new_token("ann", "caregiver"), good), 403, "caregiver"),
+        (post(ann.token, good, "site=wrist"), 400, "site must be"),
+        (post(ann.token, {"messageId": 0}), 400, "sessionId"),
+        (post(ann.token, push(1, TIME_S[500:550], "gyroscope")), 200, "accelerometer" if is_app else "starting"),
+    ]:
+        assert (answer.status_code, answer.mimetype) == (
+            (499, "text/plain") if is_app else (status, "application/json")
+        )
+        assert says in answer.text
+
+
+def test_after_a_pause_the_old_verdict_is_not_repeated(ann):
+    assert ann.send(batch(0, INTO_A_FREEZE))["state"] == "frozen"
+    assert ann.send(batch(INTO_A_FREEZE + 500, INTO_A_FREEZE + 510))["state"] == "starting"
+
+
+def test_a_walk_that_is_sent_late_does_not_look_live(ann):
+    ann.send(batch(0, INTO_A_FREEZE, age_s=7200))
+    assert ann("GET", "status").json["heard_s_ago"] >= 7200
+
+
+def test_the_cookie_gives_a_link_back_until_it_is_revoked_and_opens_nothing_itself(app, store, ann):
+    browser = app.test_client()
+    assert browser.put("/remembered", headers=bearer("guessed")).status_code == 401
+    cookie = browser.put("/remembered", headers=bearer(ann.token), base_url="https://localhost").headers["Set-Cookie"]
+    assert all(flag in cookie for flag in ("HttpOnly", "Secure", "SameSite=Strict", "Max-Age"))
+    browser.put("/remembered", headers=bearer(carer := store.new_token("ann", "caregiver")))
+    assert browser.get("/remembered").json == {"token": ann.token}
+    assert browser.get("/api/v1/walks", headers={"Cookie": f"gaitbook_wearer={ann.token}"}).status_code == 401
+    store.revoke("ann", "wearer")
+    assert browser.get("/remembered").json == {"token": carer}

@@ -1,6 +1,7 @@
 """Commands for a phone and a microcontroller: `serve`, `link` and `export-c`."""
 
 import contextlib
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -44,9 +45,10 @@ def serve(
 ) -> None:
     """Serve walk mode with a cue, the diary, uploads and the JSON API."""
     from gaitbook.analysis.live import LiveWalk
-    from gaitbook.live.app import create_app
+    from gaitbook.live.app import create_app, upload_allowance
     from gaitbook.live.server import is_loopback, listen, local_address, own_certificate
     from gaitbook.live.store import Store
+    from gaitbook.live.walks import Walks
 
     if not host:
         host = local_address() if lan else "127.0.0.1"
@@ -59,7 +61,8 @@ def serve(
     if lan and not cert:
         cert = own_certificate(data.expanduser(), shown)
     tls = (cert, key or cert) if cert else None
-    server = listen(create_app(store, long_freeze), host, port, tls)
+    walks = Walks(store)
+    server = listen(create_app(store, long_freeze, walks), host, port, tls, partial(upload_allowance, store))
     # The first wearer should not wait for the models to load.
     LiveWalk(None).warm_up()
     address = store.address(_address("https" if tls else "http", shown, server.bind_addr[1]))
@@ -67,12 +70,13 @@ def serve(
         _show_link("Serving; a phone that has had its link can open", f"{address}/")
     else:
         _show_link("Your private link, shown only this once", f"{address}/#{store.new_token('me', 'wearer')}")
-    print("`gaitbook link NAME` makes a link for a wearer. Ctrl+C stops the server.", flush=True)
     try:
         with contextlib.suppress(KeyboardInterrupt):
+            print("`gaitbook link NAME` makes a link for a wearer. Ctrl+C stops the server.", flush=True)
             server.serve()
     finally:
         server.stop()
+        walks.finish()
 
 
 def link(

@@ -6,13 +6,15 @@ from http import HTTPStatus
 from typing import Any
 
 from flask import Flask, Response, request
-from werkzeug.exceptions import BadRequest, Forbidden, NotFound, Unauthorized
+from pydantic import ValidationError
+from werkzeug.exceptions import BadRequest, Forbidden, HTTPException, NotFound, Unauthorized
 
-from gaitbook.live import upload
-from gaitbook.live.guards import POLICY, add_errors_and_headers
+from gaitbook.live import sensor_logger, upload
+from gaitbook.live.guards import POLICY, add_errors_and_headers, in_words
 from gaitbook.live.messages import Batch, Push
+from gaitbook.live.remembering import add_remembering
 from gaitbook.live.store import Caller, Store
-from gaitbook.live.walks import Walks
+from gaitbook.live.walks import STARTING, NoAccelerometer, RateTooLow, Walks
 from gaitbook.recording import SITES
 
 API = "/api/v1"
@@ -28,10 +30,22 @@ def _site(default: str | None) -> Any:
     return site
 
 
-def create_app(store: Store, long_freeze_s: float = 20) -> Flask:
+def _token_in(authorization: str) -> str:
+    return authorization.removeprefix("Bearer").strip()
+
+
+def upload_allowance(store: Store, path: str, authorization: str) -> int:
+    """The bytes of an upload that the server should take in before it calls the app. Only a wearer has any."""
+    if path != f"{API}/reports":
+        return 0
+    who = store.caller(_token_in(authorization))
+    return upload.MAX_BYTES if who and who.role == "wearer" else 0
+
+
+def create_app(store: Store, long_freeze_s: float = 20, walks: Walks | None = None) -> Flask:
     """The server's pages and API. A caregiver gets a notice when a freeze has lasted `long_freeze_s`."""
     app = Flask(__name__)
-    walks = Walks(store)
+    walks = walks or Walks(store)
     app.config["MAX_CONTENT_LENGTH"] = MAX_JSON_BYTES
     add_errors_and_headers(app, dict.fromkeys(["/upload", f"{API}/reports"], _UPLOAD_POLICY))
     for path, page in {"/": "walk", "/diary": "diary", "/upload": "upload"}.items():
@@ -43,7 +57,7 @@ def create_app(store: Store, long_freeze_s: float = 20) -> Flask:
         return Response(f"export const MAX_BYTES = {upload.MAX_BYTES};\n", mimetype="text/javascript")
 
     def caller(writing: bool = True, token: str = "") -> Caller:
-        found = store.caller(request.headers.get("Authorization", "").removeprefix("Bearer").strip() or token)
+        found = store.caller(_token_in(request.headers.get("Authorization", "")) or token)
         if not found:
             raise Unauthorized("This link or token is missing, wrong or revoked. Ask for a new link.")
         if writing and found.role != "wearer":
@@ -52,15 +66,35 @@ def create_app(store: Store, long_freeze_s: float = 20) -> Flask:
             walks.catch_up(found.wearer)
         return found
 
+    add_remembering(app, store, lambda: (caller(writing=False), _token_in(request.headers["Authorization"])))
+
     @app.post(f"{API}/samples")
     def samples() -> dict[str, Any]:
-        return walks.add_batch(caller().wearer, Batch.model_validate_json(request.get_data()))
+        try:
+            return walks.add_batch(caller().wearer, Batch.model_validate_json(request.get_data()))
+        except RateTooLow as error:
+            raise BadRequest(str(error)) from None
 
-    @app.post(f"{API}/sensor-logger")
-    def sensor_logger() -> dict[str, Any]:
+    def take_push() -> dict[str, Any]:
         # Not every version of the app can set a header.
         wearer = caller(token=request.args.get("token", "")).wearer
-        return walks.add_push(wearer, Push.model_validate_json(request.get_data()), _site("pocket"))
+        site = _site("pocket")
+        if sensor_logger.is_test(request.get_data()):
+            return STARTING | {"message": sensor_logger.CONNECTED}
+        return walks.add_push(wearer, Push.model_validate_json(request.get_data()), site)
+
+    @app.post(f"{API}/sensor-logger")
+    def push() -> dict[str, Any] | Response:
+        try:
+            return take_push()
+        except RateTooLow as error:
+            return sensor_logger.shown(f"{error} Raise the sampling rate in the app's settings.")
+        except NoAccelerometer as error:
+            return sensor_logger.shown(str(error)) if sensor_logger.is_from_the_app() else STARTING
+        except (HTTPException, ValidationError) as error:
+            if sensor_logger.is_from_the_app():
+                return sensor_logger.shown(in_words(error))
+            raise
 
     @app.get(f"{API}/status")
     def status() -> dict[str, Any]:

@@ -12,21 +12,27 @@ _LONGEST_FIELD_NAME = 100
 POLICY = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; form-action 'none'"
 
 
+def in_words(error: HTTPException | ValidationError) -> str:
+    """Why the request in hand is refused."""
+    if isinstance(error, ValidationError):
+        first = error.errors()[0]
+        field = ".".join(map(str, first["loc"]))[:_LONGEST_FIELD_NAME] or "body"
+        return f"{field}: {first['msg']}"
+    if isinstance(error, RequestEntityTooLarge):
+        return f"The request is larger than the limit of {(request.max_content_length or 0) / 1e6:g} MB."
+    return error.description or error.name
+
+
 def add_errors_and_headers(app: Flask, policies: Mapping[str, str] | None = None) -> None:
     """Make errors JSON, and keep pages from loading or telling anything elsewhere. `policies` are by path."""
 
     @app.errorhandler(HTTPException)
     def refuse(error: HTTPException) -> tuple[Response, int]:
-        message = error.description
-        if isinstance(error, RequestEntityTooLarge):
-            message = f"The request is larger than the limit of {(request.max_content_length or 0) / 1e6:g} MB."
-        return jsonify(error=message), error.code or HTTPStatus.INTERNAL_SERVER_ERROR
+        return jsonify(error=in_words(error)), error.code or HTTPStatus.INTERNAL_SERVER_ERROR
 
     @app.errorhandler(ValidationError)
     def malformed(error: ValidationError) -> tuple[Response, int]:
-        first = error.errors()[0]
-        field = ".".join(map(str, first["loc"]))[:_LONGEST_FIELD_NAME] or "body"
-        return jsonify(error=f"{field}: {first['msg']}"), HTTPStatus.BAD_REQUEST
+        return jsonify(error=in_words(error)), HTTPStatus.BAD_REQUEST
 
     @app.after_request
     def guard(response: Response) -> Response:

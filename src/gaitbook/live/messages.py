@@ -1,5 +1,7 @@
 """What the API takes, checked, and turned into times and acceleration in g."""
 
+import statistics
+from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -10,10 +12,12 @@ from gaitbook.signals.clock import MAX_GAP_S
 
 MOST_SAMPLES = 6000
 MOST_SECONDS = 60
-_STEPS_TO_JUDGE = 5
-"""A batch with fewer steps says too little about its rate and its units."""
-_LONGEST_STEP_S = 1 / 15
-"""16 Hz, with room for jitter."""
+LEAST_RATE_HZ = 16
+"""A freeze's trembling reaches 8 Hz."""
+LONGEST_STEP_S = 1.05 / LEAST_RATE_HZ
+"""With room for jitter."""
+STEPS_TO_JUDGE = 5
+"""Fewer steps from sample to sample say too little about the rate and the units."""
 _LARGEST_MEDIAN_G = 6
 """No wearer keeps this up, and gravity in m/s² is above it."""
 _YEAR_2100_S = 4.1e9
@@ -26,6 +30,16 @@ Name = Annotated[str, Field(min_length=1, max_length=100)]
 Site = Literal["ankle", "thigh", "trunk", "pocket"]
 
 
+def median(values: np.ndarray) -> float:
+    """As NumPy's, which takes ten times as long for the few values of a batch."""
+    return statistics.median(values.tolist())
+
+
+def too_slow(rate_hz: float) -> str:
+    """What to tell the sender of such a rate."""
+    return f"The rate is too low: {rate_hz:.3g} samples a second. Finding a freeze needs {LEAST_RATE_HZ} or more."
+
+
 class Batch(BaseModel):
     """Some samples of one walk, with their own times or with a rate."""
 
@@ -35,11 +49,13 @@ class Batch(BaseModel):
     y: Axis
     z: Axis
     time_s: list[Seconds] | None = None
-    rate_hz: Annotated[float, Field(ge=16, le=1000)] | None = None
+    rate_hz: Annotated[float, Field(gt=0, le=1000)] | None = None
     start_s: Seconds | None = None
     units: Literal["g", "m/s2"] = "g"
     site: Site = "pocket"
     walk: Name = "walk"
+    age_s: Seconds = 0
+    """How long ago the last sample was taken."""
 
     @model_validator(mode="after")
     def _is_whole(self) -> "Batch":
@@ -52,18 +68,20 @@ class Batch(BaseModel):
             steps = np.diff(np.array(self.time_s))
         else:
             steps = np.full(len(self.x) - 1, 1 / self.rate_hz)
-        can_judge = len(steps) >= _STEPS_TO_JUDGE
+        can_judge = len(steps) >= STEPS_TO_JUDGE
+        if self.rate_hz is not None and self.rate_hz < LEAST_RATE_HZ:
+            raise ValueError(too_slow(self.rate_hz))
         if (steps < 0).any():
             raise ValueError("time_s must not go back")
-        if can_judge and np.median(steps) > _LONGEST_STEP_S:
-            raise ValueError("time_s must be in seconds, at 16 samples a second or more")
+        if can_judge and (step_s := median(steps)) > LONGEST_STEP_S:
+            raise ValueError(f"{too_slow(1 / step_s)} time_s must be in seconds.")
         if steps[steps <= MAX_GAP_S].sum() > MOST_SECONDS:
             raise ValueError(f"a batch may hold at most {MOST_SECONDS} s")
-        if can_judge and np.median(np.linalg.norm(self.acceleration_g, axis=1)) > _LARGEST_MEDIAN_G:
+        if can_judge and median(np.linalg.norm(self.acceleration_g, axis=1)) > _LARGEST_MEDIAN_G:
             raise ValueError('these values are too large for g; give "units": "m/s2"')
         return self
 
-    @property
+    @cached_property
     def acceleration_g(self) -> np.ndarray:
         """Shape (samples, 3)."""
         one_g = 1 if self.units == "g" else STANDARD_GRAVITY

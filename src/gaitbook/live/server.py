@@ -1,18 +1,31 @@
 """The production server, with TLS for phones on the local network."""
 
+import asyncio
+import contextlib
 import datetime
 import ipaddress
+import logging
+import signal
 import socket
 import ssl
+import threading
 from pathlib import Path
-from typing import Any
 
-from cheroot import wsgi
-from cheroot.ssl.builtin import BuiltinSSLAdapter
+from flask import Flask
+from tornado.httpserver import HTTPServer
+from tornado.netutil import bind_sockets
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import whole_file
+from gaitbook.live.exchange import Allowance, Exchanges
 
+SILENT_S = 60
+"""A connection is closed when a request's headers, or its body, have taken this long."""
+_LARGEST_HEADERS_BYTES = 16_000
+_LARGEST_BODY_BYTES = 1_000_000_000
+"""Beyond this, a request is cut off without the app's explanation."""
+_OPEN_FILES = 4096
+_STOP_CHECK_S = 0.2
 _CERTIFICATE_LIFE = datetime.timedelta(days=365)
 _RENEW_WITHIN = datetime.timedelta(days=7)
 _CLOCK_ERROR = datetime.timedelta(days=1)
@@ -86,23 +99,89 @@ def own_certificate(folder: Path, host: str) -> Path:
     return file
 
 
-def listen(app: Any, host: str, port: int, tls: tuple[Path, Path] | None) -> Any:
-    """A server that is bound and ready for `serve()`. It keeps no log of requests."""
-    server = wsgi.Server((host, port), app, numthreads=12, request_queue_size=128)
-    server.max_request_header_size = 16_000
-    server.keep_alive_conn_limit = 200
-    if tls:
-        certificate, key = tls
-        try:
-            server.ssl_adapter = BuiltinSSLAdapter(str(certificate), str(key))
-        except (OSError, ssl.SSLError) as error:
-            raise GaitbookError(
-                f"The certificate {certificate} or its key cannot be used ({error}). Give both as PEM files."
-            ) from None
+def _tls_context(certificate: Path, key: Path) -> ssl.SSLContext:
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     try:
-        server.prepare()
+        context.load_cert_chain(certificate, key)
+    except OSError as error:
+        raise GaitbookError(
+            f"The certificate {certificate} or its key cannot be used ({error}). Give both as PEM files."
+        ) from None
+    return context
+
+
+def _allow_many_connections() -> None:
+    """macOS lets a process open 256 files unless it asks for more. Windows has no such limit."""
+    with contextlib.suppress(ImportError, ValueError, OSError):
+        import resource
+
+        allowed, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 < allowed < _OPEN_FILES:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (_OPEN_FILES, most))
+
+
+class Server:
+    """Bound to `bind_addr`. `serve` answers requests until Ctrl+C, SIGTERM or `stop`."""
+
+    def __init__(
+        self, app: Flask, sockets: list[socket.socket], tls: ssl.SSLContext | None, allowance: Allowance | None
+    ):
+        self.bind_addr: tuple[str, int] = sockets[0].getsockname()[:2]
+        self._sockets = sockets
+        self._tls = tls
+        self._exchanges = Exchanges(app, "https" if tls else "http", self.bind_addr, allowance)
+        self._stopped = threading.Event()
+
+    def serve(self) -> None:
+        """Blocks. A signal ends it between two requests' steps, where an exception could land in the middle of one."""
+        handlers = {}
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                handlers[number] = signal.signal(number, lambda *_: self._stopped.set())
+        try:
+            asyncio.run(self._serve())
+        finally:
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
+
+    async def _serve(self) -> None:
+        server = HTTPServer(
+            self._exchanges,
+            ssl_options=self._tls,
+            idle_connection_timeout=SILENT_S,
+            body_timeout=SILENT_S,
+            max_header_size=_LARGEST_HEADERS_BYTES,
+            max_body_size=_LARGEST_BODY_BYTES,
+        )
+        server.add_sockets(self._sockets)
+        try:
+            while not self._stopped.is_set():
+                await asyncio.sleep(_STOP_CHECK_S)
+        finally:
+            server.stop()
+            await server.close_all_connections()
+
+    def stop(self) -> None:
+        """Take no more requests, and let those that have begun finish their writing."""
+        self._stopped.set()
+        self._exchanges.threads.shutdown(cancel_futures=True)
+
+
+def listen(
+    app: Flask, host: str, port: int, tls: tuple[Path, Path] | None, allowance: Allowance | None = None
+) -> Server:
+    """A server that is bound and ready for `serve()`. It keeps no log of requests. `tls` is certificate and key."""
+    context = _tls_context(*tls) if tls else None
+    # Tornado would name every phone that refuses the certificate or walks out of range.
+    logging.getLogger("tornado.general").setLevel(logging.ERROR)
+    _allow_many_connections()
+    try:
+        sockets = bind_sockets(port, host, backlog=socket.SOMAXCONN)
     except OSError:
         raise GaitbookError(
             f"gaitbook cannot listen on {host}, port {port}. It may be in use: give another --port or --host."
         ) from None
-    return server
+    for listening in sockets:
+        # Connections inherit this. Without it, a short answer can wait 40 ms for the last one's acknowledgement.
+        listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return Server(app, sockets, context, allowance)

@@ -151,12 +151,19 @@ class Store:
         return self._first_row(query, wearer, name)
 
     def record(
-        self, wearer: int, name: str, span_s: tuple[float, float], updates: Sequence[Update], cadence_spm: float | None
+        self,
+        wearer: int,
+        name: str,
+        span_s: tuple[float, float],
+        updates: Sequence[Update],
+        cadence_spm: float | None,
+        age_s: float = 0,
     ) -> None:
-        """Keep what a batch showed. It is on disk when this returns."""
-        now = time.time()
+        """Keep what a batch showed, whose last sample was taken `age_s` ago. It is on disk when this returns."""
+        # A walk that is sent late must not look to a caregiver as if it were going on.
+        heard_at = time.time() - age_s
         first_s, last_s = span_s
-        offset_s = 0 if first_s > _YEAR_2000_S else now - last_s
+        offset_s = 0 if first_s > _YEAR_2000_S else heard_at - last_s
         with self._transaction() as db:
             (walk,) = db.execute(
                 """
@@ -164,7 +171,7 @@ class Store:
                 ON CONFLICT (wearer, name) DO UPDATE SET last_s = excluded.last_s, heard_at = excluded.heard_at
                 RETURNING id
                 """,
-                (wearer, name, offset_s, first_s, last_s, now),
+                (wearer, name, offset_s, first_s, last_s, heard_at),
             ).fetchone()
             for update in updates:
                 if update.frozen:

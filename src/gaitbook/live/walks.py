@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gaitbook.analysis.live import LiveWalk
-from gaitbook.live.messages import Batch, Push
+from gaitbook.live.messages import LONGEST_STEP_S, STEPS_TO_JUDGE, Batch, Push, median, too_slow
 from gaitbook.live.store import Store
 
 OPEN_WALKS_EACH = 4
@@ -23,6 +23,23 @@ SHORT_BATCH = 200
 _DETECTING = threading.Lock()
 """Short batches take turns, since threads that share the interpreter finish later. A backlog holds nobody up."""
 _CHECKSUMS_KEPT = 20
+_VERDICT_HOLDS_S = 1.5
+"""From a cell's start. The next cell is judged by then, unless the samples have paused."""
+STARTING: dict[str, Any] = {
+    "state": "starting",
+    "probability": None,
+    "activity": None,
+    "cadence_spm": None,
+    "cells": [],
+}
+
+
+class RateTooLow(Exception):
+    """The samples are too far apart to show a freeze."""
+
+
+class NoAccelerometer(Exception):
+    """Sensor Logger keeps sending other sensors alone."""
 
 
 class _Message(NamedTuple):
@@ -44,6 +61,38 @@ class _Open:
     waiting: dict[int, _Message] = field(default_factory=dict)
     has_total: bool = False
     gravity: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))
+    without_motion_s: float | None = None
+    """On the phone's clock, since when its messages have held no acceleration."""
+    latest_s: np.ndarray = field(default_factory=lambda: np.empty(0))
+    """The times of the latest samples, across batches, since a slow sender's batch has too few to show its rate."""
+    step_s: float | None = None
+    """The median between those, once there are enough."""
+    judged_s: float = -np.inf
+    """The start of the latest cell."""
+    is_unjudged: bool = False
+    """Samples have come on which the detector has no verdict yet, so the diary's is about the past."""
+
+    @property
+    def is_too_slow(self) -> bool:
+        return self.step_s is not None and self.step_s > LONGEST_STEP_S
+
+    def note_rate(self, time_s: np.ndarray) -> None:
+        """Bring `step_s` up to date with a batch's times."""
+        enough = max(len(time_s), STEPS_TO_JUDGE + 1)
+        self.latest_s = np.union1d(self.latest_s, time_s)[-enough:]
+        if len(self.latest_s) > STEPS_TO_JUDGE:
+            self.step_s = median(np.diff(self.latest_s))
+
+    def note_sensors(self, push: Push, has_motion: bool) -> bool:
+        """Whether the messages have by now gone on too long without acceleration."""
+        if has_motion:
+            self.without_motion_s = None
+        if has_motion or not push.payload:
+            return False
+        time_s = push.payload[-1].time / 1e9
+        if self.without_motion_s is None:
+            self.without_motion_s = time_s
+        return time_s - self.without_motion_s > LONGEST_WAIT_S
 
     def times_of(self, batch: Batch) -> np.ndarray:
         """The time of each sample in seconds, or none for a batch without times that has come before."""
@@ -104,19 +153,29 @@ class Walks:
             self._release(wearer, least_recent, everything=True)
         return walks[name]
 
-    def _feed(self, wearer: int, walk: _Open, time_s: np.ndarray, g: np.ndarray) -> list[dict[str, Any]]:
+    def _feed(
+        self, wearer: int, walk: _Open, time_s: np.ndarray, g: np.ndarray, age_s: float = 0
+    ) -> list[dict[str, Any]]:
         if not len(time_s) or time_s.max() <= walk.live.stream.last_s:
+            return []
+        walk.note_rate(time_s)
+        if walk.is_too_slow:
             return []
         try:
             with _DETECTING if len(time_s) <= SHORT_BATCH else contextlib.nullcontext():
                 updates = walk.live.push(time_s, g)
-            self._store.record(
-                wearer, walk.name, (float(time_s[0]), walk.live.stream.last_s), updates, walk.live.cadence_spm
-            )
+            # Only a rate that is too low completes a cell with too few samples to show it.
+            if walk.step_s is None:
+                updates = []
+            span_s = (float(time_s[0]), walk.live.stream.last_s)
+            self._store.record(wearer, walk.name, span_s, updates, walk.live.cadence_spm, age_s)
         except BaseException:
             # The detector must not be ahead of the diary, or the batch would be ignored when it is sent again.
             self._own(wearer).walks.pop(walk.name, None)
             raise
+        if updates:
+            walk.judged_s = updates[-1].time_s
+        walk.is_unjudged = walk.live.stream.last_s - walk.judged_s > _VERDICT_HOLDS_S
         return [
             {
                 "time_s": u.time_s,
@@ -127,28 +186,26 @@ class Walks:
             for u in updates
         ]
 
-    def _answer(self, wearer: int, name: str, cells: list[dict[str, Any]]) -> dict[str, Any]:
-        walk = self._store.walk(wearer, name) or {}
-        probability = walk.get("probability")
-        if probability is None:
-            state = "starting"
-        else:
-            state = "frozen" if walk["frozen"] else "not_frozen"
-            probability = round(probability, 4)
-        return {
-            "state": state,
-            "probability": probability,
-            "activity": walk.get("activity"),
-            "cadence_spm": walk.get("cadence_spm"),
-            "cells": cells,
+    def _answer(self, wearer: int, walk: _Open, cells: list[dict[str, Any]]) -> dict[str, Any]:
+        if walk.step_s and walk.is_too_slow:
+            raise RateTooLow(too_slow(1 / walk.step_s))
+        stored = self._store.walk(wearer, walk.name) or {}
+        answer = STARTING | {"cadence_spm": stored.get("cadence_spm"), "cells": cells}
+        has_only_waited = bool(walk.waiting) and not len(walk.latest_s)
+        if stored.get("probability") is None or walk.is_unjudged or has_only_waited:
+            return answer
+        return answer | {
+            "state": "frozen" if stored["frozen"] else "not_frozen",
+            "probability": round(stored["probability"], 4),
+            "activity": stored["activity"],
         }
 
     def add_batch(self, wearer: int, batch: Batch) -> dict[str, Any]:
         """Feed a batch to its walk, and give the API's answer: the state now, and the cells that it completed."""
         with self._own(wearer).lock:
             walk = self._walk(wearer, batch.walk, batch.site)
-            cells = self._feed(wearer, walk, walk.times_of(batch), batch.acceleration_g)
-            return self._answer(wearer, batch.walk, cells)
+            cells = self._feed(wearer, walk, walk.times_of(batch), batch.acceleration_g, batch.age_s)
+            return self._answer(wearer, walk, cells)
 
     def add_push(self, wearer: int, push: Push, site: str) -> dict[str, Any]:
         """As `add_batch`, for a message of Sensor Logger, which may come out of turn."""
@@ -163,7 +220,10 @@ class Walks:
             walk = self._walk(wearer, name, site)
             if push.message >= walk.next_message:
                 walk.waiting.setdefault(push.message, message)
-            return self._answer(wearer, name, self._release(wearer, walk))
+            cells = self._release(wearer, walk)
+            if walk.note_sensors(push, has_motion=len(message.total) + len(message.motion) > 0):
+                raise NoAccelerometer("No acceleration is arriving. Turn on the app's accelerometer and gravity.")
+            return self._answer(wearer, walk, cells)
 
     def _release(self, wearer: int, walk: _Open, everything: bool = False) -> list[dict[str, Any]]:
         """Feed the waiting messages in order, as far as none before them may still come."""
@@ -185,6 +245,13 @@ class Walks:
         with own.lock:
             for walk in list(own.walks.values()):
                 self._release(wearer, walk)
+
+    def finish(self) -> None:
+        """Before the server stops, feed every message that still waits for an earlier one."""
+        for wearer, own in list(self._wearers.items()):
+            with own.lock:
+                for walk in list(own.walks.values()):
+                    self._release(wearer, walk, everything=True)
 
     def delete(self, wearer: int, walk: int | None) -> bool:
         """Forget one walk, or with None all, and say whether there was any."""

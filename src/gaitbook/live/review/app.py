@@ -96,7 +96,7 @@ def create_app(desk: Desk, token: str) -> Flask:
         file = sheet_of(number).video
         if not file:
             raise NotFound("This recording has no video.")
-        # A browser asks for all the rest of the file, and would hold one of the server's threads until it had it.
+        # A browser asks for all the rest of the file, and would hold one of its few connections until it had it.
         if open_ended := re.fullmatch(r"bytes=(\d{1,18})-", request.headers.get("Range", "")):
             first = int(open_ended[1])
             request.environ["HTTP_RANGE"] = f"bytes={first}-{first + _VIDEO_PIECE_BYTES - 1}"
