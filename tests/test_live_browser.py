@@ -1,36 +1,19 @@
 """The pages of `gaitbook serve` in headless Chromium, with a recording replayed as motion events."""
 
-import os
 import re
-import shutil
 
 import numpy as np
 import pytest
 from live_server import RATE_HZ, TIME_S, G, served, streamed_freezes
+from phone import CHROMIUM, PHONE, needs_chromium, replay
 from playwright.sync_api import expect, sync_playwright
 
 from gaitbook.analysis.example import write_example
 from gaitbook.gait.measures import measure
 from gaitbook.live import upload
-from gaitbook.recording import STANDARD_GRAVITY
 from gaitbook.signals.clock import resample
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium on the PATH")
-expect.set_options(timeout=60_000)
-
-# Notes each tone and vibration, and asks for the sensor as iOS does.
-PHONE = """
-window.seen = {tones: [], buzzes: 0, asked: 0};
-const start = OscillatorNode.prototype.start;
-OscillatorNode.prototype.start = function (at) { seen.tones.push(at); start.call(this, at); };
-navigator.vibrate = () => ++seen.buzzes;
-DeviceMotionEvent.requestPermission = async () => (++seen.asked, window.answer ?? "granted");
-"""
-REPLAY = """rows => rows.forEach(([ms, x, y, z]) => {
-  const event = new DeviceMotionEvent("devicemotion", {accelerationIncludingGravity: {x, y, z}});
-  dispatchEvent(Object.defineProperty(event, "timeStamp", {value: ms}));
-})"""
+pytestmark = needs_chromium
 
 
 @pytest.fixture(scope="module")
@@ -56,11 +39,6 @@ def page(browser, server):
         yield page
         assert not errors
         assert all(url.startswith((server.address, "data:", "blob:")) and server.token not in url for url in asked)
-
-
-def replay(page, from_s, to_s):
-    rows = np.column_stack([1000 * (TIME_S - TIME_S[0]), G * STANDARD_GRAVITY])
-    page.evaluate(REPLAY, rows[round(from_s * RATE_HZ) : round(to_s * RATE_HZ)].tolist())
 
 
 def test_a_walk_goes_through_the_cue_and_a_lost_connection_to_the_diary(page, browser):

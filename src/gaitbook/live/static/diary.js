@@ -1,4 +1,4 @@
-import {$, call, notice} from "./api.js";
+import {$, call, notice, token} from "./api.js";
 
 const POLL_MS = 2000, OUT_OF_TOUCH_S = 10, NOTICE_FOR_S = 3600;
 const at = seconds => new Date(1000 * seconds);
@@ -74,16 +74,19 @@ async function refresh() {
     notice("problem", "");
   } catch (error) {
     if (error.status === 401) $("diary").hidden = $("long").hidden = true;
-    notice("problem", error.status ? error.message : "Connection lost: this page is out of date, and can give no notice.");
+    $("heard").textContent = "It is not known whether walk mode is on.";
+    const isRefusal = error.status && error.status < 500;
+    notice("problem", isRefusal ? error.message : "Connection lost: this page is out of date, and can give no notice.");
   }
 }
 
 for (const [id, step] of [["earlier", -1], ["later", 1]]) $(id).onclick = () => { month.setMonth(month.getMonth() + step); draw(); };
 $("download").onclick = action(async () => element("a", "", {href: URL.createObjectURL(await (await call("freezes.csv")).blob()), download: "freezes.csv"}).click());
 $("erase").onclick = action(async () => confirm("Delete every walk? This cannot be undone.") && call("walks", {method: "DELETE"}));
+$("own").onclick = async () => $("own-link").textContent = `${location.origin}/#${await token}`;
 $("share").onclick = action(async () => {
-  const {token} = await (await call("caregivers", {method: "POST"})).json();
-  $("shared").textContent = `Send this link, which is shown only once: ${location.origin}/diary#${token}`;
+  const made = await (await call("caregivers", {method: "POST"})).json();
+  $("shared").textContent = `Send this link, which is shown only once: ${location.origin}/diary#${made.token}`;
 });
 $("unshare").onclick = action(async () => {
   const {revoked} = await (await call("caregivers", {method: "DELETE"})).json();

@@ -1,12 +1,15 @@
 import {$, call, notice} from "./api.js";
 import * as cue from "./cue.js";
+import * as outbox from "./outbox.js";
+import * as screen from "./screen.js";
 
-const SEND_EVERY_MS = 500, MOST_IN_A_BATCH = 600, MOST_BUFFERED = 200000;
-const SENSOR_SILENT_MS = 2000, STALE_MS = 5000, SECOND_TAP_MS = 1500, USUAL_CADENCE = 100;
+const TICK_MS = 500, SENSOR_SILENT_MS = 2000, STALE_MS = 5000, WARN_EVERY_MS = 20000, SECOND_TAP_MS = 1500;
+const CLOCK_JUMP_MS = 250, USUAL_CADENCE = 100, TRY_THE_BEAT_MS = 2500, BAD_REQUEST = 400, TOO_BUSY = 503;
 const ACTIVITIES = {walking: "Walking", jogging: "Jogging", still: "Still", other: "Moving"};
-const buffer = [];  // samples stay here until the server has acknowledged them
 const problems = {};
-let walk = null, wakeLock, sending = false, tappedAt = -Infinity, sampledAt = 0, answeredAt = 0;
+// Times that end in At are of the wall clock. performance.now() can stand still while the phone sleeps.
+let wearer = null, walk = null, fresh = [], sending = false;
+let tappedAt = -Infinity, sampledAt = 0, judgedAt = 0, warnedAt = -Infinity;
 
 function report(kind, text) {
   problems[kind] = text;
@@ -17,69 +20,151 @@ function show(state, detail, cadence) {
   if ($("state").textContent !== state) $("state").textContent = state;
   $("detail").textContent = detail;
   document.body.classList.toggle("frozen", Boolean(cadence));
+  document.body.classList.toggle("unwatched", state === "Not watching");
   cadence ? cue.play(cadence) : cue.stop();
 }
 
+function warnNowAndThen() {
+  if (Math.abs(Date.now() - warnedAt) < WARN_EVERY_MS) return;
+  warnedAt = Date.now();
+  cue.warn();
+}
+
+function showNotWatching(detail = "Freezes are not being detected.") {
+  judgedAt = -Infinity;
+  show("Not watching", detail);
+  warnNowAndThen();
+}
+
+function newWalk() {
+  return {name: `${Date.now()}-${Math.random().toString(36).slice(2)}`, originMs: Date.now() - performance.now()};
+}
+
+// Ties the samples' clock to the wall's again, after a sleep or a change of the phone's time.
+function anchorClock() {
+  const originMs = Date.now() - performance.now(), jumpMs = originMs - walk.originMs;
+  if (jumpMs > CLOCK_JUMP_MS) walk.originMs = originMs;
+  if (jumpMs < -CLOCK_JUMP_MS) {
+    // The server would take times that go back for samples it has had, so they begin a new walk.
+    keepFresh();
+    walk = newWalk();
+    sampledAt += jumpMs;
+    judgedAt += jumpMs;
+  }
+}
+
 function onMotion({accelerationIncludingGravity: a, timeStamp}) {
-  if (![a?.x, a?.y, a?.z].every(Number.isFinite)) return;
-  sampledAt = performance.now();
-  if (buffer.length < MOST_BUFFERED) buffer.push({walk: walk.name, t: (walk.originMs + timeStamp) / 1000, x: a.x, y: a.y, z: a.z});
+  const values = [a?.x, a?.y, a?.z];
+  // A sensor that is blocked or broken gives nothing, or zeros.
+  if (!values.every(Number.isFinite) || values.every(value => value === 0)) return;
+  anchorClock();
+  sampledAt = Date.now();
+  fresh.push({time_s: (walk.originMs + timeStamp) / 1000, x: a.x, y: a.y, z: a.z});
+}
+
+function keepFresh() {
+  if (walk) outbox.add(wearer, walk.name, fresh);
+  fresh = [];
+}
+
+function showAnswer(answer) {
+  if (answer.state === "starting" || !answer.cells.length) return;  // it holds no new verdict
+  judgedAt = Date.now();
+  if (cue.isSounding()) warnedAt = -Infinity;
+  const cadence = Math.round(answer.cadence_spm ?? USUAL_CADENCE);
+  if (answer.state === "frozen") show("Freezing", `Step to the beat: ${cadence} a minute.`, cadence);
+  else show(ACTIVITIES[answer.activity] ?? "Moving", "Watching for freezes.");
+}
+
+function showFailure(error, batch) {
+  const isRefusal = error.status >= BAD_REQUEST && error.status < 500;
+  if (error.status === BAD_REQUEST) outbox.remove(batch);  // it would be refused again
+  if (isRefusal && batch[0].walk === walk?.name) showNotWatching();
+  const cause = error.status === TOO_BUSY ? "The server is too busy" : "Connection lost";
+  const kept = outbox.isFull() ? "The phone can keep no more of the walk."
+    : `The walk is kept, and will be sent${outbox.outlastsTheTab() ? "" : " if this page stays open"}.`;
+  report("server", isRefusal ? error.message : `${cause}: there is no cue. ${kept}`);
+}
+
+// Sends one batch, and says whether to go on with the next at once.
+async function sendBatch() {
+  const {batch, isLatest} = outbox.next(walk?.name), takenAt = sampledAt;
+  const column = name => batch.flatMap(piece => piece[name]), time_s = column("time_s");
+  const age_s = Math.max(0, Date.now() / 1000 - time_s.at(-1));
+  const body = {walk: batch[0].walk, units: "m/s2", age_s, time_s, x: column("x"), y: column("y"), z: column("z")};
+  try {
+    const answer = await (await call("samples", {method: "POST", body: JSON.stringify(body)})).json();
+    outbox.remove(batch);
+    report("server", "");
+    // An answer about the past must neither start the cue nor reassure.
+    const isAboutNow = isLatest && body.walk === walk?.name && Date.now() - takenAt < STALE_MS;
+    if (isAboutNow && !document.hidden) showAnswer(answer);
+    return !isLatest;
+  } catch (error) {
+    showFailure(error, batch);
+    return false;
+  }
 }
 
 async function send() {
   if (sending) return;
   sending = true;
-  while (buffer.length) {
-    const batch = buffer.slice(0, MOST_IN_A_BATCH).filter(sample => sample.walk === buffer[0].walk);
-    const column = key => batch.map(sample => sample[key]);
-    const body = JSON.stringify({walk: batch[0].walk, units: "m/s2", time_s: column("t"), x: column("x"), y: column("y"), z: column("z")});
-    try {
-      const answer = await (await call("samples", {method: "POST", body})).json();
-      buffer.splice(0, batch.length);
-      report("server", "");
-      // While catching up, an answer is about the past, and must not start the cue.
-      if (batch.length === MOST_IN_A_BATCH || batch[0].walk !== walk?.name) continue;
-      answeredAt = performance.now();
-      const cadence = Math.round(answer.cadence_spm ?? USUAL_CADENCE);
-      if (answer.state === "frozen") show("Freezing", `Step to the beat: ${cadence} a minute.`, cadence);
-      else show(ACTIVITIES[answer.activity] ?? "Starting", "Watching for freezes.");
-    } catch (error) {
-      if (error.status === 400) buffer.splice(0, batch.length);  // it would be refused again
-      const kept = buffer.length < MOST_BUFFERED ? "The walk is kept, and will be sent." : "The phone can keep no more of the walk.";
-      report("server", error.status && error.status < 500 ? error.message : `Connection lost: there is no cue. ${kept}`);
-    }
-    break;
-  }
+  while (!outbox.isEmpty() && await sendBatch());
   sending = false;
 }
 
-async function stayAwake() {
-  if (!walk || document.hidden) return;
-  wakeLock = await navigator.wakeLock?.request("screen").catch(() => null);
-  report("screen", wakeLock ? "" : "The screen may go to sleep, which stops the sensor. Turn off auto-lock.");
+function checkWalk() {
+  anchorClock();
+  cue.revive();
+  const isMute = !cue.isSounding(), maySleep = screen.maySleep();
+  screen.keepOn();
+  report("sensor", Date.now() - sampledAt > SENSOR_SILENT_MS ? "Sensor lost: no motion data is arriving." : "");
+  report("screen", maySleep ? "The screen may go to sleep, which stops the sensor. Tap here, or turn off auto-lock." : "");
+  $("mute").hidden = !isMute;
+  if (isMute) warnNowAndThen();
+  if (document.hidden) showNotWatching("Keep this page in front, with the screen on.");
+  else if (Date.now() - judgedAt > STALE_MS) showNotWatching();
+}
+
+// A tab that is discarded comes back as a new page, which should say that the walk is over.
+function noteWalking(isWalking) {
+  try {
+    isWalking ? sessionStorage.walking = "yes" : sessionStorage.removeItem("walking");
+  } catch {}
+}
+
+function wasWalking() {
+  try {
+    return Boolean(sessionStorage.walking);
+  } catch {
+    return false;
+  }
 }
 
 async function start() {
+  cue.stop();
   cue.prepare();
+  screen.keepOn();
   if (!window.DeviceMotionEvent) return report("sensor", "This browser gives no motion data. A phone needs the HTTPS link from gaitbook serve --lan.");
   // iOS asks the wearer, and only in answer to a tap.
   if (DeviceMotionEvent.requestPermission && await DeviceMotionEvent.requestPermission().catch(() => "denied") !== "granted") {
     return report("sensor", "Motion access was refused. Close the browser, open this page again, and allow it.");
   }
-  sampledAt = answeredAt = performance.now();
-  walk = {name: `${Date.now()}-${Math.random().toString(36).slice(2)}`, originMs: Date.now() - performance.now()};
+  sampledAt = judgedAt = Date.now();
+  warnedAt = -Infinity;
+  walk = newWalk();
   addEventListener("devicemotion", onMotion);
   show("Starting", "Put the phone in a trouser pocket.");
-  stayAwake();
 }
 
 function stop() {
   removeEventListener("devicemotion", onMotion);
+  keepFresh();
   walk = null;
-  wakeLock?.release();
   report("sensor", "");
   report("screen", "");
-  show("Stopped", "Press Start for another walk.");
+  show("Stopped", "Not watching. Press Start for another walk.");
+  cue.warn();  // it may have been the pocket that pressed Stop
 }
 
 $("toggle").onclick = async () => {
@@ -87,17 +172,57 @@ $("toggle").onclick = async () => {
   if (performance.now() - tappedAt < SECOND_TAP_MS) return;
   tappedAt = performance.now();
   await (walk ? stop() : start());
+  if (!walk) screen.letSleep();
+  noteWalking(Boolean(walk));
   $("toggle").textContent = walk ? "Stop" : "Start";
-  $("links").hidden = Boolean(walk);
+  $("links").hidden = $("trials").hidden = Boolean(walk);
+  $("mute").hidden = true;
 };
 
-setInterval(() => {
-  if (walk) {
-    report("sensor", performance.now() - sampledAt > SENSOR_SILENT_MS ? "Sensor lost: no motion data is arriving." : "");
-    if (performance.now() - answeredAt > STALE_MS) show("Not watching", "Freezes are not being detected.");
-  }
+// The page cannot know the phone's volume, so the wearer can listen first.
+$("try-beat").onclick = () => {
+  cue.prepare();
+  cue.play(USUAL_CADENCE);
+  setTimeout(() => walk || cue.stop(), TRY_THE_BEAT_MS);
+};
+$("try-warning").onclick = () => {
+  cue.prepare();
+  cue.warn();
+};
+
+// Any tap is a chance to get the sound and the screen's lock back.
+addEventListener("click", () => {
+  if (!walk) return;
+  cue.prepare();
+  screen.keepOn();
+});
+
+function tick() {
+  if (walk) checkWalk();
+  keepFresh();
   send();
-}, SEND_EVERY_MS);
-document.addEventListener("visibilitychange", stayAwake);
-addEventListener("beforeunload", event => buffer.length && event.preventDefault());
-call("status").catch(error => report("server", error.message));
+}
+
+// Start works only for a wearer whom the server knows.
+async function signIn() {
+  try {
+    const status = await (await call("status")).json();
+    if (status.role !== "wearer") return show("No walk mode", "This is a caregiver's link. It opens the diary.");
+    await outbox.recover(status.name);
+    wearer = status.name;
+    report("server", "");
+    $("toggle").disabled = false;
+    if (wasWalking()) show("Not watching", "The browser closed this page during your walk. Press Start.");
+    else show("Ready", "Press Start, and put the phone in a trouser pocket.");
+  } catch (error) {
+    show("Not watching", "");
+    report("server", error.message);
+    if (!error.status || error.status >= 500) setTimeout(signIn, 4 * TICK_MS);
+  }
+}
+
+setInterval(tick, TICK_MS);
+document.addEventListener("visibilitychange", tick);
+addEventListener("pagehide", keepFresh);
+addEventListener("beforeunload", event => (walk || (!outbox.isEmpty() && !outbox.outlastsTheTab())) && event.preventDefault());
+signIn();
