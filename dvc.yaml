@@ -214,6 +214,7 @@ stages:
     cmd: gaitbook stage notebooks/gait/evaluate.ipynb
     params: [data.mirror]
     deps: [notebooks/gait/evaluate.ipynb, data/interim/gaitpdb, data/interim/daphnet, data/external,
+      data/interim/hapt, data/interim/dsads, data/interim/wisdm, data/interim/tdcsfog,
       data/sources/gait_reference.txt, data/processed/gait_freezing.csv,
       src/gaitbook/cohorts, src/gaitbook/evaluation, src/gaitbook/gait, src/gaitbook/plots,
       src/gaitbook/signals, src/gaitbook/recording.py, src/gaitbook/reports/sources.py]

@@ -1,12 +1,15 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from gaitbook.cohorts.simulation import Walker, move
+from gaitbook.cohorts.simulation import Walker, move, script
+from gaitbook.gait import steps
 from gaitbook.gait.insoles import foot_measures, stride_times
 from gaitbook.gait.measures import measure, overall, walking_bouts
+from gaitbook.gait.reference import bouts_beside_reference
 from gaitbook.signals.clock import resample
 
 T = np.arange(600) / 20
@@ -40,9 +43,9 @@ def test_a_limp_is_asymmetry_and_not_stride_variability():
 
 
 def test_variability_of_a_wandering_pace():
-    steps = 0.55 + 0.03 * np.sin(np.arange(60) / 2)
-    found = measure(bouncing(np.interp(T + 1, np.cumsum(steps), np.arange(60))), "trunk")
-    assert found["step_time_cv"] == pytest.approx(steps.std() / steps.mean(), rel=0.15)
+    steps_s = 0.55 + 0.03 * np.sin(np.arange(60) / 2)
+    found = measure(bouncing(np.interp(T + 1, np.cumsum(steps_s), np.arange(60))), "trunk")
+    assert found["step_time_cv"] == pytest.approx(steps_s.std() / steps_s.mean(), rel=0.15)
 
 
 @given(st.integers(0, 999), st.sampled_from(["ankle", "thigh", "trunk"]), st.booleans(), st.booleans(), st.booleans())
@@ -77,3 +80,85 @@ def test_insoles_of_known_timing():
     }
     found = foot_measures(channels, 100)
     assert (found["swing_share"], found["swing_share_difference"]) == pytest.approx((0.35, 0.1))
+
+
+def stepping(*times_s, seconds=40, strength_g=0.1):
+    """A trunk that stands, and is lifted for a moment at each of these times."""
+    t = np.arange(20 * seconds) / 20
+    lag = (t[:, None] - np.array(times_s)) / 0.13
+    return np.c_[0 * t, 1 + strength_g * ((1 - lag**2) * np.exp(-(lag**2) / 2)).sum(axis=1), 0 * t]
+
+
+def even(first_s, count):
+    return list(first_s + 0.6 * np.arange(count))
+
+
+@pytest.mark.parametrize(
+    ("times_s", "counts"),
+    [
+        (even(5, 5), []),
+        (even(5, 6), [6]),
+        (even(5, 4) + even(9.5, 4), [8]),
+        (even(5, 6) + even(11.5, 6), [6, 6]),
+        ([*even(5, 6), 10.0, *even(12, 6)], [6, 6]),
+    ],
+    ids=["three strides", "two of each foot", "a break of 2.7 s", "a break of 3.5 s", "a lone step in a break"],
+)
+def test_the_mobilise_d_rules(times_s, counts):
+    assert walking_bouts(stepping(*times_s), "trunk").steps.tolist() == counts
+
+
+def test_a_short_slow_walk_without_a_rhythm_counts():
+    times_s = 5 + np.cumsum([0, 0.6, 1.1, 0.55, 0.9, 1.3, 0.6, 0.8])
+    (bout,) = walking_bouts(stepping(*times_s, strength_g=0.06), "trunk").itertuples()
+    assert (bout.start_s, bout.end_s, bout.steps) == pytest.approx((times_s[0], times_s[-1], 8), abs=0.1)
+    assert bout.cadence_spm == pytest.approx((120 / (times_s[2:] - times_s[:-2])).mean(), rel=0.03)
+
+
+def test_fidgeting_is_cut_from_a_bout_and_shuffling_is_not():
+    def steps_after(faint):
+        shuffling = stepping(*even(5, faint), strength_g=0.05) - [0, 1, 0]
+        (bout,) = walking_bouts(shuffling + stepping(*even(5 + 0.6 * faint, 20), strength_g=0.2), "trunk").itertuples()
+        return bout.steps
+
+    assert steps_after(faint=3) == 20 and steps_after(faint=20) >= 36
+
+
+def test_no_bout_reaches_across_a_freeze_however_short():
+    usable = np.ones(800, bool)
+    usable[200:210] = False
+    before, after = walking_bouts(stepping(*even(5, 20)), "trunk", usable=usable).itertuples()
+    assert before.end_s < 10 and after.start_s > 10.5
+
+
+def test_slow_bending_does_not_lengthen_the_steps():
+    g = bouncing(1.5 * T, 0.05)
+    bending = g + np.outer(0.05 * np.sin(2 * np.pi * 0.4 * T), [0, 1, 0])
+    lengths_m = [measure(own, "trunk", 1.0)["stride_length_m"] for own in (g, bending)]
+    assert lengths_m[1] == pytest.approx(lengths_m[0], rel=0.05)
+
+
+@pytest.mark.parametrize("site", ["thigh", None])
+def test_pedalling_is_no_walk(site):
+    turn = 2 * np.pi * T
+    thigh = np.c_[0.1 * np.cos(turn), 1 + 0.5 * np.sin(turn) + 0.15 * np.sin(2 * turn), 0 * T]
+    assert walking_bouts(thigh, site).empty
+    assert len(walking_bouts(thigh[:160], site)) == 1, "it has a rhythm, and a few seconds are too few to tell"
+
+
+def test_blocks_leave_no_mark_on_the_bouts(monkeypatch):
+    rng = np.random.default_rng(0)
+    g = move(rng, Walker.draw(rng), script(rng, 200, 20, freezes=True), 20, "trunk")
+    whole = walking_bouts(g, "trunk", 1.0)
+    monkeypatch.setattr(steps, "BLOCK", 333)
+    pd.testing.assert_frame_equal(walking_bouts(g, "trunk", 1.0), whole, atol=1e-4)
+    assert len(whole) > 3
+
+
+def test_bouts_are_matched_to_a_reference_by_their_overlap():
+    columns = ["start_s", "end_s", "cadence_spm", "stride_length_m"]
+    truth = pd.DataFrame([[0, 10, 100, 1.0], [20, 30, 100, 1.0]], columns=columns)
+    found = pd.DataFrame([[0, 2, 80, 1.4], [4, 12, 120, 1.0], [40, 45, 50, 2.0]], columns=columns)
+    assert bouts_beside_reference(found, truth) == pytest.approx(
+        {"reference_s": 20, "found_s": 15, "both_s": 8, "cadence_error_percent": 10, "stride_length_error_m": 0.1}
+    )

@@ -1,6 +1,6 @@
 """The gait reference: a few trials from the lower back, with bouts measured by an independent system."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -53,3 +53,47 @@ def against_reference(folder: Path) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
+
+
+def bouts_beside_reference(found: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
+    """How one trial's bouts, found from the raw signal, match the reference's.
+
+    Both tables have `start_s`, `end_s`, `cadence_spm` and `stride_length_m`. Gives the seconds of walking that are in
+    `reference_s`, in `found_s` and in `both_s`. The errors are means over the reference bouts that were met at all,
+    each against the found bouts that overlap it, weighted by their overlap.
+    """
+    ends_s = np.minimum.outer(truth.end_s.to_numpy(), found.end_s.to_numpy())
+    starts_s = np.maximum.outer(truth.start_s.to_numpy(), found.start_s.to_numpy())
+    overlaps_s = (ends_s - starts_s).clip(min=0)
+    is_met = overlaps_s.any(axis=1)
+    weights = overlaps_s[is_met] / overlaps_s[is_met].sum(axis=1, keepdims=True)
+    met = truth[is_met]
+    return {
+        "reference_s": (truth.end_s - truth.start_s).sum(),
+        "found_s": (found.end_s - found.start_s).sum(),
+        "both_s": overlaps_s.sum(),
+        "cadence_error_percent": 100 * (weights @ found.cadence_spm / met.cadence_spm - 1).abs().mean(),
+        "stride_length_error_m": (weights @ found.stride_length_m - met.stride_length_m).abs().mean(),
+    }
+
+
+def our_bouts(trial: np.ndarray, about: pd.Series) -> pd.DataFrame:
+    """The bouts of a trial (samples, 3) in g, given its first row of bouts.csv."""
+    return walking_bouts(resample(trial, REFERENCE_RATE_HZ, RATE_HZ), "trunk", about.sensor_height_m)
+
+
+def whole_trials(folder: Path, find: Callable[[np.ndarray, pd.Series], pd.DataFrame] = our_bouts) -> pd.DataFrame:
+    """A row for each trial, when `find` is given its raw signal and must find the walks too.
+
+    It has `person` and `kind`, the errors of `bouts_beside_reference`, and two shares from 0 to 1:
+    `walking_found`, of the reference's walking, and `found_is_walking`, of what was found.
+    """
+    rows = []
+    for file, truth in pd.read_csv(folder / "bouts.csv").groupby("file", sort=False):
+        trial = pd.read_csv(folder / file)[["x_g", "y_g", "z_g"]].to_numpy()
+        person, kind, _ = file.split("_")
+        rows.append({"person": person, "kind": kind, **bouts_beside_reference(find(trial, truth.iloc[0]), truth)})
+    table = pd.DataFrame(rows)
+    table["walking_found"] = table.both_s / table.reference_s
+    table["found_is_walking"] = table.both_s / table.found_s
+    return table.drop(columns=["reference_s", "found_s", "both_s"])

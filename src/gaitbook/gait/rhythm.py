@@ -111,7 +111,9 @@ def _each_second(motion: np.ndarray, site: str | None, first: int) -> tuple[np.n
     return step, walking
 
 
-def find_bouts(motion: np.ndarray, site: str | None, usable: np.ndarray | None = None) -> list[tuple[int, int, float]]:
+def find_rhythms(
+    motion: np.ndarray, site: str | None, usable: np.ndarray | None = None
+) -> list[tuple[int, int, float]]:
     """First sample, stop and typical step time of each stretch of rhythmic motion among the `usable` samples."""
     from scipy.ndimage import median_filter
 

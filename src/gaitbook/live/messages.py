@@ -1,12 +1,12 @@
 """What the API takes, checked, and turned into times and acceleration in g."""
 
-import statistics
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, model_validator
 
+from gaitbook.gait.steps import median
 from gaitbook.recording import STANDARD_GRAVITY
 from gaitbook.signals.clock import MAX_GAP_S
 
@@ -28,11 +28,6 @@ Axis = Annotated[list[Value], Field(min_length=1, max_length=MOST_SAMPLES)]
 Seconds = Annotated[float, Field(ge=0, lt=_YEAR_2100_S)]
 Name = Annotated[str, Field(min_length=1, max_length=100)]
 Site = Literal["ankle", "thigh", "trunk", "pocket"]
-
-
-def median(values: np.ndarray) -> float:
-    """As NumPy's, which takes ten times as long for the few values of a batch."""
-    return statistics.median(values.tolist())
 
 
 def too_slow(rate_hz: float) -> str:

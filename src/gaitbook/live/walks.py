@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gaitbook.analysis.live import LiveWalk
-from gaitbook.live.messages import LONGEST_STEP_S, STEPS_TO_JUDGE, Batch, Push, median, too_slow
+from gaitbook.gait.steps import median
+from gaitbook.live.messages import LONGEST_STEP_S, STEPS_TO_JUDGE, Batch, Push, too_slow
 from gaitbook.live.store import Store
 
 OPEN_WALKS_EACH = 4

@@ -5,16 +5,17 @@ import numpy as np
 from gaitbook.cohorts import hapt
 from gaitbook.detector.episodes import CELL_S
 from gaitbook.detector.model import ACTIVITIES, is_walking
-from gaitbook.detector.spectra import NAMES
-from gaitbook.gait.measures import walking_bouts
+from gaitbook.detector.spectra import CELL, NAMES
+from gaitbook.gait.rhythm import find_rhythms
 from gaitbook.recording import Recording, Segment
+from gaitbook.signals.gravity import RATE_HZ, split_motion
 
 UNKNOWN_ACTIVITY = -1
 _STILL_G = 0.02
 _PLAIN_WALK_STEPS = 8
 _PLAIN_WALK_G = 0.1
-_SETTLING_CELLS = 2
-"""The first second of a bout is not taught as walking, since its windows mostly hold what came before."""
+_SETTLING_CELLS = 3
+"""The start of a rhythm is not taught as walking, since its windows mostly hold what came before."""
 _SHAKING_G = 0.012
 _SHAKING_LOG_INDEX = -0.2
 """A freeze index of about 0.6."""
@@ -48,15 +49,17 @@ def _level(features: np.ndarray, name: str) -> np.ndarray:
 
 
 def _model_labelled(slow: np.ndarray, site: str | None, features: np.ndarray) -> np.ndarray:
-    """Our gait bouts are walking, and no motion is still."""
+    """A lasting rhythm is walking, and no motion is still."""
     is_still = _level(features, "1s_total") < np.log10(_STILL_G**2)
     labels = np.where(is_still, ACTIVITIES.index("still"), UNKNOWN_ACTIVITY)
     # Only plain walking: taught that the faintest shuffle is walking, the model says so of typing too.
-    bouts = walking_bouts(slow, site)
-    is_plain = (bouts.steps >= _PLAIN_WALK_STEPS) & (bouts.intensity_g > _PLAIN_WALK_G)
-    for bout in bouts[is_plain].itertuples():
-        first = int(bout.start_s / CELL_S) + _SETTLING_CELLS
-        labels[first : int(bout.end_s / CELL_S)] = ACTIVITIES.index("walking")
+    # A bout would not do, since it reaches across pauses.
+    motion, _ = split_motion(slow)
+    for start, stop, step_s in find_rhythms(motion, site):
+        steps = (stop - start) / RATE_HZ / step_s
+        intensity_g = np.sqrt((motion[start:stop] ** 2).sum(axis=1).mean())
+        if steps >= _PLAIN_WALK_STEPS and intensity_g > _PLAIN_WALK_G:
+            labels[start // CELL + _SETTLING_CELLS : stop // CELL - 1] = ACTIVITIES.index("walking")
     return labels
 
 
