@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaitbook import spool
+from gaitbook import progress, spool
 from gaitbook.analysis.result import FORMAT_VERSION, Result
 from gaitbook.analysis.summary import Inferred, Summary
 from gaitbook.analysis.trust import detector_used, detector_warnings
@@ -19,7 +19,7 @@ from gaitbook.detector.context import KEY
 from gaitbook.detector.episodes import CELL_S, Decision
 from gaitbook.detector.model import ACTIVITIES, Cells, Detector, Setting, is_walking, shipped
 from gaitbook.detector.personal import Calibration
-from gaitbook.detector.spectra import CELL, FLOOR_G2
+from gaitbook.detector.spectra import CELL, FLOOR_G2, NAMES
 from gaitbook.errors import GaitbookError
 from gaitbook.gait.measures import overall, walking_bouts
 from gaitbook.recording import Recording, checked_task
@@ -88,20 +88,28 @@ def stretches(recording: Recording, detector: Detector, setting: Setting | None 
         yield Stretch(number, start_s, samples, cells)
 
 
-def _stillness(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
-    """Cells in which the sensor is stuck at one value, and those in a spell too long and still for it to be worn."""
+def _stillness(log_power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Cells in which the sensor is stuck at one value, and those in a spell too long and still for it to be worn.
+
+    `log_power` (cells,) is the feature `1s_total`.
+    """
     from scipy.ndimage import uniform_filter1d
 
-    power_g2 = 10.0 ** cells.features[:, KEY.index("1s_total")] - FLOOR_G2
+    power_g2 = 10.0**log_power - FLOOR_G2
     unworn = np.zeros(len(power_g2), bool)
     for first, stop in runs(uniform_filter1d(power_g2, _STILLNESS_CELLS) < NOT_WORN_G**2):
         unworn[first:stop] = (stop - first) * CELL_S >= NOT_WORN_S
     return power_g2 < _STUCK_G**2, unworn
 
 
+def _is_not_worn(features: np.ndarray) -> bool:
+    _, unworn = _stillness(features[:, NAMES.index("1s_total")])
+    return bool(unworn.all())
+
+
 def _timeline(stretch: Stretch, decision: Decision) -> pd.DataFrame:
     cells = stretch.cells
-    stuck, unworn = _stillness(cells)
+    stuck, unworn = _stillness(cells.features[:, KEY.index("1s_total")])
     probability = np.where(stuck | unworn, 0, cells.probability).astype(float)
     frozen = decision.frozen(probability, is_walking(cells.activity), "offline") & ~unworn
     activities = [*ACTIVITIES, NOT_WORN]
@@ -257,7 +265,10 @@ def analyze(
     if not isinstance(calibration, Calibration):
         calibration = Calibration.load(Path(calibration)) if calibration else None
     detector = shipped()
-    setting = Setting(task_of(recording, task, calibration), calibration)
+    detecting = progress.Work("Finding freezes", recording.duration_s / CELL_S)
+    setting = Setting(
+        task_of(recording, task, calibration), calibration, is_not_worn=_is_not_worn, progress=detecting.add
+    )
     decision = detector.decision("offline", setting.task, recording.site)
     parts = []
     for stretch in stretches(recording, detector, setting):

@@ -22,18 +22,34 @@ _MARGIN_CELLS = 2
 _SAMPLES_AT_ONCE = 200_000
 
 
-def _is_handled(windows: np.ndarray) -> np.ndarray:
-    """One answer for each of the windows (cells, axes, samples) in g."""
+def _is_knocked(windows: np.ndarray) -> np.ndarray:
     from_rest_g = np.linalg.norm(windows - np.median(windows, axis=2, keepdims=True), axis=1)
     between_g, peak_g = np.quantile(from_rest_g, [_BETWEEN_KNOCKS, 1], axis=1)
-    knocked = (peak_g > _KNOCK_G) & (peak_g > _KNOCK_RATIO * between_g)
+    return (peak_g > _KNOCK_G) & (peak_g > _KNOCK_RATIO * between_g)
 
-    # A sensor that is shaken to the ends of its range has its median at one of them, so here the mean is the centre.
-    motion = windows - windows.mean(axis=2, keepdims=True)
+
+def _is_shaken(motion: np.ndarray) -> np.ndarray:
     usual_g = np.median(np.linalg.norm(motion, axis=1), axis=1)
     powers = np.linalg.eigvalsh(motion @ motion.transpose(0, 2, 1))
     shaken = (usual_g > _SHAKE_G) & (powers[:, -1] > _SHAKE_IN_LINE * powers.sum(axis=1))
-    return knocked | shaken | (usual_g > _VIOLENT_G)
+    return shaken | (usual_g > _VIOLENT_G)
+
+
+def _is_handled(windows: np.ndarray) -> np.ndarray:
+    """One answer for each of the windows (cells, axes, samples) in g."""
+    # A sensor that is shaken to the ends of its range has its median at one of them, so here the mean is the centre.
+    motion = windows - windows.mean(axis=2, keepdims=True)
+    # Medians are slow, so two bounds first clear most windows. A median lies within a standard deviation of the
+    # mean, and its square is at most twice the mean square.
+    squares_g2 = np.einsum("cas,cas->cs", motion, motion)
+    variance_g2 = squares_g2.mean(axis=1)
+    may_be_knocked = np.sqrt(squares_g2.max(axis=1)) + np.sqrt(variance_g2) > _KNOCK_G
+    may_be_shaken = 2 * variance_g2 > _SHAKE_G**2
+
+    handled = np.zeros(len(windows), bool)
+    handled[may_be_knocked] = _is_knocked(windows[may_be_knocked])
+    handled[may_be_shaken] |= _is_shaken(motion[may_be_shaken])
+    return handled
 
 
 def _widened(mask: np.ndarray) -> np.ndarray:
@@ -44,7 +60,7 @@ def _widened(mask: np.ndarray) -> np.ndarray:
 def ruled_out(g: np.ndarray, rate_hz: float, suspects: np.ndarray, first: int = 0) -> np.ndarray:
     """Which of the `suspects` (cells,) lie in or beside such motion, in a segment (samples, 3) in g at its own rate.
 
-    The cells start with the one whose number is `first`. Only suspects are looked at, since medians are slow.
+    The cells start with the one whose number is `first`. Only suspects are looked at, to save time.
     """
     handled = np.zeros(len(suspects), bool)
     size = min(len(g), round(_WINDOW_S * rate_hz))

@@ -1,7 +1,7 @@
 """Running a trained detector. It needs onnxruntime, and neither torch nor XGBoost."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -84,6 +84,10 @@ class Setting:
     calibration: Calibration | None = None
     features: Sequence[str] = context.KEY
     """The inputs to keep in `Cells.features`."""
+    is_not_worn: Callable[[np.ndarray], bool] | None = None
+    """Given a block's features (cells, `NAMES`), whether it is so surely not worn that no learner need run."""
+    progress: Callable[[int], None] | None = None
+    """Is told how many more cells are done."""
 
 
 _PLAIN = Setting()
@@ -103,6 +107,12 @@ def decision_name(task: str, site: str | None) -> str:
 def _columns(inputs: np.ndarray, mode: str, wanted: Sequence[str]) -> np.ndarray:
     names = context.names(mode)
     return inputs[:, [names.index(name) for name in wanted]]
+
+
+def _still_cells(features: np.ndarray, mode: str, site: str | None, setting: Setting) -> Cells:
+    inputs = context.inputs(features, mode, context.site_code(site))
+    activity = np.full(len(inputs), ACTIVITIES.index("still"), np.int8)
+    return Cells(np.zeros(len(inputs), np.float32), activity, _columns(inputs, mode, setting.features))
 
 
 @dataclass(frozen=True)
@@ -192,17 +202,23 @@ class Detector:
             margin = min(first, REACH)
             own_samples = samples[(first - margin) * CELL : (first + BLOCK_CELLS + REACH) * CELL]
             features = context.segment_features(own_samples)
-            high = None
-            if original is not None:
+            if setting.is_not_worn and setting.is_not_worn(features):
+                found = _still_cells(features, mode, site, setting)
+            elif original is None:
+                found = self.from_features(features, mode, site, setting=setting)
+            else:
                 high = high_band(*original, cells=len(features), first=first - margin)
-            found = self.from_features(features, mode, site, high=high, setting=setting)
-            if original is not None:
+                found = self.from_features(features, mode, site, high=high, setting=setting)
                 found.probability[ruled_out(*original, found.probability > _SUSPECT, first - margin)] = 0
                 spool.release(original[0])
             own = slice(margin, margin + BLOCK_CELLS)
             return Cells(found.probability[own], found.activity[own], found.features[own])
 
-        blocks = list(threaded(block, range(0, len(samples) // CELL, BLOCK_CELLS)))
+        blocks = []
+        for done in threaded(block, range(0, len(samples) // CELL, BLOCK_CELLS)):
+            blocks.append(done)
+            if setting.progress:
+                setting.progress(len(done.probability))
         return Cells(
             probability=np.concatenate([one.probability for one in blocks]),
             activity=np.concatenate([one.activity for one in blocks]),
