@@ -179,6 +179,24 @@ def test_a_diary_counts_local_days_and_each_moment_once():
     assert diary.days.steps.sum() == result.summary["steps"] and len(diary.about["warnings"]) == 2
 
 
+def test_a_diary_has_what_home_studies_report_and_leaves_short_days_out_of_its_means():
+    def day(number, lengths_s, speeds_mps, seconds=180):
+        result = gaitbook.analyze(example_recording(start_time=datetime(2026, 7, number, 9)))
+        bouts = result.bouts.iloc[[0] * len(lengths_s)].assign(start_s=1.0, steps=10, speed_mps=speeds_mps)
+        bouts["end_s"] = 1.0 + np.array(lengths_s)
+        return replace(result, bouts=bouts, timeline=result.timeline[: 2 * seconds])
+
+    first = day(1, [5, 10, 20, 40, 70], [0.1, 0.2, 0.6, 1.0, 1.2])
+    diary = make_diary([first, day(2, [20], [0.5]), day(3, [90], [2.0], seconds=60), day(4, [], [])], least_wear_h=0.04)
+    days = diary.days
+    assert days.enough_wear.tolist() == [True, True, False, True] and days.steps.tolist() == [50, 10, 10, 0]
+    assert days.filter(like="bouts_").iloc[0].tolist() == [2, 1, 1, 1]
+    assert days.filter(like="speed_mps_").iloc[0].tolist() == pytest.approx([1.0, 1.16, 1.1, 1.18])
+    means = diary.about["means"]
+    assert (means["steps"], means["speed_mps_median_over_10s"], means["speed_mps_median_over_30s"]) == (20, 0.75, 1.1)
+    assert set(make_diary([first]).about["means"].values()) == {None}
+
+
 def test_diary_and_compare_write_their_reports(first_try):
     (first_try / "walk.csv").write_text(csv(frame(EPOCH + T, (G - G.mean(axis=0)) * 0.6 + G.mean(axis=0))))
     cli(first_try, "diary", "results", "walk.csv", "--timezone", "UTC", "--site", "trunk")

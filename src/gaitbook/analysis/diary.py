@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.analysis.analyze import NOT_WORN
+from gaitbook.analysis.home_walking import LEAST_WEAR_H, means_of, walking_of_a_day
 from gaitbook.analysis.result import Result
 from gaitbook.analysis.trust import LONG_S
 from gaitbook.detector.episodes import CELL_S
@@ -27,7 +28,8 @@ class Diary:
     """One person's totals: `days` has a row for each local `date`, and `hours` for each `date` and `hour`.
 
     Both have `worn_s`, `walking_s`, `frozen_s`, `episode_count` and `percent_time_frozen`, and `days` also gait
-    measures. `about` is diary.json: the `recordings` that count, their `tasks`, `warnings`, and `simulated`.
+    measures and `enough_wear`. `about` is diary.json: the `recordings` that count, their `tasks`, `warnings`,
+    `simulated`, `least_wear_h`, and the `means` over days with that much wear.
     """
 
     days: pd.DataFrame
@@ -79,10 +81,22 @@ def _totals(cells: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     return totals.assign(percent_time_frozen=100 * totals.frozen_s / totals.worn_s.replace(0, np.nan))
 
 
-def make_diary(results: Sequence[Result], zone: tzinfo | None = None) -> Diary:
+def _days(cells: pd.DataFrame, bouts: pd.DataFrame, least_wear_h: float) -> pd.DataFrame:
+    days = _totals(cells, ["date"])
+    gait = {}
+    for date in days.index:
+        own = bouts[bouts.date == date]
+        gait[date] = overall(own)[_TRENDS].to_dict() | walking_of_a_day(own)
+    days = days.join(pd.DataFrame.from_dict(gait, orient="index")).astype({"steps": int})
+    days["enough_wear"] = days.worn_s >= 3600 * least_wear_h
+    return days.reset_index()
+
+
+def make_diary(results: Sequence[Result], zone: tzinfo | None = None, least_wear_h: float = LEAST_WEAR_H) -> Diary:
     """The `Diary` of one person's results. Time that two recordings share counts once.
 
     `zone` is for files in UTC, and defaults to this computer's. A result without a date is left out, with a warning.
+    A day with less wear than `least_wear_h` hours is left out of the means.
     """
     hours = []
     bouts = []
@@ -133,12 +147,13 @@ def make_diary(results: Sequence[Result], zone: tzinfo | None = None) -> Diary:
             f"These results are of the task {tasks[0]}. For unsupervised wear, analyse with --task daily, "
             "which raises fewer false alarms."
         )
+    # Results without a task are from before bouts were built from steps.
+    if len({"task" in result.summary for result in results}) > 1:
+        warnings.append("Some results are from an earlier gaitbook, which found fewer short walks. Analyse them again.")
     cells = pd.concat(hours)
     cells["date"] = cells.moment.dt.strftime("%Y-%m-%d")
     cells["hour"] = cells.moment.dt.hour
-    gait = pd.DataFrame({date: overall(own) for date, own in pd.concat(bouts).groupby("date")}).T
-    days = _totals(cells, ["date"]).join(gait.reindex(columns=_TRENDS))
-    days = days.fillna({"steps": 0}).astype({"steps": int}).rename_axis("date")
+    days = _days(cells, pd.concat(bouts, ignore_index=True), least_wear_h)
     simulated = any(result.summary["simulated"] for result in results)
     about = {
         "format_version": FORMAT_VERSION,
@@ -146,5 +161,7 @@ def make_diary(results: Sequence[Result], zone: tzinfo | None = None) -> Diary:
         "warnings": warnings,
         "simulated": simulated,
         "tasks": tasks,
+        "least_wear_h": least_wear_h,
+        "means": means_of(days),
     }
-    return Diary(days.reset_index(), _totals(cells, ["date", "hour"]).reset_index(), about)
+    return Diary(days, _totals(cells, ["date", "hour"]).reset_index(), about)

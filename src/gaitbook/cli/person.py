@@ -69,6 +69,9 @@ def diary(
     task: Annotated[
         str, typer.Option(metavar="general|turning|daily", help="For recordings. Results keep the task they have.")
     ] = "daily",
+    least_wear: Annotated[
+        float, typer.Option(metavar="HOURS", min=0, max=24, help="A day with less wear is left out of the means.")
+    ] = 12,
 ) -> None:
     """Put one person's recordings together, by day and by hour."""
     from gaitbook.analysis.diary import make_diary
@@ -80,7 +83,7 @@ def diary(
         raise GaitbookError(
             f"There is no time zone '{timezone}'. Write it as Europe/Oslo or America/New_York."
         ) from None
-    made = make_diary(_results(paths, flags.reading(site), sensor_height, calibration, task), zone)
+    made = make_diary(_results(paths, flags.reading(site), sensor_height, calibration, task), zone, least_wear)
     with report_folder("diary", out, "diary.json") as folder:
         made.save(folder)
     freezes = made.days.episode_count.sum()
