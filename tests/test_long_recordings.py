@@ -12,10 +12,12 @@ from scipy.signal import resample_poly
 
 import gaitbook
 from gaitbook import spool
-from gaitbook.analysis.example import example_recording
+from gaitbook.analysis.example import example_recording, write_example
+from gaitbook.cli import progress
 from gaitbook.detector import model
 from gaitbook.gait import rhythm
 from gaitbook.readers import text
+from gaitbook.recording import Recording, Segment
 from gaitbook.signals.clock import resample
 
 G = np.concatenate([example_recording(seed).segments[0].acceleration_g for seed in range(3)])
@@ -65,3 +67,31 @@ def test_a_full_temporary_folder_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr(spool.tempfile, "TemporaryFile", full)
     with pytest.raises(gaitbook.GaitbookError, match=r"walk\.csv.*No space left.*TMPDIR"):
         gaitbook.read(file)
+
+
+def test_no_learner_runs_where_the_sensor_is_not_worn_and_the_result_is_the_same(monkeypatch):
+    walk = resample(example_recording().segments[0].acceleration_g, 50, 20)
+    on_a_table = np.random.default_rng(0).normal([0, 0, 1], 0.002, (20 * 3600 * 3, 3)).astype(np.float32)
+    recording = Recording("night", 20, (Segment(0, np.concatenate([walk, on_a_table, walk])),), site="trunk")
+    scored = []
+    from_features = model.Detector.from_features
+
+    def counting(detector, features, *arguments, **options):
+        scored.append(len(features))
+        return from_features(detector, features, *arguments, **options)
+
+    monkeypatch.setattr(model.Detector, "from_features", counting)
+    spared = gaitbook.analyze(recording)
+    assert len(scored) == 2 and len(spared.episodes) > 5
+    monkeypatch.setattr("gaitbook.analysis.analyze._is_not_worn", lambda features: False)
+    pd.testing.assert_frame_equal(spared.timeline, gaitbook.analyze(recording).timeline)
+    assert len(scored) == 2 + 3
+
+
+def test_a_long_file_says_how_far_it_is(tmp_path, monkeypatch, capsys):
+    write_example(tmp_path / "walk.csv")
+    monkeypatch.setattr(model, "BLOCK_CELLS", 180)
+    monkeypatch.setattr(progress, "LOG_EVERY_S", 0)
+    list(progress.tracked((gaitbook.analyze(gaitbook.read(file)) for file in tmp_path.glob("*.csv")), 1, "Analysing"))
+    said = [line.removeprefix("Analysing: ") for line in capsys.readouterr().err.splitlines()]
+    assert said == ["reading, 9,000 rows", "finding freezes, 50%", "finding freezes, 100%", "measuring gait"]

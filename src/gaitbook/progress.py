@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-Listener = Callable[[str, float], None]
-"""Takes what is being done, and the share of it that is done, from 0 to 1."""
+Listener = Callable[[str], None]
 _LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
@@ -19,8 +18,14 @@ def told_to(listener: Listener) -> Iterator[None]:
         _LISTENER.reset(token)
 
 
+def tell(words: str) -> None:
+    """Say what is being done, to whoever listens."""
+    if listener := _LISTENER.get():
+        listener(words)
+
+
 class Work:
-    """One piece of work, of `total` units."""
+    """A piece of work of a known size, which tells the percentage that is done."""
 
     def __init__(self, label: str, total: float):
         self._label = label
@@ -30,5 +35,4 @@ class Work:
     def add(self, units: float) -> None:
         """This many more are done."""
         self._done += units
-        if listener := _LISTENER.get():
-            listener(self._label, min(1, self._done / self._total))
+        tell(f"{self._label}, {min(1, self._done / self._total):.0%}")

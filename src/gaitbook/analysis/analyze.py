@@ -156,6 +156,7 @@ def _tables(stretch: Stretch, decision: Decision, site: str | None, height_m: fl
     frozen = timeline.frozen.to_numpy(bool)
     episodes = _episodes(stretch, frozen, timeline.freeze_probability.to_numpy())
     samples = stretch.samples[: len(frozen) * CELL]
+    progress.tell("measuring gait")
     bouts = walking_bouts(samples, site, height_m, usable=np.repeat(~frozen, CELL))
     bouts[["start_s", "end_s"]] += stretch.start_s
     signal = _signal_around_freezes(stretch.start_s, samples, frozen)
@@ -265,7 +266,7 @@ def analyze(
     if not isinstance(calibration, Calibration):
         calibration = Calibration.load(Path(calibration)) if calibration else None
     detector = shipped()
-    detecting = progress.Work("Finding freezes", recording.duration_s / CELL_S)
+    detecting = progress.Work("finding freezes", recording.duration_s / CELL_S)
     setting = Setting(
         task_of(recording, task, calibration), calibration, is_not_worn=_is_not_worn, progress=detecting.add
     )

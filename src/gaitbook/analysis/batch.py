@@ -15,6 +15,7 @@ from typing import Any
 
 import pandas as pd
 
+from gaitbook import progress
 from gaitbook.analysis.analyze import analyze
 from gaitbook.analysis.result import TRACE, Result, is_result, save_result, write_csv
 from gaitbook.analysis.reviewed import REVIEW_COLUMNS, review_columns, with_review
@@ -219,6 +220,7 @@ def _run(job: Job) -> Outcome:
         recording = read_found(found, job.options)
     result = analyze(recording, sensor_height_m=job.sensor_height_m, calibration=job.calibration, task=job.task)
     result.summary["source"] = source.result()
+    progress.tell("writing the results")
     _write(job, result)
     return Outcome(job, result.summary)
 

@@ -1,6 +1,7 @@
 """`gaitbook analyze` and `gaitbook example`."""
 
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -72,6 +73,23 @@ def analyze(
     task: flags.Task = None,
 ) -> None:
     """Find freezes, activity and gait measures in your own recordings."""
+    from gaitbook.reports.warm import kernels_for_reports
+
+    # This comes before the imports, which it is to overlap. Dask's workers make their own reports.
+    with nullcontext() if no_report or scheduler else kernels_for_reports():
+        _analyze(paths, out, options, sensor_height, calibration, no_report, scheduler, task)
+
+
+def _analyze(
+    paths: list[Path],
+    out: Path,
+    options: "Options",
+    sensor_height: float | None,
+    calibration: Path | None,
+    no_report: bool,
+    scheduler: str | None,
+    task: str | None,
+) -> None:
     import tempfile
     from dataclasses import replace
     from functools import partial

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gaitbook import spool
+from gaitbook import progress, spool
 from gaitbook.errors import GaitbookError
 from gaitbook.parallel import threaded
 from gaitbook.readers import columns as naming
@@ -184,6 +184,7 @@ def load(table: Table, options: Options, label_column: str | None) -> Loaded:
         if wanted.labels:
             labels.add(label_codes({table.names[at]: columns[at] for at in wanted.labels}))
         rows += len(numbers)
+        progress.tell(f"reading, {rows:,} rows")
         if rows > MAX_ROWS:
             raise GaitbookError(f"it has more than the limit of {MAX_ROWS:,} rows. Split it by day.")
     _check_rows(rows, unreadable, table.ragged_lines)

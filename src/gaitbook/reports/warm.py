@@ -21,6 +21,8 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 ADDRESS_VARIABLE = "GAITBOOK_WARM_ADDRESS"
 """Set in every fork: the name of its server."""
@@ -44,8 +46,11 @@ def _abstract(address: str) -> str:
     return f"\0{address}"
 
 
-def start_server(run_pid: int) -> str | None:
-    """The address of the server that lasts as long as the process `run_pid`. The first to ask starts it."""
+def start_server(run_pid: int, purpose: str = "stages") -> str | None:
+    """The address of the server that lasts as long as the process `run_pid`. The first to ask starts it.
+
+    `purpose` is `stages` or `reports`, and says which libraries it imports.
+    """
     if sys.platform != "linux" or os.environ.get(OFF_VARIABLE):
         return None
     # Libraries read the environment as they are imported, so a stage with another one gets another server.
@@ -59,8 +64,9 @@ def start_server(run_pid: int) -> str | None:
             # An earlier stage has started it.
             return address
         listener.listen()
+        arguments = [str(listener.fileno()), str(run_pid), purpose]
         subprocess.Popen(
-            [sys.executable, "-P", "-m", "gaitbook.reports.warm_server", str(listener.fileno()), str(run_pid)],
+            [sys.executable, "-P", "-m", "gaitbook.reports.warm_server", *arguments],
             pass_fds=[listener.fileno()],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
@@ -68,6 +74,19 @@ def start_server(run_pid: int) -> str | None:
             start_new_session=True,
         )
     return address
+
+
+@contextmanager
+def kernels_for_reports() -> Iterator[None]:
+    """Within the block, a report's kernel is a fork. Its libraries are imported while the recording is analysed."""
+    address = None if ADDRESS_VARIABLE in os.environ else start_server(os.getpid(), "reports")
+    if address:
+        os.environ[ADDRESS_VARIABLE] = address
+    try:
+        yield
+    finally:
+        if address:
+            del os.environ[ADDRESS_VARIABLE]
 
 
 def run_warm(address: str, module: str, arguments: list[str]) -> int | None:

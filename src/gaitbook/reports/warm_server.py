@@ -43,12 +43,24 @@ MODULES = (
     "torch._dynamo",  # which the first optimiser would import
 )
 
+REPORT_MODULES = (
+    "ipykernel.kernelapp",
+    "ipykernel.debugger",
+    "IPython.core.completer",
+    "pyarrow.parquet",
+    "matplotlib.backends.backend_agg",
+    "gaitbook.analysis.adaptation",
+    "gaitbook.plots.results",
+    "gaitbook.reports.display",
+)
+"""What the report on a user's recording needs. DVC has no part in it."""
 
-def _import_libraries() -> None:
+
+def _import_libraries(modules: tuple[str, ...]) -> None:
     # A kernel would set this before matplotlib is imported, so that pyplot's figures land in the notebook.
     os.environ.setdefault("MPLBACKEND", "module://matplotlib_inline.backend_inline")
     gc.disable()
-    for module in MODULES:
+    for module in modules:
         # A notebook that needs a missing or broken library will say so itself.
         with contextlib.suppress(Exception):
             importlib.import_module(module)
@@ -135,9 +147,9 @@ def _is_going(run: psutil.Process) -> bool:
         return False
 
 
-def serve(listener: socket.socket, run: psutil.Process) -> None:
+def serve(listener: socket.socket, run: psutil.Process, modules: tuple[str, ...]) -> None:
     """Answer this user's clients until the process `run` has ended."""
-    _import_libraries()
+    _import_libraries(modules)
     # Nobody waits for the attendants, so the system is to clear them away.
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     listener.settimeout(LOOK_EVERY_S)
@@ -153,5 +165,6 @@ def serve(listener: socket.socket, run: psutil.Process) -> None:
 
 
 if __name__ == "__main__":
-    descriptor, run_pid = map(int, sys.argv[1:])
-    serve(socket.socket(fileno=descriptor), psutil.Process(run_pid))
+    descriptor, run_pid, purpose = sys.argv[1:]
+    wanted = REPORT_MODULES if purpose == "reports" else MODULES
+    serve(socket.socket(fileno=int(descriptor)), psutil.Process(int(run_pid)), wanted)
