@@ -127,7 +127,7 @@ stages:
     cmd: gaitbook stage notebooks/freeze_index/train_rule.ipynb
     params: [seed, freeze_rule, freeze_index.sensor, freeze_index.person_folds]
     deps: [notebooks/freeze_index/train_rule.ipynb, data/processed/freeze_index,
-      src/gaitbook/evaluation, src/gaitbook/models]
+      src/gaitbook/evaluation, src/gaitbook/models, src/gaitbook/plots]
     outs:
       - data/models/freeze_index/rule
       - data/notebooks/freeze_index/train_rule.ipynb: {cache: false}
@@ -297,7 +297,8 @@ stages:
     do:
       cmd: gaitbook stage notebooks/medication/train.ipynb model=${key}
       params: [seed, medication.testing, "medication.models.${key}"]
-      deps: [notebooks/medication/train.ipynb, data/processed/medication, src/gaitbook/evaluation, src/gaitbook/models]
+      deps: [notebooks/medication/train.ipynb, data/processed/medication,
+        src/gaitbook/evaluation, src/gaitbook/models, src/gaitbook/plots]
       outs:
         - data/models/medication/${key}
         - data/notebooks/medication/train_${key}.ipynb: {cache: false}
@@ -415,7 +416,8 @@ stages:
     params: [seed, freeze_ranking.testing, freeze_rule, freeze_index.windows, freeze_index.models]
     deps: [notebooks/freeze_ranking/index.ipynb, data/models/freeze_index/rule,
       data/interim/daphnet, data/interim/tdcsfog, data/interim/saopaulo,
-      src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/signals, src/gaitbook/recording.py]
+      src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/plots,
+      src/gaitbook/signals, src/gaitbook/recording.py]
     outs:
       - data/models/freeze_ranking/index_rule_fixed
       - data/notebooks/freeze_ranking/index_rule_fixed.ipynb: {cache: false}
@@ -426,7 +428,8 @@ stages:
       params: [seed, freeze_ranking.testing, freeze_rule, freeze_index.windows, freeze_index.models]
       deps: [notebooks/freeze_ranking/index.ipynb, "data/models/freeze_index/${item}",
         data/interim/daphnet, data/interim/tdcsfog, data/interim/saopaulo,
-        src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/signals, src/gaitbook/recording.py]
+        src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/plots,
+        src/gaitbook/signals, src/gaitbook/recording.py]
       outs:
         - data/models/freeze_ranking/index_${item}
         - data/notebooks/freeze_ranking/index_${item}.ipynb: {cache: false}
@@ -438,7 +441,8 @@ stages:
         "freeze_tsfresh.models.${item}"]
       deps: [notebooks/freeze_ranking/tsfresh.ipynb, "data/models/freeze_tsfresh/${item}",
         data/interim/daphnet, data/interim/tdcsfog, data/interim/saopaulo,
-        src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/signals, src/gaitbook/recording.py]
+        src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/plots,
+        src/gaitbook/signals, src/gaitbook/recording.py]
       outs:
         - data/models/freeze_ranking/tsfresh_${item}
         - data/notebooks/freeze_ranking/tsfresh_${item}.ipynb: {cache: false}
@@ -450,7 +454,8 @@ stages:
         "freeze_networks.models.${item}"]
       deps: [notebooks/freeze_ranking/networks.ipynb, "data/models/freeze_networks/${item}",
         data/interim/daphnet, data/interim/tdcsfog, data/interim/saopaulo,
-        src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/signals, src/gaitbook/recording.py]
+        src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/plots,
+        src/gaitbook/signals, src/gaitbook/recording.py]
       outs:
         - data/models/freeze_ranking/networks_${item}
         - data/notebooks/freeze_ranking/networks_${item}.ipynb: {cache: false}
@@ -461,7 +466,8 @@ stages:
       params: [seed, freeze_ranking.testing, "freeze_ranking.methods.${key}"]
       deps: [notebooks/freeze_ranking/own.ipynb, "methods/${key}.py",
         data/interim/daphnet, data/interim/tdcsfog, data/interim/saopaulo,
-        src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/signals, src/gaitbook/recording.py]
+        src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/models, src/gaitbook/plots,
+        src/gaitbook/signals, src/gaitbook/recording.py]
       outs:
         - data/models/freeze_ranking/own_${key}
         - data/notebooks/freeze_ranking/own_${key}.ipynb: {cache: false}

@@ -7,7 +7,17 @@ from pathlib import Path
 
 SRC = Path(__file__).parents[1] / "src"
 # The frame around every stage, like papermill itself: a change to it retrains nothing.
-FRAME = {"errors", "files", "parallel", "spool", "reports.lab", "reports.display", "reports.params"}
+FRAME = {
+    "errors",
+    "files",
+    "names",
+    "progress",
+    "parallel",
+    "spool",
+    "reports.lab",
+    "reports.display",
+    "reports.params",
+}
 
 
 def code_of(file):

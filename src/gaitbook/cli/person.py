@@ -12,6 +12,7 @@ import typer
 from gaitbook.cli import options as flags
 from gaitbook.cli.progress import tracked
 from gaitbook.errors import GaitbookError
+from gaitbook.names import counted
 
 if TYPE_CHECKING:
     from gaitbook.analysis.result import Result
@@ -88,7 +89,7 @@ def diary(
         made.save(folder)
     freezes = made.days.episode_count.sum()
     hours_worn = made.days.worn_s.sum() / 3600
-    print(f"{freezes} freezes on {len(made.days)} days, in {hours_worn:.1f} h worn.")
+    print(f"{counted(freezes, 'freeze')} on {counted(len(made.days), 'day')}, in {hours_worn:.1f} h worn.")
     for warning in made.about["warnings"]:
         print(warning)
     print(out / "report.html")

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gaitbook.evaluation.clinical import bland_altman
+from gaitbook.names import in_words
 from gaitbook.plots.style import BLUE, FREEZE, GREY, figure, legend_above
 
 _BOUNDARY_STEPS = 70
@@ -84,7 +85,7 @@ def intervals(rows: pd.DataFrame, panels: Mapping[str, str], paper: Mapping[str,
         is_rate = own.value.max() <= 1
         ax.set(xlabel=title, xlim=(0, 1.01 if is_rate else None))
         ax.grid()
-    axes[0].set_yticks(range(len(labels)), labels)
+    axes[0].set_yticks(range(len(labels)), map(in_words, labels))
     axes[0].set_ylim(len(labels) - 0.5, -0.5)
     if paper:
         legend_above(drawing, axes[0])

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gaitbook.evaluation.predictions import ALWAYS_FROZEN, LEARNT
+from gaitbook.names import model_name
 from gaitbook.plots.style import BLUE, GREY, ORANGE, figure, legend_above
 
 _SHIFT = 0.17
@@ -42,7 +43,7 @@ def ranking(rows: pd.DataFrame, panels: Mapping[str, str], titles: Mapping[str, 
             ax.tick_params(axis="y", length=0)
             ax.grid(axis="x")
         panel_row[0].set_title(titles[cohort])
-        panel_row[0].set_yticks(range(len(labels)), labels)
+        panel_row[0].set_yticks(range(len(labels)), map(model_name, labels))
         panel_row[0].set_ylim(len(labels) - 0.5, -0.5)
     legend_above(drawing, axes[0])
     return drawing

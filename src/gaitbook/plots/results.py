@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from gaitbook.names import clock
 from gaitbook.plots.signals import shade
 from gaitbook.plots.style import BLUE, FREEZE, GREEN, GREY, figure, legend_above
 
@@ -27,10 +28,10 @@ def around_freezes(signal: pd.DataFrame, episodes: pd.DataFrame, longest_s: floa
         shade(ax, np.array([[episode.start_s, episode.end_s]]), "freeze")
         ax.set(title=f"Freeze {episode.Index + 1}: {episode.duration_s:g} s", xlim=(start, end), ylabel="g")
         ax.locator_params(axis="x", nbins=5, integer=True)
-        ax.ticklabel_format(axis="x", useOffset=False, style="plain")
+        ax.xaxis.set_major_formatter(lambda seconds, _: clock(seconds) if seconds >= 0 else "")
     for ax in axes[len(episodes) :]:
         ax.axis("off")
-    drawing.supxlabel("Seconds from the first sample", fontsize=9.5)
+    drawing.supxlabel("Time from the first sample (minutes:seconds)", fontsize=9.5)
     legend_above(drawing, axes[0])
     return drawing
 

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from gaitbook.evaluation.metrics import confusion, curves, per_person
 from gaitbook.evaluation.predictions import LEARNT
 from gaitbook.evaluation.scoreboard import TRIVIAL
+from gaitbook.names import column_name, model_name
 from gaitbook.plots.style import COLOURS, GREY, PROTOCOLS, figure, legend_above
 
-NAMES = {"f1": "F1", "auroc": "AUROC", "auroc_within_folds": "AUROC within folds"}
 _SHIFT = 0.25
 """Of the distance between two labels: the paper's mark lies this far above ours, and that of new people below."""
 _SHORT_NAME = 15
@@ -35,7 +35,8 @@ class _Marks(NamedTuple):
 
 def metric_name(metric: str) -> str:
     """A metric as a label: "AUROC" for `auroc`, and "Average precision" for `average_precision`."""
-    return NAMES.get(metric, metric.replace("_", " ").capitalize())
+    name = column_name(metric)
+    return name[0].upper() + name[1:]
 
 
 def _ours(rows: pd.DataFrame, protocol: str, shift: float, marker: str) -> _Marks:
@@ -73,7 +74,7 @@ def _dots(ax: Any, rows: pd.DataFrame, labels: list[str], numbers: bool = False)
         y = learnt.label.map(labels.index).to_numpy(float) + _SHIFT
         ring = {"markersize": 8, "markerfacecolor": "none", "clip_on": False}
         ax.plot(learnt.value, y, "o", color=colour, label="with a learnt threshold", **ring)
-    ax.set_yticks(range(len(labels)), labels)
+    ax.set_yticks(range(len(labels)), map(model_name, labels))
     ax.set_ylim(len(labels) - 0.5, -0.5)
     ax.hlines(np.arange(1, len(labels)) - 0.5, 0, 1, transform=across, color="#e3e7ec", linewidth=1)
     ax.tick_params(axis="y", length=0)
@@ -151,7 +152,8 @@ def confusions(tables: Mapping[str, pd.DataFrame], names: tuple[str, str] = ("no
         labels = names if "score" in table else list(counts.index)
         options = {"xticklabels": labels, "yticklabels": labels, "annot_kws": {"size": 8.5}}
         sns.heatmap(shares, annot=text, fmt="", cmap="Blues", vmin=0, vmax=1, cbar=False, ax=ax, **options)
-        ax.set(title=title, xlabel="Predicted", ylabel="Truth")
+        model, comma, more = title.partition(", ")
+        ax.set(title=model_name(model) + comma + more, xlabel="Predicted", ylabel="Truth")
         ax.tick_params(length=0, labelrotation=0)
         ax.tick_params(axis="x", labelrotation=35 if len(labels) > 2 else 0)
     return drawing
@@ -175,26 +177,31 @@ def roc_and_precision(tables: Mapping[str, pd.DataFrame]) -> Figure:
     drawing, (roc, precision) = figure(1, 2, height=4)
     for number, (name, table) in enumerate(tables.items()):
         curve = curves(table.truth.to_numpy(), table.score.to_numpy())
-        style = {"label": name, "linestyle": "-" if number < len(COLOURS) else "--"}
+        style = {"label": model_name(name), "linestyle": "-" if number < len(COLOURS) else "--"}
         roc.plot([0, *_ROC_STEPS], [0, *_sensitivity_within_folds(table)], **style)
         precision.plot(curve.sensitivity, curve.precision, drawstyle="steps-pre", **style)
     roc.plot([0, 1], [0, 1], ":", color=GREY, linewidth=1, label="chance")
     roc.set(xlabel="1 − specificity", ylabel="Sensitivity", title="ROC")
     precision.set(xlabel="Sensitivity (recall)", ylabel="Precision", title="Precision and recall", ylim=(0, 1.02))
-    names_are_short = max(map(len, tables)) < _SHORT_NAME
+    names_are_short = max(len(model_name(name)) for name in tables) < _SHORT_NAME
     legend_above(drawing, roc, columns=5 if names_are_short else 3)
     return drawing
 
 
-def by_person(tables: Mapping[str, pd.DataFrame], metric: str) -> Figure:
-    """One metric for each person, from worst to best, with a marker for each name and its predictions table."""
+def by_person(tables: Mapping[str, pd.DataFrame], metric: str, named: bool = True) -> Figure:
+    """One metric for each person, from worst to best, with a marker for each name and its predictions table.
+
+    Without `named`, nobody's code is shown.
+    """
     values = pd.DataFrame({name: per_person(table)[metric] for name, table in tables.items()}).dropna(how="all")
     values = values.loc[values.mean(axis=1).sort_values().index]
     drawing, ax = figure()
     for name, marker in zip(values, cycle(_MARKERS), strict=False):
-        ax.plot(values.index, values[name], marker, label=name, markersize=5, alpha=0.85)
+        ax.plot(values.index, values[name], marker, label=model_name(name), markersize=5, alpha=0.85)
     ax.set(xlabel="Person", ylabel=metric_name(metric), ylim=(-0.02, 1.03))
     ax.tick_params(axis="x", labelrotation=90 if len(values) > _MOST_LEVEL_NAMES else 0)
+    if not named:
+        ax.set(xticks=[], xlabel=f"{len(values):,} people, from worst to best")
     ax.grid(axis="y")
     legend_above(drawing, ax)
     return drawing

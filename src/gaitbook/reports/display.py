@@ -7,11 +7,14 @@ import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sized
+from functools import partial
 from importlib import metadata
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 from IPython.display import display
+
+from gaitbook.names import PROTOCOLS, column_name, in_words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,7 +23,19 @@ T = TypeVar("T")
 PROGRESS_EVERY_S = 5
 _PALETTE_COLOURS = 128
 _CSS_PIXELS_AN_INCH = 96
-_UNITS = {"s": "s", "ms": "ms", "m": "m", "g": "g", "hz": "Hz", "mps": "m/s", "spm": "steps/min"}
+_OF_IDENTIFIERS = {
+    "",
+    "model",
+    "protocol",
+    "metric",
+    "cohort",
+    "group",
+    "measure",
+    "tested in",
+    "trained in",
+    "the best of them",
+}
+"""Columns whose cells are our identifiers, and are shown by their names. Any other may hold a user's text."""
 _LIBRARIES = (
     "gaitbook",
     "numpy",
@@ -73,22 +88,30 @@ def _cell(value: Any, digits: int) -> Any:
     return f"{value:,.{digits}f}"
 
 
-def _heading(name: object) -> str:
-    """`median_delay_s` as "median delay (s)"."""
-    text = re.sub(rf"_({'|'.join(_UNITS)})$", lambda unit: f" ({_UNITS[unit[1]]})", str(name)).replace("_", " ")
-    return re.sub(r"\b(auroc|icc|f1|cv)\b", lambda word: word[0].upper(), text)
+def _heading(name: object, of_identifiers: bool) -> str:
+    """`median_delay_s` as "median delay (s)". A column called `person` holds people, unless headings are protocols."""
+    text = str(name)
+    return column_name(text) if text in PROTOCOLS and not of_identifiers else in_words(text)
+
+
+def _word(value: Any) -> Any:
+    return in_words(value) if isinstance(value, str) else value
 
 
 def table(frame: pd.DataFrame, digits: int = 2) -> None:
     """Show a whole table, with floats to this many decimals. Its cells stay text, and headings become words."""
     shown = frame.astype(object).map(_cell, digits=digits)
-    shown = shown.rename(columns=_heading).rename_axis(columns=None)
+    are_protocols = "published" in list(frame.columns)
+    shown = shown.rename(columns=partial(_heading, of_identifiers=are_protocols)).rename_axis(columns=None)
     index_says_something = any(frame.index.names) or not isinstance(frame.index, pd.RangeIndex)
     if index_says_something:
         shown = shown.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
         if frame.index.nlevels > 1:
             groups = shown.iloc[:, 0].astype(object)
             shown.isetitem(0, groups.mask(groups == groups.shift(), ""))
+    for position, heading in enumerate(shown.columns):
+        if heading in _OF_IDENTIFIERS:
+            shown.isetitem(position, shown.iloc[:, position].astype(object).map(_word))
     html = shown.to_html(border=0, index=False)
     # An interval goes under its value, where it cannot break across lines.
     html = re.sub(r" (\(-?[\d.]+ to -?[\d.]+\))</td>", r"<br><small>\1</small></td>", html)

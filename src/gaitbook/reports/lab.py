@@ -13,6 +13,7 @@ from gaitbook.errors import GaitbookError
 from gaitbook.files import whole_file
 from gaitbook.reports.display import finding, say
 from gaitbook.reports.params import find_root, load_params
+from gaitbook.reports.pipeline import Stage, stages
 
 SCRATCH = Path("data/scratch")
 
@@ -58,8 +59,17 @@ class Lab:
         """An earlier notebook's output: by hand, the newer of DVC's and your own."""
         found = [place for place in (self.root / path, self.output(path)) if place.exists()]
         if not found:
-            raise GaitbookError(f"{path} has not been made yet. Run `dvc repro`, or the notebook before this one.")
+            raise GaitbookError(f"{path} has not been made yet. {self._how_to_make(path)}")
         return max(found, key=lambda place: place.stat().st_mtime)
+
+    def _how_to_make(self, path: str) -> str:
+        wanted = Stage(page="", deps=(path,), outs=())
+        makers = [stage.name for stage in stages(self.root) if wanted.reads(stage)]
+        command = f"dvc repro {makers[0]}" if len(makers) == 1 else "dvc repro"
+        return f"Run `{command}` at the top of the project, or in a cell `!cd {self._way_up()} && {command}`."
+
+    def _way_up(self) -> str:
+        return os.path.relpath(self.root, Path.cwd())
 
     def save(self, frame: pd.DataFrame, path: str) -> None:
         """Write a table as Parquet to its `output` place, whole or not at all."""
@@ -77,9 +87,9 @@ class Lab:
         self.credit(cohort.about)
         return cohort
 
-    def credit(self, about: dict[str, Any]) -> None:
-        """Name a cohort on the page, from its `about`, with a banner if it is a stand-in."""
-        if about["simulated"] and about["title"] not in self._cohorts:
+    def credit(self, about: dict[str, Any], banner: bool = True) -> None:
+        """Name a cohort on the page, from its `about`. Without `banner`, the notebook must say if it is a stand-in."""
+        if banner and about["simulated"] and about["title"] not in self._cohorts:
             say(
                 f"**Simulated stand-in for {about['title']}.** Figures from it show that the code runs, and are not "
                 f"results; training on it may be cut short. To use the real cohort: {about['how_to_get']}",

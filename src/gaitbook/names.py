@@ -1,0 +1,222 @@
+"""What pages and figures call things. The scoreboard and params.yaml keep the identifiers.
+
+A name that is not here, such as that of a user's own model, is shown as it is.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+_AXES = {"xy": "forward and vertical", "xz": "forward and lateral", "yz": "vertical and lateral", "xyz": "all axes"}
+_SVMS = {
+    "linear": "Linear SVM",
+    "rbf": "RBF SVM",
+    "linear_balanced": "Weighted linear SVM",
+    "rbf_balanced": "Weighted RBF SVM",
+}
+MODELS = {
+    # Guesses
+    "commonest_class": "Always the commonest answer",
+    "always_frozen": "Always “frozen”",
+    "always_patient": "Always “patient”",
+    "always_off": "Always “off”",
+    "each_in_turn": "Each activity in turn",
+    "better_trivial_guess": "The better trivial guess",
+    # Activity
+    "xgboost_15": "Boosted trees, 15 samples",
+    "xgboost_50": "Boosted trees, 50 samples",
+    "xgboost_100": "Boosted trees, 100 samples",
+    "unoriented": "Boosted trees, any orientation",
+    # Freezes from tsfresh, and from the freeze index
+    "adaboost": "Boosted forests",
+    "xgboost": "Boosted trees",
+    "rule": "Bächlin's rule",
+    "rule_fixed": "Freeze index, Bächlin's thresholds",
+    "rule_common": "Freeze index, common thresholds",
+    "rule_tuned": "Freeze index, a patient's own thresholds",
+    **_SVMS,
+    **{f"{svm}_{axes}": f"{name}, {words}" for svm, name in _SVMS.items() for axes, words in _AXES.items()},
+    # Freeze networks
+    "raw_svm": "SVM on the signal",
+    "raw_forest": "Random forest on the signal",
+    "raw_knn": "Nearest neighbours on the signal",
+    "raw_logistic": "Logistic regression on the signal",
+    "raw_mlp_1_small": "Small 1-layer network on the signal",
+    **{f"raw_mlp_{layers}": f"{layers}-layer network on the signal" for layers in (1, 2, 3, 4)},
+    "raw_cnn": "CNN on the signal",
+    "raw_automl": "AutoML on the signal",
+    "indices_svm_rbf": "RBF SVM on freeze indices",
+    "indices_svm_linear": "Linear SVM on freeze indices",
+    "indices_forest": "Random forest on freeze indices",
+    "indices_knn": "Nearest neighbours on freeze indices",
+    "indices_logistic": "Logistic regression on freeze indices",
+    "indices_mlp": "Network on freeze indices",
+    "image_cnn": "CNN on images",
+    "scalogram_cnn": "CNN on scalograms",
+    "ladder_cnn": "The ladder's CNN",
+    # Diagnosis and medication
+    "logistic": "Logistic regression",
+    "decision_tree": "Decision tree",
+    "knn": "Nearest neighbours",
+    "svc": "SVM",
+    "svm": "SVM",
+    "network": "Neural network",
+    "random_forest": "Random forest",
+    "naive_bayes": "Naive Bayes",
+    "age_alone": "Age alone",
+    "age_matched": "People matched for age",
+    "shuffled_diagnoses": "Diagnoses shuffled",
+    "sub_study_alone": "The sub-study alone",
+    "unseen_sub_study": "A sub-study never seen",
+    "vertical_only": "The vertical axis alone",
+    "paired": "Two walks of one person",
+    # Our own
+    "freeze_index": "Freeze index",
+    "shipped": "Our detector",
+    "shipped_streaming": "Our detector, streaming",
+    "shipped_daily": "Our detector, task daily",
+    "shipped_turning": "Our detector, task turning",
+    "shipped_at_20_hz": "Our detector, at 20 Hz",
+    "shipped_turned": "Our detector, sensor turned",
+    "shipped_without_gravity": "Our detector, without gravity",
+    "shipped_without_site": "Our detector, site not given",
+    "detector_alone": "The detector alone",
+    "fifth": "A fifth, with the detector",
+    "plain_fifth": "A fifth, without the detector",
+}
+_ENDINGS = {
+    "_learnt_threshold": ", learnt threshold",
+    "_one_patient": ", trained on one patient",
+    "_per_person": ", one verdict a person",
+}
+_STUDY_IN_FRONT = re.compile(r"^(index|networks|tsfresh|detector)/")
+METRICS = {
+    "f1": "F1",
+    "auroc": "AUROC",
+    "auroc_within_folds": "AUROC within folds",
+    "auroc_per_person": "AUROC within a person",
+    "auroc_frozen": "AUROC in a freeze",
+    "auroc_before": "AUROC just before one",
+    "icc_percent_frozen": "ICC of percent time frozen",
+    "icc_freeze_count": "ICC of the count of freezes",
+    "bias_percent_frozen": "bias in percent time frozen",
+    "bias_freeze_count": "bias in the count of freezes",
+    "limits_percent_frozen": "limits of agreement, percent time frozen",
+    "limits_freeze_count": "limits of agreement, count of freezes",
+    "false_alarms_per_hour": "false alarms an hour",
+    "error_points": "error (percentage points)",
+    "cadence_error_percent": "cadence error (%)",
+    "cadence_spm": "cadence (steps/min)",
+    "stride_time_cv": "stride time variability",
+    "step_time_cv": "step time variability",
+    "found_is_walking": "found that is walking",
+    "n_people": "people",
+}
+PROTOCOLS = {
+    "published": "as published",
+    "person": "new people",
+    "unseen_cohort": "a new laboratory",
+    "time_blocks": "other blocks of time",
+    "later_data": "later data",
+    "recording": "new recordings",
+}
+COHORTS = {
+    "daphnet": "Daphnet",
+    "tdcsfog": "tDCS FOG",
+    "saopaulo": "São Paulo",
+    "wisdm": "WISDM",
+    "hapt": "HAPT",
+    "dsads": "Daily and sports",
+    "gaitpdb": "PhysioNet insoles",
+    "mpower": "mPower",
+    "gait-reference": "Gait reference",
+    "all_patients": "All patients",
+}
+_UNITS = {"s": "s", "ms": "ms", "m": "m", "g": "g", "hz": "Hz", "mps": "m/s", "spm": "steps/min"}
+_INPUTS = {
+    "raw": "the window's samples",
+    "indices": "the window's three freeze indices, one for each axis",
+    "image": "the window, folded into a small colour image with an axis for each colour",
+    "scalogram": "a picture of the window's power by time and frequency",
+}
+_ESTIMATORS = {
+    "xgboost": "Boosted trees are many small decision trees, each of which corrects the errors of those before it.",
+    "boosted_forests": "AdaBoost fits several random forests in turn, and each attends to what the last got wrong.",
+    "random_forest": "A random forest lets many decision trees vote, each grown on its own sample of the data.",
+    "decision_tree": "A decision tree asks yes-or-no questions, of one feature at a time.",
+    "svm": "A support vector machine (SVM) draws the boundary with the widest margin between the two classes.",
+    "knn": "Nearest neighbours gives the answer of the most similar examples that it was trained on.",
+    "logistic": "Logistic regression turns a weighted sum of its inputs into a probability.",
+    "naive_bayes": "Naive Bayes weighs each feature as if it were independent of the others.",
+    "network": "A neural network is layers of weighted sums, whose weights are learnt from examples.",
+    "automl": "AutoML tries several kinds of tree models and their settings, and keeps the best.",
+}
+
+
+def model_name(model: str) -> str:
+    """Such as "CNN on images, learnt threshold" for `networks/image_cnn_learnt_threshold`."""
+    for ending, words in _ENDINGS.items():
+        if model.endswith(ending):
+            return model_name(model.removesuffix(ending)) + words
+    name = MODELS.get(_STUDY_IN_FRONT.sub("", model), model)
+    if model.startswith("tsfresh/") and name != model:
+        return f"{name} on tsfresh"
+    if model.startswith("index/") and "SVM" in name:
+        return name.replace("SVM", "SVM on the index")
+    return name
+
+
+def cohort_name(cohort: str) -> str:
+    """Such as "Daphnet, thigh" for `daphnet-thigh`."""
+    name, _, site = cohort.rpartition("-")
+    if cohort not in COHORTS and name in COHORTS:
+        return f"{COHORTS[name]}, {site}"
+    return COHORTS.get(cohort, cohort)
+
+
+def column_name(column: str) -> str:
+    """A metric or any other column of ours, such as "median delay (s)" for `median_delay_s`."""
+    if column in METRICS:
+        return METRICS[column]
+    words = re.sub(rf"_({'|'.join(_UNITS)})$", lambda unit: f" ({_UNITS[unit[1]]})", column).replace("_", " ")
+    return re.sub(r"\b(auroc|icc|f1|cv)\b", lambda word: word[0].upper(), words)
+
+
+def in_words(identifier: str) -> str:
+    """A model, a cohort, a protocol or a metric, whichever it is."""
+    if identifier in PROTOCOLS:
+        return PROTOCOLS[identifier]
+    if identifier.startswith("from_"):
+        return f"from {cohort_name(identifier.removeprefix('from_'))}"
+    for name in (model_name(identifier), cohort_name(identifier)):
+        if name != identifier and "_" not in name:
+            return name
+    return column_name(identifier) if re.fullmatch(r"[a-z][a-z0-9_]*", identifier) else identifier
+
+
+def what_it_is(model: Any) -> str:
+    """A few sentences on a `Model` of params.yaml."""
+    settings: Mapping[str, Any] = model.settings
+    sentences = [_ESTIMATORS.get(model.estimator, f"Its estimator is {model.estimator}.")]
+    if settings.get("filters"):
+        sentences.append("This one is convolutional (a CNN): it slides small learnt patterns along its input.")
+    if getattr(model, "input", None) in _INPUTS:
+        sentences.append(f"It is given {_INPUTS[model.input]}.")
+    if settings:
+        listed = "; ".join(f"{column_name(name)} {value}" for name, value in settings.items())
+        sentences.append(f"Its settings: {re.sub(r'[][]', '', listed)}.")
+    return " ".join(sentences)
+
+
+def counted(count: float, noun: str) -> str:
+    """Such as "1 day" and "1,200 days"."""
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+
+
+def clock(seconds: float) -> str:
+    """A moment into a recording, such as "16:47.5", or "1:02:03.0" after the first hour."""
+    minutes, tenths = divmod(round(10 * seconds), 600)
+    hours, minutes = divmod(minutes, 60)
+    if hours:
+        return f"{hours}:{minutes:02}:{tenths / 10:04.1f}"
+    return f"{minutes}:{tenths / 10:04.1f}"
