@@ -27,7 +27,7 @@ pytest: .venv/installed
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
 
 lab: .venv/installed
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab --ServerApp.root_dir=. notebooks/start_here.ipynb
 
 # Needs uv. torch's GPU libraries are left out, since they depend on the build that pip picks.
 lock:

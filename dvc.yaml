@@ -523,7 +523,8 @@ stages:
       reports/gait/scores.csv, reports/diagnosis/scores_gaitpdb.csv, reports/diagnosis/scores_mpower.csv,
       reports/medication/scores.csv, reports/detector/scores.csv, reports/freeze_ranking/scores.csv,
       reports/review/scores.csv, reports/device/scores.csv, reports/yours/scores,
-      src/gaitbook/evaluation, src/gaitbook/plots, src/gaitbook/reports/pipeline.py]
+      src/gaitbook/cohorts, src/gaitbook/evaluation, src/gaitbook/plots, src/gaitbook/signals, src/gaitbook/recording.py,
+      src/gaitbook/reports/pipeline.py]
     outs:
       - reports/scoreboard.csv: {cache: false}
       - reports/headline.png: {cache: false}
@@ -533,4 +534,5 @@ stages:
   pages:
     cmd: [gaitbook pages, gaitbook check]
     deps: [data/notebooks, reports,
-      src/gaitbook/reports/templates, src/gaitbook/reports/page.py, src/gaitbook/reports/pipeline.py]
+      src/gaitbook/reports/templates, src/gaitbook/reports/page.py, src/gaitbook/reports/pipeline.py,
+      src/gaitbook/reports/book.py, src/gaitbook/reports/glossary.py, src/gaitbook/reports/back_matter.py]

@@ -12,6 +12,7 @@ import pandas as pd
 import psutil
 import pytest
 import yaml
+from browsing import broken_links, by_hand
 from conftest import ENV, ROOT, run, set_params, tool
 from forms import csv, frame
 from test_fairness import example_in_the_docs
@@ -104,8 +105,7 @@ def test_every_page_is_whole_and_says_that_it_is_simulated(built):
         assert 'class="banner"' in page and 'class="finding"' in page, stage.page
         assert str(built.parent) not in page and str(ROOT) not in page, stage.page
         assert not re.search(r'src="(?!data:)|url\(|@import|A figure from the notebook', page), stage.page
-        for link in re.findall(r'<a href="(?!#|https?:)([^"]+)"', page):
-            assert (file.parent / link).exists(), f"{stage.page} links to {link}"
+    assert broken_links(built / "reports") == []
 
 
 def test_the_scoreboard_is_marked_and_reaches_dvc(built):
@@ -116,14 +116,6 @@ def test_the_scoreboard_is_marked_and_reaches_dvc(built):
         name = f"diagnosis_{row.cohort}" if row.study == "diagnosis" else row.study
         figures = shown[f"reports/metrics/{name}.json"]["data"][f"{row.cohort}_simulated"]
         assert figures[row.model][row.protocol][row.metric] == pytest.approx(row.value, abs=1.1e-4)
-
-
-def test_by_hand_a_notebook_leaves_what_dvc_tracks_alone(built):
-    for name in ("activity/train", "activity/evaluate", "yours/personalise", "yours/adapt"):
-        run("jupyter", "execute", f"notebooks/{name}.ipynb", cwd=built)
-    assert (built / "data/scratch/reports/activity/scores.csv").exists()
-    status = json.loads(run("dvc", "status", "--json", cwd=built).stdout)
-    assert list(status.values()) == [["always changed"]]
 
 
 def test_the_scoreboard_is_fair(built):
@@ -142,6 +134,37 @@ def test_the_method_in_the_docs_joins_the_ranking_and_nothing_else_is_trained(bu
     own = pd.read_csv(built / "reports/scoreboard.csv").query("model == 'band_forest'")
     assert own.query("metric == 'f1_less_freeze_index'").cohort.tolist() == ["daphnet", "tdcsfog", "saopaulo"]
     assert own.query("metric == 'auroc_within_folds'").value.min() > 0.6 and own.protocol.nunique() == 4
+
+
+NEED_A_COHORT_OF_YOURS = ["yours/ingest.ipynb", "yours/evaluate.ipynb"]
+
+
+def test_by_hand_every_notebook_runs_and_leaves_what_dvc_tracks_alone(built):
+    notebooks = built / "notebooks"
+    for file in sorted(notebooks.rglob("*.ipynb")):
+        if file.relative_to(notebooks).as_posix() not in NEED_A_COHORT_OF_YOURS:
+            by_hand(file)
+    assert (built / "data/scratch/reports/activity/scores.csv").exists()
+    shutil.rmtree(built / "data/scratch")
+    status = json.loads(run("dvc", "status", "--json", cwd=built).stdout)
+    assert list(status.values()) == [["always changed"]]
+
+
+def test_the_explorer_follows_its_controls(built):
+    trying = """
+drawn = []
+real_draw, draw = draw, lambda **choice: drawn.append(choice)
+controls["cohort"].value = "saopaulo"
+controls["person"].index = 1
+controls["method"].value = "index/rule_fixed"
+controls["threshold"].value = controls["threshold"].min
+assert len(drawn) == 4 and drawn[-1] == chosen(), drawn
+real_draw(**(chosen() | {"threshold": -1}))
+"""
+    outputs = by_hand(built / "notebooks/explorer.ipynb", then=trying).cells[-1].outputs
+    picture, own, moved = (output.data for output in outputs if output.get("data", {}).keys() - {"text/plain"})
+    assert "image/png" in picture and "leaves 0%" not in own["text/markdown"]
+    assert "leaves 0%" in moved["text/markdown"]
 
 
 def test_an_experiment_reruns_one_model_and_its_readers_and_is_shown(built):
@@ -189,3 +212,5 @@ def test_a_manifest_makes_a_cohort_that_is_explored_scored_and_trained_on(built)
     assert "&lt;p1&gt;" in (built / "reports/yours/evaluate_clinic.html").read_text(encoding="utf-8")
     trained_on = set(pd.read_parquet(built / "data/processed/detector/rows.parquet").person)
     assert trained_on == {f"clinic/<p{person}>" for person in (1, 2, 3)}, "stand-ins and unlabelled files stay out"
+    for name in NEED_A_COHORT_OF_YOURS:
+        by_hand(built / "notebooks" / name)

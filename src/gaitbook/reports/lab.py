@@ -13,7 +13,7 @@ from gaitbook.errors import GaitbookError
 from gaitbook.files import whole_file
 from gaitbook.reports.display import finding, say
 from gaitbook.reports.params import find_root, load_params
-from gaitbook.reports.pipeline import Stage, stages
+from gaitbook.reports.pipeline import stages
 
 SCRATCH = Path("data/scratch")
 
@@ -59,17 +59,16 @@ class Lab:
         """An earlier notebook's output: by hand, the newer of DVC's and your own."""
         found = [place for place in (self.root / path, self.output(path)) if place.exists()]
         if not found:
-            raise GaitbookError(f"{path} has not been made yet. {self._how_to_make(path)}")
+            raise GaitbookError(f"{path} has not been made yet. {self._how_to_make()}")
         return max(found, key=lambda place: place.stat().st_mtime)
 
-    def _how_to_make(self, path: str) -> str:
-        wanted = Stage(page="", deps=(path,), outs=())
-        makers = [stage.name for stage in stages(self.root) if wanted.reads(stage)]
-        command = f"dvc repro {makers[0]}" if len(makers) == 1 else "dvc repro"
-        return f"Run `{command}` at the top of the project, or in a cell `!cd {self._way_up()} && {command}`."
-
-    def _way_up(self) -> str:
-        return os.path.relpath(self.root, Path.cwd())
+    def _how_to_make(self) -> str:
+        """The command that builds this notebook's study, and so every input that it will ask for."""
+        study = Path.cwd().name
+        command = "dvc repro"
+        if any(stage.name.startswith(f"{study}_") for stage in stages(self.root)):
+            command += f' --glob "{study}_*"'
+        return f"Run `{command}` in a terminal, at the top of the project."
 
     def save(self, frame: pd.DataFrame, path: str) -> None:
         """Write a table as Parquet to its `output` place, whole or not at all."""

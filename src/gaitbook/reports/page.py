@@ -2,19 +2,25 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import yaml
 from jinja2 import Environment, PackageLoader
 from markdown_it import MarkdownIt
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from gaitbook.names import model_name
+from gaitbook.reports.book import GLOSSARY, SEARCH, Place, chapter_title, label_of, model_of
+from gaitbook.reports.glossary import Linker
+from gaitbook.reports.pipeline import INDEX
+
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 _TEMPLATES = Environment(loader=PackageLoader("gaitbook.reports"), autoescape=True, trim_blocks=True)
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
 _CODE_STYLE = HtmlFormatter(style="friendly", nowrap=True)
 
 
@@ -23,16 +29,40 @@ def _joined(text: str | list[str]) -> str:
     return text if isinstance(text, str) else "".join(text)
 
 
+def _named(code: re.Match[str]) -> str:
+    """A model's identifier as its name. Other code stays code."""
+    name = model_name(code[1])
+    return code[0] if name == code[1] else f'<i title="{code[1]}">{escape(name)}</i>'
+
+
 class _Page:
     """What templates/page.html draws, collected cell by cell."""
 
-    def __init__(self) -> None:
+    def __init__(self, in_the_book: bool) -> None:
+        self._in_the_book = in_the_book
         self.title = ""
         self.contents: list[tuple[str, Markup]] = []
         self.blocks: list[dict[str, Any]] = []
         self.banners: list[Markup] = []
         self.finding = Markup()
         self.about: dict[str, Any] = {}
+
+    def _html(self, markdown: str) -> str:
+        html = _MARKDOWN.render(markdown)
+        # A page on a user's own results may quote their text, which stays as it is.
+        return re.sub(r"<code>([\w/]+)</code>", _named, html) if self._in_the_book else html
+
+    def link_terms(self, linked: Linker) -> None:
+        self.finding = Markup(linked(self.finding))
+        for block in self.blocks:
+            if "html" in block:
+                block["html"] = Markup(linked(block["html"]))
+
+    def _add_card(self, markdown: str, marks: Mapping[str, Any]) -> None:
+        if not self.blocks or "cards" not in self.blocks[-1]:
+            self.blocks.append({"cards": []})
+        card = {"html": Markup(self._html(markdown)), "address": marks["address"], "picture": marks["picture"]}
+        self.blocks[-1]["cards"].append(card)
 
     def _anchor(self, heading: re.Match[str]) -> str:
         anchor = f"part-{len(self.contents) + 1}"
@@ -42,7 +72,7 @@ class _Page:
         return f'<span id="{words}"></span><h2 id="{anchor}">{heading[1]}</h2>'
 
     def add_text(self, text: str) -> None:
-        html = _MARKDOWN.render(text)
+        html = self._html(text)
         title = re.match(r"<h1>(.*)</h1>", html)
         if title:
             self.title = Markup(title[1])
@@ -70,8 +100,10 @@ class _Page:
         if marks.get("role") == "banner":
             self.banners.append(Markup(_MARKDOWN.render(markdown)))
         elif marks.get("role") == "finding":
-            self.finding = Markup(_MARKDOWN.render(markdown))
+            self.finding = Markup(self._html(markdown))
             self.about = marks
+        elif marks.get("role") == "card":
+            self._add_card(markdown, marks)
         elif "image/png" in data:
             self.blocks.append({"png": _joined(data["image/png"]).strip(), **metadata.get("image/png", {})})
         elif "text/markdown" in data:
@@ -89,12 +121,8 @@ class _Page:
         return yaml.safe_dump(params, sort_keys=False, default_flow_style=None, width=90)
 
 
-def render(notebook: Mapping[str, Any], links: Sequence[tuple[str, str]] = (), code: bool = True) -> str:
-    """The HTML of an executed notebook: title, finding, contents, then its cells.
-
-    `links` are the label and address of each neighbouring page. Code is folded away, or without `code` left out.
-    """
-    page = _Page()
+def _read(notebook: Mapping[str, Any], place: Place | None, code: bool) -> _Page:
+    page = _Page(in_the_book=place is not None)
     for cell in notebook["cells"]:
         if cell["cell_type"] == "markdown":
             page.add_text(_joined(cell["source"]))
@@ -103,9 +131,60 @@ def render(notebook: Mapping[str, Any], links: Sequence[tuple[str, str]] = (), c
                 page.add_code(_joined(cell["source"]))
             for output in cell["outputs"]:
                 page.add_output(output)
-    return _TEMPLATES.get_template("page.html").render(
+    # One notebook makes the page of every model and cohort, so its title cannot say which.
+    stage = place.stage if place else None
+    if stage and (model_of(stage) or stage.label.startswith(("train ", "download ", "ingest "))):
+        page.title = escape(label_of(stage))
+    return page
+
+
+def words_of(notebook: Mapping[str, Any], place: Place) -> tuple[str, str]:
+    """The title of an executed notebook's page, and its text without code or numbers in tables, to search in."""
+    page = _read(notebook, place, code=False)
+    parts = [page.finding]
+    for block in page.blocks:
+        parts += [block.get("html", ""), escape(block.get("alt", ""))]
+        parts += [card["html"] for card in block.get("cards", ())]
+    html = re.sub(r"<td>[^A-Za-z<]*(<br><small>.*?</small>)?</td>", "", " ".join(parts))
+    return Markup(page.title).striptags(), Markup(re.sub(r"</(t[dh]|h\d|p|li)>", " ", html)).striptags()
+
+
+def pictures_of(notebook: Mapping[str, Any]) -> list[dict[str, str]]:
+    """Each figure of an executed notebook, as its `png` in base64 and its `alt` text."""
+    blocks = _read(notebook, None, code=False).blocks
+    return [{"png": block["png"], "alt": block.get("alt", "")} for block in blocks if "png" in block]
+
+
+def render_template(name: str, place: Place | None, **values: Any) -> str:
+    """A page of templates/, with the book's sidebar if it has a `place` there."""
+    return _TEMPLATES.get_template(name).render(place=place, search=SEARCH, **values)
+
+
+def render(
+    notebook: Mapping[str, Any],
+    place: Place | None = None,
+    code: bool = True,
+    pictures: Callable[[str], list[dict[str, str]]] = lambda address: [],
+) -> str:
+    """The HTML of an executed notebook: title, finding, contents, then its cells.
+
+    With a `place` it is a page of the book, and without one it stands alone. Code is behind a switch, or without
+    `code` left out. `pictures` gives the `pictures_of` the page at an address, for a card that leads there.
+    """
+    page = _read(notebook, place, code)
+    for card in (card for block in page.blocks for card in block.get("cards", ())):
+        for picture in pictures(card["address"])[card["picture"] :][:1]:
+            card.update(picture)
+    if place:
+        page.link_terms(Linker(place.way_to(GLOSSARY)))
+    stage = place.stage if place and place.page != INDEX else None
+    return render_template(
+        "page.html",
+        place,
+        title=page.title,
         page=page,
-        links=links,
+        chapter=chapter_title(stage.study) if stage else None,
+        notebook=place.notebook if place else None,
         params=page.params_as_yaml(),
         code_style=Markup(_CODE_STYLE.get_style_defs(".code")),
     )

@@ -1,7 +1,6 @@
 """The stages of dvc.yaml, as far as pages and progress need them: their order, pages, inputs and outputs."""
 
 import itertools
-import posixpath
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -118,18 +117,3 @@ def stages(root: Path) -> list[Stage]:
             if page:
                 found.append(Stage(page, _paths(body.get("deps", []), scope), outs, name))
     return found
-
-
-def neighbours(root: Path, page: str) -> list[tuple[str, str]]:
-    """The label and address of a page's links: to the index, and to the pages before and after it in its study."""
-    if page == INDEX:
-        return []
-    folder = posixpath.dirname(page)
-    links = [("All reports", posixpath.relpath(INDEX, folder))]
-    study = [stage for stage in stages(root) if posixpath.dirname(stage.page) == folder]
-    for before, after in itertools.pairwise(study):
-        if after.page == page:
-            links.append((f"← {before.label}", posixpath.basename(before.page)))
-        if before.page == page:
-            links.append((f"{after.label} →", posixpath.basename(after.page)))
-    return links

@@ -2,6 +2,7 @@
 
 import json
 import os
+import posixpath
 import time
 from collections.abc import Mapping
 from datetime import datetime
@@ -10,8 +11,9 @@ from typing import Any
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, write_json, write_text
-from gaitbook.reports.page import render
-from gaitbook.reports.pipeline import executed_notebook, neighbours, stages
+from gaitbook.reports.book import Place
+from gaitbook.reports.page import pictures_of, render
+from gaitbook.reports.pipeline import executed_notebook, stages
 
 PROFILE_VARIABLE = "GAITBOOK_PROFILE"
 """Names a file that gets each stage's times, for benchmarks/stages.py."""
@@ -29,19 +31,29 @@ def _without_traces_of_the_run(executed: Any) -> Any:
     return executed
 
 
-def _draw(root: Path, page: str) -> bool:
-    """Draw a page from its executed notebook, and say whether that changed it."""
+def _executed(root: Path, page: str) -> Any:
     kept = executed_notebook(page)
     try:
-        notebook = read_json(root / kept)
+        return read_json(root / kept)
     except ValueError:
         raise GaitbookError(f"{kept} is damaged. Run `dvc repro` to make it again.") from None
-    html = render(notebook, neighbours(root, page))
-    file = root / page
+
+
+def _write_if_changed(file: Path, html: str) -> bool:
     if file.exists() and file.read_bytes() == html.encode():
         return False
     write_text(file, html)
     return True
+
+
+def _draw(root: Path, place: Place) -> bool:
+    """Draw a page from its executed notebook, and say whether that changed it."""
+
+    def pictures(address: str) -> list[dict[str, str]]:
+        page = posixpath.join(posixpath.dirname(place.page), address)
+        return pictures_of(_executed(root, page)) if (root / executed_notebook(page)).exists() else []
+
+    return _write_if_changed(root / place.page, render(_executed(root, place.page), place, pictures=pictures))
 
 
 def run_stage(root: Path, notebook: Path, parameters: Mapping[str, str], page: str) -> None:
@@ -54,7 +66,7 @@ def run_stage(root: Path, notebook: Path, parameters: Mapping[str, str], page: s
         "notebook_ended": time.time(),
     }
     write_json(root / executed_notebook(page), _without_traces_of_the_run(executed))
-    _draw(root, page)
+    _draw(root, Place(page, stages(root)))
     if PROFILE_VARIABLE in os.environ:
         with Path(os.environ[PROFILE_VARIABLE]).open("a", encoding="utf-8") as profile:
             print(json.dumps({"stage": os.environ.get("DVC_STAGE"), **times, "page_ended": time.time()}), file=profile)
@@ -62,8 +74,12 @@ def run_stage(root: Path, notebook: Path, parameters: Mapping[str, str], page: s
 
 def redraw_pages(root: Path) -> tuple[int, int]:
     """Draw every page whose notebook has been run. Gives how many there are, and how many of them changed."""
-    pages = [stage.page for stage in stages(root) if (root / executed_notebook(stage.page)).exists()]
+    from gaitbook.reports.back_matter import back_matter
+
+    every = stages(root)
+    pages = [stage.page for stage in every if (root / executed_notebook(stage.page)).exists()]
     if not pages:
         raise GaitbookError("No notebook of this project has been run yet. Run `dvc repro` first.")
-    changed = [page for page in pages if _draw(root, page)]
-    return len(pages), len(changed)
+    changes = [_draw(root, Place(page, every)) for page in pages]
+    changes += [_write_if_changed(root / page, html) for page, html in back_matter(root, every).items()]
+    return len(changes), sum(changes)

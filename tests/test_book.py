@@ -1,0 +1,160 @@
+"""The committed reports as a reader meets them, and the notebooks in a project that has built nothing."""
+
+import re
+
+import pandas as pd
+import pytest
+from browsing import broken_links, by_hand
+from conftest import ROOT, run, set_params
+from phone import CHROMIUM, needs_chromium
+from playwright.sync_api import expect, sync_playwright
+
+from gaitbook import GaitbookError
+from gaitbook.evaluation.mistakes import longest_mistakes
+from gaitbook.names import clock, counted, in_words, model_name
+from gaitbook.reports.back_matter import page_of
+from gaitbook.reports.book import model_of
+from gaitbook.reports.glossary import Linker
+from gaitbook.reports.pipeline import stages
+
+REPORTS = ROOT / "reports"
+PAGES = sorted(REPORTS.rglob("*.html"))
+
+
+def test_every_link_leads_somewhere_and_the_pages_are_small():
+    assert broken_links(REPORTS) == []
+    assert sum(file.stat().st_size for file in PAGES) < 25_000_000
+
+
+def test_a_broken_link_would_be_seen(tmp_path):
+    for name in "abcd":
+        (tmp_path / f"{name}.html").write_text('<p id="here"><a href="a.html#here">')
+    (tmp_path / "e.html").write_text('<a class="term" href="a.html#gone"><form action="lost.html">')
+    assert sorted(broken_links(tmp_path)) == ["e.html: a.html#gone", "e.html: lost.html"]
+
+
+def test_every_model_has_a_name_and_a_page_that_shows_it():
+    for stage in stages(ROOT):
+        if model := model_of(stage):
+            assert "_" not in model_name(model) and model_name(model) != model
+            page = (ROOT / stage.page).read_text(encoding="utf-8")
+            assert page.count("<figure>") >= 3, stage.page
+
+
+@pytest.mark.parametrize(
+    ("row", "page"),
+    [
+        (("freeze_networks", "daphnet", "raw_mlp_1"), "freeze_networks/train_raw_mlp_1"),
+        (("freeze_networks", "daphnet", "raw_mlp_1_small_learnt_threshold"), "freeze_networks/train_raw_mlp_1_small"),
+        (("freeze_index", "daphnet", "rbf_balanced_xy"), "freeze_index/train_rbf_balanced"),
+        (("diagnosis", "mpower", "knn_per_person"), "diagnosis/train_mpower_knn"),
+        (("diagnosis", "mpower", "age_alone"), "diagnosis/evaluate_mpower"),
+        (("freeze_ranking", "tdcsfog", "index/rbf_xyz"), "freeze_ranking/index_rbf"),
+        (("detector", "daphnet-thigh", "shipped"), "detector/evaluate"),
+    ],
+)
+def test_a_row_of_the_scoreboard_leads_to_its_page(row, page):
+    assert page_of(*row, stages(ROOT)) == f"reports/{page}.html"
+
+
+def test_a_term_is_linked_once_and_never_inside_code_a_link_or_a_cell():
+    kept = '<code>F1</code> <a href="x" title="F1">F1</a> <td>F1</td> F10 '
+    linked = Linker("g.html")(f"{kept}<p>Its F1 and AUROC within folds. F1 again.</p>")
+    assert linked.startswith(kept) and re.findall(r'g.html#([\w-]+)"', linked) == ["f1", "auroc-within-folds"]
+
+
+def test_names_times_and_plurals():
+    assert in_words("networks/image_cnn_learnt_threshold") == "CNN on images, learnt threshold"
+    assert [in_words(name) for name in ("daphnet-thigh", "median_delay_s", "P_07")] == [
+        "Daphnet, thigh",
+        "median delay (s)",
+        "P_07",
+    ]
+    assert [clock(seconds) for seconds in (0, 59.96, 1007.5, 3723)] == ["0:00.0", "1:00.0", "16:47.5", "1:02:03.0"]
+    assert [counted(count, "day") for count in (0, 1, 1200)] == ["0 days", "1 day", "1,200 days"]
+
+
+def test_mistakes_are_runs_that_end_at_a_gap():
+    truth, predicted = ([letter == "1" for letter in row] for row in ("00011110", "11010001"))
+    table = pd.DataFrame({"truth": truth, "predicted": predicted, "start_s": range(8), "end_s": range(1, 9)})
+    table = table.assign(person="a", recording="r", segment=[0, 0, 0, 0, 0, 0, 1, 1])
+    found = longest_mistakes(table, most=1)
+    assert found[["mistake", "start_s", "length_s"]].to_numpy().tolist() == [
+        ["missed freeze", 4, 2],
+        ["false alarm", 0, 2],
+    ]
+
+
+@pytest.fixture(scope="module")
+def page():
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page()
+        trouble = []
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or trouble.append(request.url))
+        yield page
+        assert not trouble
+
+
+@needs_chromium
+def test_from_a_file_one_can_search_show_the_code_and_look_up_a_term(page):
+    page.goto((REPORTS / "activity/evaluate.html").as_uri())
+    page.fill("#sidebar input", "leakage LADDER")
+    page.press("#sidebar input", "Enter")
+    page.click("#found a >> nth=0")
+    assert page.url.endswith("freeze_networks/ladder.html")
+    expect(page.locator("#sidebar [aria-current]")).to_be_visible()
+    expect(page.locator(".code:visible")).to_have_count(0)
+    page.check("#show-code")
+    expect(page.locator(".code:visible")).to_have_count(page.locator(".code").count())
+    page.click("a.term >> text=sensitivity")
+    expect(page.locator(":target")).to_contain_text("Also called recall")
+    page.goto(f"{(REPORTS / 'search.html').as_uri()}?q=<img src=x>zzz")
+    expect(page.locator("#count")).to_contain_text("No page")
+
+
+@needs_chromium
+def test_the_scoreboard_filters_sorts_and_leads_to_a_page(page):
+    page.goto((REPORTS / "scoreboard.html").as_uri())
+    page.select_option("[name=study]", "Medication")
+    page.select_option("[name=metric]", "accuracy")
+    page.click("th >> text=Value")
+    board = pd.read_csv(REPORTS / "scoreboard.csv")
+    own = board.query("study == 'medication' and metric == 'accuracy' and protocol == 'person'")
+    shown = [float(text.split()[0]) for text in page.locator("td:nth-child(2)").all_inner_texts()]
+    assert shown == pytest.approx(sorted(own.value, reverse=True), abs=6e-4)
+    page.click("#board >> text=Random forest")
+    assert page.url.endswith("medication/train_random_forest.html")
+
+
+@needs_chromium
+def test_no_kind_of_page_is_wider_than_a_phone(page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    for file in [file for file in PAGES if file.parent == REPORTS or file.stem.startswith("evaluate")]:
+        page.goto(file.as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, file
+        expect(page.locator("h1")).to_be_in_viewport()
+
+
+@pytest.fixture(scope="module")
+def unbuilt(tmp_path_factory):
+    project = tmp_path_factory.mktemp("unbuilt") / "lab"
+    run("gaitbook", "init", project, cwd=project.parent)
+    set_params(project, {"data.mirror": None, "data.download": False})
+    return project
+
+
+def test_start_here_needs_nothing_built(unbuilt):
+    outputs = [
+        output for cell in by_hand(unbuilt / "notebooks/start_here.ipynb").cells for output in cell.get("outputs", ())
+    ]
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 3
+    assert "Simulated stand-in" in outputs[0].data["text/markdown"]
+
+
+@pytest.mark.parametrize(
+    ("notebook", "command"), [("explorer", "dvc repro"), ("device/train", 'dvc repro --glob "device_*"')]
+)
+def test_a_notebook_without_its_inputs_says_which_command_makes_them(unbuilt, notebook, command):
+    with pytest.raises(GaitbookError, match=re.escape(f"has not been made yet. Run `{command}`")):
+        by_hand(unbuilt / f"notebooks/{notebook}.ipynb")
