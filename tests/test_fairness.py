@@ -196,6 +196,15 @@ def test_the_primal_solver_gives_scikit_learns_linear_svm(balanced):
     assert np.allclose(ours.decision_function(features), theirs.decision_function(features), atol=0.01)
 
 
+def test_boosting_that_stops_after_one_forest_still_ranks_windows():
+    rows, feature = windows_of([0.3], each=300)
+    features = np.c_[feature, np.random.default_rng(0).normal(size=(300, 3))]
+    fitted = Model(estimator="boosted_forests", settings={"trees": 100}).build(0).fit(features, rows.truth)
+    (forest,) = fitted.estimators_
+    scores = fitted.predict_proba(features + 0.3)
+    assert np.array_equal(scores, forest.predict_proba(features + 0.3)) and len(np.unique(scores)) > 20
+
+
 def example_in_the_docs(language):
     text = (ROOT / "methods/README.md").read_text(encoding="utf-8")
     return textwrap.dedent(re.search(rf"```{language}\n(.*?) *```", text, re.S)[1])

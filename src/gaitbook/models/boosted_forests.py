@@ -16,8 +16,10 @@ class Settings(Strict):
 
 
 def build(settings: Settings, seed: int) -> Any:
-    """scikit-learn's `AdaBoostClassifier`, with a `RandomForestClassifier` as its weak learner."""
-    from sklearn.ensemble import AdaBoostClassifier, RandomForestClassifier
+    """scikit-learn's AdaBoost, with a `RandomForestClassifier` as its weak learner."""
+    from sklearn.ensemble import RandomForestClassifier
+
+    from gaitbook.models.soft_boosting import SoftAdaBoost
 
     forest = RandomForestClassifier(settings.trees, max_depth=settings.depth, n_jobs=-1)
-    return AdaBoostClassifier(forest, n_estimators=settings.rounds, random_state=seed)
+    return SoftAdaBoost(forest, n_estimators=settings.rounds, random_state=seed)
