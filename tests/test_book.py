@@ -26,6 +26,11 @@ def test_every_link_leads_somewhere_and_the_pages_are_small():
     assert sum(file.stat().st_size for file in PAGES) < 25_000_000
 
 
+def test_a_released_address_whose_model_has_gone_leads_on():
+    page = (REPORTS / "detector/train_offline_trees.html").read_text(encoding="utf-8")
+    assert '<a href="train_offline_network.html">' in page and "<figure>" not in page
+
+
 def test_a_broken_link_would_be_seen(tmp_path):
     for name in "abcd":
         (tmp_path / f"{name}.html").write_text('<p id="here"><a href="a.html#here">')

@@ -69,7 +69,7 @@ MODELS = {
     "sub_study_alone": "The sub-study alone",
     "unseen_sub_study": "A sub-study never seen",
     "vertical_only": "The vertical axis alone",
-    "paired": "Two walks of one person",
+    "paired": "The paired model",
     # Our own
     "freeze_index": "Freeze index",
     "shipped": "Our detector",
@@ -111,6 +111,7 @@ METRICS = {
     "step_time_cv": "step time variability",
     "found_is_walking": "found that is walking",
     "n_people": "people",
+    "intensity_g": "intensity (g)",
 }
 PROTOCOLS = {
     "published": "as published",
@@ -174,6 +175,13 @@ def cohort_name(cohort: str) -> str:
     return COHORTS.get(cohort, cohort)
 
 
+def with_cohorts_named(text: str) -> str:
+    """Running text, with each cohort's identifier as its name. One that is part of a path stays."""
+    cohorts = "|".join(COHORTS)
+    identifier = rf"(?<![\w/-])({cohorts})(-(ankle|thigh|trunk))?(?![\w/-])"
+    return re.sub(identifier, lambda found: cohort_name(found[0]), text)
+
+
 def column_name(column: str) -> str:
     """A metric or any other column of ours, such as "median delay (s)" for `median_delay_s`."""
     if column in METRICS:
@@ -186,6 +194,8 @@ def in_words(identifier: str) -> str:
     """A model, a cohort, a protocol or a metric, whichever it is."""
     if identifier in PROTOCOLS:
         return PROTOCOLS[identifier]
+    if identifier in METRICS:
+        return METRICS[identifier]
     if identifier.startswith("from_"):
         return f"from {cohort_name(identifier.removeprefix('from_'))}"
     for name in (model_name(identifier), cohort_name(identifier)):

@@ -14,6 +14,8 @@ from gaitbook.reports.page import render_template, words_of
 from gaitbook.reports.pipeline import INDEX, Stage, executed_notebook
 
 _BOARD = "reports/scoreboard.csv"
+_MOVED = {"reports/detector/train_offline_trees.html": "reports/detector/train_offline_network.html"}
+"""Addresses of an earlier release, and the page that each now leads to."""
 _NAMED = {
     "study": chapter_title,
     "cohort": cohort_name,
@@ -76,7 +78,13 @@ def _scoreboard(root: Path, stages: Sequence[Stage]) -> str:
 def back_matter(root: Path, stages: Sequence[Stage]) -> dict[str, str]:
     """Each page's HTML, by its path from the top of the project."""
     terms = sorted(TERMS, key=lambda term: term.name.lower())
-    return {
+    pages = {stage.page for stage in stages}
+    forwards = {}
+    for old, new in _MOVED.items():
+        if old not in pages and new in pages:
+            here = Place(old, stages)
+            forwards[old] = render_template("moved.html", here, title="This page has moved", address=here.way_to(new))
+    return forwards | {
         SEARCH: _search(root, stages),
         GLOSSARY: render_template("glossary.html", Place(GLOSSARY, stages), title="Glossary", terms=terms),
         SCOREBOARD: _scoreboard(root, stages),

@@ -30,6 +30,7 @@ _OF_IDENTIFIERS = {
     "metric",
     "cohort",
     "group",
+    "test",
     "measure",
     "tested in",
     "trained in",

@@ -13,7 +13,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from gaitbook.names import model_name
+from gaitbook.names import cohort_name, model_name, with_cohorts_named
 from gaitbook.reports.book import GLOSSARY, SEARCH, Place, chapter_title, label_of, model_of
 from gaitbook.reports.glossary import Linker
 from gaitbook.reports.pipeline import INDEX
@@ -30,7 +30,9 @@ def _joined(text: str | list[str]) -> str:
 
 
 def _named(code: re.Match[str]) -> str:
-    """A model's identifier as its name. Other code stays code."""
+    """A model's or a cohort's identifier as its name. Other code stays code."""
+    if cohort_name(code[1]) != code[1]:
+        return str(escape(cohort_name(code[1])))
     name = model_name(code[1])
     return code[0] if name == code[1] else f'<i title="{code[1]}">{escape(name)}</i>'
 
@@ -50,7 +52,11 @@ class _Page:
     def _html(self, markdown: str) -> str:
         html = _MARKDOWN.render(markdown)
         # A page on a user's own results may quote their text, which stays as it is.
-        return re.sub(r"<code>([\w/]+)</code>", _named, html) if self._in_the_book else html
+        if not self._in_the_book:
+            return html
+        html = re.sub(r"<code>([\w/-]+)</code>", _named, html)
+        parts = re.split(r"(<code>.*?</code>|<[^>]*>)", html)
+        return "".join(part if part.startswith("<") else with_cohorts_named(part) for part in parts)
 
     def link_terms(self, linked: Linker) -> None:
         self.finding = Markup(linked(self.finding))
