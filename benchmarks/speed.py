@@ -67,13 +67,16 @@ def reviewing(results: Path) -> None:
 
 
 def analyses(folder: Path, signal, days: int) -> None:
-    def analyze(label: str, seconds: int, times: int) -> float:
+    def analyze(label: str, seconds: int, times: int, report: bool = False) -> float:
         write_csv(folder / "walk.csv", signal, seconds)
-        command = [*GAITBOOK, "analyze", folder / "walk.csv", "--site", "trunk", "--sensor-height", 1, "--no-report"]
+        command = [*GAITBOOK, "analyze", folder / "walk.csv", "--site", "trunk", "--sensor-height", 1]
+        if not report:
+            command.append("--no-report")
         return measure(f"analyze, {label}", [[*command, "--out", folder / f"{label} {i}"] for i in range(times)])
 
     measure("gaitbook --help", [[*GAITBOOK, "--help"]] * 5)
     analyze("one minute", 60, 5)
+    analyze("one minute, with its report", 60, 5, report=True)
     day = analyze("24 hours", 86400, 3)
     peer = measure("pandas and freeze-index, 24 hours", [[sys.executable, "-c", PEER, folder / "walk.csv"]] * 3)
     print(f"  {(folder / 'walk.csv').stat().st_size / 1e6:.0f} MB; {day / peer:.2f} of the peer's time")
