@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, contextmanager
 from itertools import islice
 
+import psutil
 import pytest
 import requests
 from conftest import run
@@ -17,6 +18,8 @@ from live_server import RATE_HZ, TIME_S, G, batch, bearer, served, streamed_free
 
 from gaitbook.live import exchange
 from gaitbook.live import server as live_server
+from gaitbook.live.helpers import MANY_WEARERS
+from gaitbook.live.store import Store
 from gaitbook.recording import STANDARD_GRAVITY
 
 
@@ -115,6 +118,31 @@ def test_messages_that_wait_for_a_lost_one_reach_the_diary_when_the_server_is_st
         assert first.process.wait(30) == 0 and first.process.stdout.read() == ""
     with served(tmp_path) as second:
         assert [walk["duration_s"] for walk in ask(second, first.token, "walks").json()["walks"]] == [9.5]
+
+
+def test_with_many_wearers_helpers_give_the_same_freezes_and_may_die(tmp_path):
+    store = Store(tmp_path)
+    token, *_ = [store.new_token(f"wearer {number}", "wearer") for number in range(MANY_WEARERS)]
+    with served(tmp_path) as server:
+        children = psutil.Process(server.process.pid).children()
+        helpers = [child for child in children if "spawn_main" in " ".join(child.cmdline())]
+        assert helpers
+        for first in range(0, len(G), 500):
+            if first >= len(G) // 2 and helpers:
+                helpers.pop().kill()
+            assert ask(server, token, "samples", batch(first, first + 500)).status_code == 200
+        (walk,) = ask(server, token, "walks").json()["walks"]
+    assert [(freeze["start"], freeze["duration_s"]) for freeze in walk["freezes"]] == streamed_freezes()
+
+
+def test_no_helper_outlives_a_killed_server(tmp_path):
+    store = Store(tmp_path)
+    for number in range(MANY_WEARERS):
+        store.new_token(f"wearer {number}", "wearer")
+    with served(tmp_path) as server:
+        server.process.kill()
+        # They share its output, which ends only when the last of them has gone.
+        assert server.process.communicate(timeout=30)[0] == ""
 
 
 @contextmanager

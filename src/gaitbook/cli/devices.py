@@ -46,6 +46,7 @@ def serve(
     """Serve walk mode with a cue, the diary, uploads and the JSON API."""
     from gaitbook.analysis.live import LiveWalk
     from gaitbook.live.app import create_app, upload_allowance
+    from gaitbook.live.helpers import MANY_WEARERS, Helpers
     from gaitbook.live.server import is_loopback, listen, local_address, own_certificate
     from gaitbook.live.store import Store
     from gaitbook.live.walks import Walks
@@ -61,7 +62,7 @@ def serve(
     if lan and not cert:
         cert = own_certificate(data.expanduser(), shown)
     tls = (cert, key or cert) if cert else None
-    walks = Walks(store)
+    walks = Walks(store, Helpers() if len(store.wearers()) >= MANY_WEARERS else None)
     server = listen(create_app(store, long_freeze, walks), host, port, tls, partial(upload_allowance, store))
     # The first wearer should not wait for the models to load.
     LiveWalk(None).warm_up()

@@ -20,8 +20,8 @@ from flask import Flask
 from tornado import httputil
 from tornado.iostream import StreamClosedError
 
-THREADS = 4
-MOST_WAITING = 100
+THREADS = 8
+MOST_WAITING = 64
 """Requests that the app has yet to answer. One more is refused at once, since a late cue is of no use."""
 LARGE_BODY_S = 1800
 """How long an upload may take to arrive."""

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gaitbook.analysis.live import LiveWalk
+from gaitbook.detector.streaming import Update
 from gaitbook.gait.steps import median
+from gaitbook.live.helpers import Helpers
 from gaitbook.live.messages import LONGEST_STEP_S, STEPS_TO_JUDGE, Batch, Push, too_slow
 from gaitbook.live.store import Store
 
@@ -136,8 +138,9 @@ class _Wearer:
 class Walks:
     """Every wearer's open walks. One wearer's requests take turns."""
 
-    def __init__(self, store: Store):
+    def __init__(self, store: Store, helpers: Helpers | None = None):
         self._store = store
+        self._helpers = helpers
         self._wearers: dict[int, _Wearer] = {}
 
     def _own(self, wearer: int) -> _Wearer:
@@ -154,6 +157,13 @@ class Walks:
             self._release(wearer, least_recent, everything=True)
         return walks[name]
 
+    def _detect(self, walk: _Open, time_s: np.ndarray, g: np.ndarray) -> list[Update]:
+        if self._helpers:
+            walk.live, updates = self._helpers.push(walk.live, time_s, g)
+            return updates
+        with _DETECTING if len(time_s) <= SHORT_BATCH else contextlib.nullcontext():
+            return walk.live.push(time_s, g)
+
     def _feed(
         self, wearer: int, walk: _Open, time_s: np.ndarray, g: np.ndarray, age_s: float = 0
     ) -> list[dict[str, Any]]:
@@ -163,8 +173,7 @@ class Walks:
         if walk.is_too_slow:
             return []
         try:
-            with _DETECTING if len(time_s) <= SHORT_BATCH else contextlib.nullcontext():
-                updates = walk.live.push(time_s, g)
+            updates = self._detect(walk, time_s, g)
             # Only a rate that is too low completes a cell with too few samples to show it.
             if walk.step_s is None:
                 updates = []
