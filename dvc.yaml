@@ -508,8 +508,8 @@ stages:
     cmd: gaitbook stage notebooks/device/evaluate.ipynb
     deps: [notebooks/device/evaluate.ipynb, data/interim/daphnet, data/interim/tdcsfog, data/models/detector_final,
       data/models/device_svm.json, reports/detector/scores.csv, reports/freeze_ranking/scores.csv,
-      src/gaitbook/detector, src/gaitbook/device, src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/signals,
-      src/gaitbook/recording.py]
+      src/gaitbook/detector, src/gaitbook/device, src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/plots,
+      src/gaitbook/signals, src/gaitbook/recording.py]
     outs:
       - reports/device/scores.csv: {cache: false}
       - data/notebooks/device/evaluate.ipynb: {cache: false}

@@ -179,8 +179,9 @@ def render(
     """
     page = _read(notebook, place, code)
     for card in (card for block in page.blocks for card in block.get("cards", ())):
-        for picture in pictures(card["address"])[card["picture"] :][:1]:
-            card.update(picture)
+        found = pictures(card["address"])
+        if card["picture"] is not None and card["picture"] < len(found):
+            card.update(found[card["picture"]])
     if place:
         page.link_terms(Linker(place.way_to(GLOSSARY)))
     stage = place.stage if place and place.page != INDEX else None
