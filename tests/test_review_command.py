@@ -4,6 +4,7 @@ import json
 import shutil
 import zipfile
 from collections import Counter
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ from gaitbook.analysis.example import example_recording, write_example
 from gaitbook.analysis.labelled import labelled_cells
 from gaitbook.cohorts.store import Cohort, write_cohort
 from gaitbook.detector.training.cells import recording_cells
+from gaitbook.files import write_json
+from gaitbook.live.review.desk import Desk
 from gaitbook.readers.labels import read_manifest, with_labels
 from gaitbook.signals.windows import runs
 
@@ -95,6 +98,22 @@ def test_two_raters_share_the_clips_and_a_rerun_keeps_them_until_the_recording_c
     (lab / "walk.csv").write_text(before)
     run("gaitbook", "analyze", "walk.csv", "--out", "results", "--no-report", cwd=lab)
     assert summary_in(lab)["review"] == kept
+
+
+def test_a_report_is_written_again_if_another_rater_changed_the_summary_meanwhile(lab):
+    folder = lab / "results/walk"
+    sheet = Mock(folder=folder, person=None, rater="Ann")
+    shown = []
+
+    def report(_):
+        shown.append(summary_in(lab)["warnings"])
+        if len(shown) == 1:
+            write_json(folder / "summary.json", summary_in(lab) | {"warnings": ["from Bo"]})
+        (folder / "report.html").touch()
+
+    for _ in range(3):
+        Desk([sheet], report)._write_report(sheet, has_figure=True)
+    assert shown == [[], ["from Bo"]]
 
 
 def test_the_manifest_finds_a_file_in_a_zip_that_needs_flags_and_keeps_who_is_who(tmp_path):

@@ -7,7 +7,7 @@ import re
 import shutil
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
 from importlib import metadata
 from pathlib import Path
@@ -177,8 +177,12 @@ def read_with(options: Options) -> dict[str, Any]:
 def _write(job: Job, result: Result) -> None:
     folder = job.folder
     is_reviewed = (folder / REVIEW_FOLDER).is_dir()
-    # A rater may be at work, and what they saved between the copy and the swap would be lost.
-    with locked(folder) if is_reviewed else nullcontext(), whole_folder(folder) as draft:
+    with ExitStack() as held:
+        # A rater may be at work: what they saved meanwhile would be lost, and their report would replace this one.
+        if is_reviewed:
+            held.enter_context(locked(folder, "report"))
+            held.enter_context(locked(folder))
+        draft = held.enter_context(whole_folder(folder))
         # Whatever the user has put in the folder, or changed in its notebook, stays.
         if folder.exists():
             shutil.copytree(folder, draft, dirs_exist_ok=True, symlinks=True)

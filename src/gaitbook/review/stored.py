@@ -159,14 +159,17 @@ def has_changed(folder: Path, summary: Mapping[str, Any]) -> bool:
 
 
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Keep other raters' servers, and `gaitbook analyze`, from writing in a result's folder meanwhile."""
+def locked(folder: Path, part: Literal["marks", "report"] = "marks") -> Iterator[None]:
+    """Keep other raters' servers, and `gaitbook analyze`, from writing this part of a result's folder meanwhile.
+
+    The report has a lock of its own, since it takes seconds and a rater is not to wait. Take that one first.
+    """
     from filelock import FileLock, Timeout
 
     # The lock lies beside the folder, since `analyze` replaces the folder itself.
     folder = folder.resolve()
     try:
-        with FileLock(folder.with_name(f".{folder.name}.lock"), timeout=_LOCK_WAIT_S):
+        with FileLock(folder.with_name(f".{folder.name}.{part}.lock"), timeout=_LOCK_WAIT_S):
             yield
     except Timeout:
         raise GaitbookError(f"{folder} is being written by another gaitbook. Try again when that has ended.") from None

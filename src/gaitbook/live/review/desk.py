@@ -1,6 +1,7 @@
 """All the recordings of one review: their progress, each person's figure, and the files that follow the marks."""
 
 import math
+import os
 import sys
 import threading
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from gaitbook.errors import GaitbookError
 from gaitbook.live.review.sheet import Sheet
 from gaitbook.review.estimating import Estimate, expected_width
 from gaitbook.review.sampling import Sample
+from gaitbook.review.stored import locked
 
 _MORE = 0.5
 """Drawing more adds this share of the clips that a recording has."""
@@ -116,12 +118,13 @@ class Desk:
 
     def _write_report(self, sheet: Sheet, has_figure: bool) -> None:
         page = sheet.folder / "report.html"
-        if page.exists():
-            is_due = page.stat().st_mtime < (sheet.folder / "summary.json").stat().st_mtime
-        else:
-            is_due = has_figure
-        if is_due:
-            self._report(sheet.folder)
+        with locked(sheet.folder, "report"):
+            summary_ns = (sheet.folder / "summary.json").stat().st_mtime_ns
+            is_due = page.stat().st_mtime_ns < summary_ns if page.exists() else has_figure
+            if is_due:
+                self._report(sheet.folder)
+                # Dated as the summary that it shows, it is due again if another rater has changed that meanwhile.
+                os.utime(page, ns=(summary_ns, summary_ns))
 
     def _write(self, sheets: set[Sheet], every_report: bool) -> None:
         has_figure = {}
