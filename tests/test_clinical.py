@@ -83,3 +83,12 @@ def test_cells_take_the_nearest_window_of_their_own_segment():
     placed = on_grid(as_predictions(rows, "m", "person", [False, True], score=[0.1, 0.9]), cells)
     assert placed.predicted.tolist() == [False] * 4 + [True] * 4 + [False] * 2
     assert placed.known_s[:8].tolist() == [2] * 4 + [4] * 4
+
+
+@pytest.mark.parametrize("size", [1, 2, 5, 8])
+def test_the_median_of_a_resample_is_numpys(size):
+    rng = np.random.default_rng(size)
+    delays_s = rng.integers(0, 6, size) / 2
+    counts = rng.integers(0, 3, (50, size))
+    expected = [np.median(np.repeat(delays_s, row)) if row.any() else np.nan for row in counts]
+    np.testing.assert_array_equal(clinical._median(delays_s, counts.astype(float)), expected)

@@ -104,11 +104,15 @@ def bland_altman(difference: np.ndarray, weights: np.ndarray) -> tuple[np.ndarra
 
 def _median(values: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """For each row of `counts`, the median of the values when each is taken that often."""
-    medians = []
-    for row in counts:
-        sample = np.repeat(values, row.astype(int))
-        medians.append(np.median(sample) if len(sample) else np.nan)
-    return np.array(medians)
+    if not len(values):
+        return np.full(len(counts), np.nan)
+    order = np.argsort(values)
+    taken_so_far = counts[:, order].cumsum(axis=1)
+    half = taken_so_far[:, -1:] / 2
+    # The two middle values, which are one and the same if the count is odd.
+    lower = values[order][(taken_so_far >= half).argmax(axis=1)]
+    upper = values[order][(taken_so_far > half).argmax(axis=1)]
+    return np.where(half[:, 0] > 0, (lower + upper) / 2, np.nan)
 
 
 def _measures(grid: pd.DataFrame, shortest_s: float) -> pd.DataFrame:
