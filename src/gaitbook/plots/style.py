@@ -58,7 +58,10 @@ def log_axis(axis: Any) -> None:
 
 
 def legend_above(drawing: Figure, ax: Any, columns: int = 4) -> None:
-    """Put the legend of the axes `ax` above the whole figure, with each label once."""
+    """Put the legend of the axes `ax` above the whole figure, with each label once, in up to this many columns."""
     handles, labels = ax.get_legend_handles_labels()
     once = dict(zip(labels, handles, strict=True))
-    drawing.legend(once.values(), once.keys(), loc="outside upper center", ncols=columns)
+    legend = drawing.legend(once.values(), once.keys(), loc="outside upper center", ncols=columns)
+    if columns > 1 and legend.get_window_extent().width > drawing.bbox.width:
+        legend.remove()
+        legend_above(drawing, ax, columns - 1)
