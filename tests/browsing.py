@@ -8,7 +8,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import nbformat
-from conftest import ENV
+from conftest import ENV, ONE_CORE
 
 from gaitbook.reports import runner, warm
 
@@ -30,7 +30,7 @@ def broken_links(reports):
 def by_hand(notebook, then=None):
     """Run a notebook from its own folder, with no parameters and not as a stage. `then` is one more cell."""
     # Forking from one process that has the libraries saves each notebook some seconds.
-    with patch.dict(os.environ, ENV, clear=True), tempfile.TemporaryDirectory() as scratch:
+    with patch.dict(os.environ, ENV | ONE_CORE, clear=True), tempfile.TemporaryDirectory() as scratch:
         os.environ.pop("PYTEST_CURRENT_TEST", None)
         if address := warm.start_server(os.getpid()):
             os.environ[warm.ADDRESS_VARIABLE] = address

@@ -20,6 +20,8 @@ settings.load_profile("quick")
 ENV = {k: v for k, v in os.environ.items() if not k.startswith(("SYNAPSE", "GAITBOOK", "GIT_", "DASK_"))}
 ENV |= {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{ENV['PATH']}", "DVC_NO_ANALYTICS": "1"}
 os.environ.pop("DASK_SCHEDULER_ADDRESS", None)
+# On small stand-ins a second process spends longer on its imports than it saves, and other tests need its core.
+ONE_CORE = {"LOKY_MAX_CPU_COUNT": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def pytest_collection_modifyitems(items):

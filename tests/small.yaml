@@ -27,7 +27,7 @@ diagnosis.checks: {model: logistic, within_years: 10}
 diagnosis.models:
   logistic: {estimator: logistic, grid: {c: [0.1, 1]}}
 medication.models:
-  naive_bayes: {estimator: naive_bayes}
+  random_forest: {estimator: random_forest, settings: {trees: 5}}
 detector.altered_copies: 1
 detector.folds: 3
 detector.trees: {cells: 1000, trees: 5, depth: 2}

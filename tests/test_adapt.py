@@ -35,8 +35,8 @@ def cli(folder, *arguments, code=0):
 
 
 def said(page):
-    """A page without its folded code, which holds every sentence that it could have said."""
-    return re.sub(r"(?s)<details.*?</details>", "", page.read_text(encoding="utf-8"))
+    """A page without its hidden code, which holds every sentence that it could have said."""
+    return re.sub(r'(?s)<pre class="code">.*?</pre>', "", page.read_text(encoding="utf-8"))
 
 
 def patient(seed, freezes=True):
@@ -184,16 +184,20 @@ def test_a_task_is_named_changes_the_result_and_warns_at_another_site():
 
 
 def test_daily_needs_walking_nearby():
-    rng = np.random.default_rng(0)
-    walker = replace(Walker.draw(rng), trembling_hz=4.5)
-
     def found(plan, task):
-        g = move(rng, walker, np.repeat(plan, 750), 50, "trunk").astype("f")
-        return gaitbook.analyze(Recording("r", 50, (Segment(0, g),), site="trunk"), task=task).summary["episode_count"]
+        """The freezes of eight walkers, each of whom has one."""
+        count = 0
+        for seed in range(8):
+            rng = np.random.default_rng(seed)
+            walker = replace(Walker.draw(rng), trembling_hz=4.5)
+            g = move(rng, walker, np.repeat(plan, 750), 50, "trunk").astype("f")
+            count += len(gaitbook.analyze(Recording("r", 50, (Segment(0, g),), site="trunk"), task=task).episodes)
+        return count
 
-    assert found(["walking", "frozen", "walking"], "daily") == 1
+    # The activity model does not take every simulated gait for walking.
+    assert found(["walking", "frozen", "walking"], "daily") in (7, 8)
     lonely = ["walking", "standing", "standing", "standing", "frozen", "standing"]
-    assert (found(lonely, "general"), found(lonely, "daily")) == (1, 0)
+    assert (found(lonely, "general"), found(lonely, "daily")) == (8, 0)
 
 
 def test_hours_with_no_task_get_a_hint():

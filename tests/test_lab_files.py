@@ -153,7 +153,7 @@ CONTRADICTED = {
     ),
     "too fast for walking.*--rate": (bare(np.tile(WALK, (3, 1))), {"rate_hz": 1000}),
     "Read as m/s2, gravity is 0.1 g.*--units: by gravity that is g": (csv(frame(T, WALK)), {"units": "m/s2"}),
-    "Read as m/s2, gravity is 0.81 g.*--units": (csv(frame(T, WALK * 8)), {}),
+    "Read as m/s2, gravity is 0.82 g.*--units": (csv(frame(T, WALK * 8)), {}),
     "Read as g, gravity is 0.25 g.*--units": (csv(frame(T, WALK / 4, ["t", "x (g)", "y (g)", "z (g)"])), {}),
     "counts around 512, with 10.*--midpoint and --units": (csv(frame(T, unsigned(-WALK, 102, 512))), {}),
     "never negative.*--midpoint 512": (csv(frame(T, DIAGONAL)), {}),

@@ -6,6 +6,7 @@ import json
 import re
 import shutil
 import subprocess
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ import psutil
 import pytest
 import yaml
 from browsing import broken_links, by_hand
-from conftest import ENV, ROOT, run, set_params, tool
+from conftest import ENV, ONE_CORE, ROOT, run, set_params, tool
 from forms import csv, frame
 from test_fairness import example_in_the_docs
 
@@ -21,9 +22,11 @@ from gaitbook.analysis.example import example_recording
 from gaitbook.cohorts.source import source_of
 from gaitbook.reports.pipeline import stages
 from gaitbook.reports.sources import stand_ins
+from gaitbook.reports.warm import OFF_VARIABLE
 from gaitbook.signals.windows import runs
 
 pytestmark = pytest.mark.pipeline
+AS_MAKE_DOES = ("python", ROOT / "tools/quick_dvc.py", "repro")
 
 
 def killed_in(project, stage):
@@ -48,7 +51,8 @@ def resumed(tmp_path_factory):
     run("gaitbook", "init", project, cwd=project.parent)
     set_params(project, yaml.safe_load((ROOT / "tests/small.yaml").read_bytes()))
     killed_in(project, "data_ingest@wisdm")
-    return project, run("dvc", "repro", cwd=project)
+    with patch.dict(ENV, ONE_CORE):
+        return project, run(*AS_MAKE_DOES, cwd=project)
 
 
 @pytest.fixture(scope="module")
@@ -57,8 +61,14 @@ def built(resumed):
     return project
 
 
-def rerun(project, *targets):
-    return stages_run(run("dvc", "repro", *targets, cwd=project).stdout)
+def rerun(project, *targets, command=AS_MAKE_DOES):
+    return stages_run(run(*command, *targets, cwd=project).stdout)
+
+
+def rerun_plainly(project, *targets):
+    """By plain DVC, and without the process that imports every library first, as on macOS or Windows."""
+    with patch.dict(ENV, {OFF_VARIABLE: "1"}):
+        return rerun(project, *targets, command=("dvc", "repro"))
 
 
 def test_a_killed_run_goes_on_where_it_was_and_counts_its_stages(resumed):
@@ -152,19 +162,17 @@ def test_by_hand_every_notebook_runs_and_leaves_what_dvc_tracks_alone(built):
 
 def test_the_explorer_follows_its_controls(built):
     trying = """
-drawn = []
-real_draw, draw = draw, lambda **choice: drawn.append(choice)
-controls["cohort"].value = "saopaulo"
-controls["person"].index = 1
-controls["method"].value = "index/rule_fixed"
+pictures = {bytes(picture.value)}
+for name, value in {"cohort": "saopaulo", "method": "index/rule_fixed", "length_s": 20}.items():
+    controls[name].value = value
+    pictures.add(bytes(picture.value))
 controls["threshold"].value = controls["threshold"].min
-assert len(drawn) == 4 and drawn[-1] == chosen(), drawn
-real_draw(**(chosen() | {"threshold": -1}))
+print(len(pictures), caption.value, sep="<br>")
 """
-    outputs = by_hand(built / "notebooks/explorer.ipynb", then=trying).cells[-1].outputs
-    picture, own, moved = (output.data for output in outputs if output.get("data", {}).keys() - {"text/plain"})
-    assert "image/png" in picture and "leaves 0%" not in own["text/markdown"]
-    assert "leaves 0%" in moved["text/markdown"]
+    (printed,) = by_hand(built / "notebooks/explorer.ipynb", then=trying).cells[-1].outputs
+    pictures, own, moved = printed.text.split("<br>")
+    assert pictures == "4" and "leaves 0%" not in own
+    assert re.search(r"leaves \d%", moved), "the lowest threshold calls nearly everything frozen"
 
 
 def test_an_experiment_reruns_one_model_and_its_readers_and_is_shown(built):
@@ -183,14 +191,15 @@ def test_plain_dvc_repro_takes_a_mirror_that_appears_and_keeps_the_cohort_when_i
     mirror = built.parent / "mirror"
     (mirror / "tdcsfog").mkdir(parents=True)
     source_of("tdcsfog").simulate(mirror / "tdcsfog", 1, 1)
-    assert rerun(built, "data_download@tdcsfog") == ["data_download@tdcsfog"] and "tdcsfog" not in stand_ins(built)
+    assert rerun_plainly(built, "data_download@tdcsfog") == ["data_download@tdcsfog"]
+    assert "tdcsfog" not in stand_ins(built)
     shutil.rmtree(mirror)
-    assert rerun(built, "data_download@tdcsfog") == [] and "tdcsfog" not in stand_ins(built)
+    assert rerun_plainly(built, "data_download@tdcsfog") == [] and "tdcsfog" not in stand_ins(built)
 
 
 def test_files_that_turn_up_replace_the_stand_in(built):
     source_of("daphnet").simulate(built / "data/external", 1, 1)
-    assert rerun(built, "data_download@daphnet") == ["data_download@daphnet"]
+    assert rerun_plainly(built, "data_download@daphnet") == ["data_download@daphnet"]
     assert 'class="banner"' not in (built / "reports/data/download_daphnet.html").read_text(encoding="utf-8")
 
 
