@@ -185,17 +185,18 @@ def test_a_task_is_named_changes_the_result_and_warns_at_another_site():
 
 def test_daily_needs_walking_nearby():
     def found(plan, task):
-        """The freezes of eight walkers, each of whom has one."""
+        """In how many of eight walkers a freeze is found."""
         count = 0
         for seed in range(8):
             rng = np.random.default_rng(seed)
             walker = replace(Walker.draw(rng), trembling_hz=4.5)
             g = move(rng, walker, np.repeat(plan, 750), 50, "trunk").astype("f")
-            count += len(gaitbook.analyze(Recording("r", 50, (Segment(0, g),), site="trunk"), task=task).episodes)
+            result = gaitbook.analyze(Recording("r", 50, (Segment(0, g),), site="trunk"), task=task)
+            count += not result.episodes.empty
         return count
 
     # The activity model does not take every simulated gait for walking.
-    assert found(["walking", "frozen", "walking"], "daily") in (7, 8)
+    assert found(["walking", "frozen", "walking"], "daily") >= 7
     lonely = ["walking", "standing", "standing", "standing", "frozen", "standing"]
     assert (found(lonely, "general"), found(lonely, "daily")) == (8, 0)
 

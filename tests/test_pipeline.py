@@ -26,7 +26,8 @@ from gaitbook.reports.warm import OFF_VARIABLE
 from gaitbook.signals.windows import runs
 
 pytestmark = pytest.mark.pipeline
-AS_MAKE_DOES = ("python", ROOT / "tools/quick_dvc.py", "repro")
+QUICK_DVC = ("python", ROOT / "tools/quick_dvc.py")
+AS_MAKE_DOES = (*QUICK_DVC, "repro")
 
 
 def killed_in(project, stage):
@@ -156,7 +157,7 @@ def test_by_hand_every_notebook_runs_and_leaves_what_dvc_tracks_alone(built):
             by_hand(file)
     assert (built / "data/scratch/reports/activity/scores.csv").exists()
     shutil.rmtree(built / "data/scratch")
-    status = json.loads(run("dvc", "status", "--json", cwd=built).stdout)
+    status = json.loads(run(*QUICK_DVC, "status", "--json", cwd=built).stdout)
     assert list(status.values()) == [["always changed"]]
 
 
@@ -179,10 +180,10 @@ def test_an_experiment_reruns_one_model_and_its_readers_and_is_shown(built):
     for command in ("config user.name tests", "config user.email tests@example.invalid", "add .", "commit -m built"):
         run("git", *command.split(), cwd=built)
     trees = "activity.models.xgboost_15.settings.trees"
-    printed = run("dvc", "exp", "run", "--name", "stump", "-S", f"{trees}=1", cwd=built).stdout
+    printed = run(*QUICK_DVC, "exp", "run", "--name", "stump", "-S", f"{trees}=1", cwd=built).stdout
     assert stages_run(printed) == ["activity_train@xgboost_15", "activity_evaluate", "index", "pages"]
     assert "Stage 1 of 3," in printed and "git restore --source=HEAD reports dvc.lock" in printed
-    shown = pd.read_csv(io.StringIO(run("dvc", "exp", "show", "--csv", cwd=built).stdout)).iloc[1:]
+    shown = pd.read_csv(io.StringIO(run(*QUICK_DVC, "exp", "show", "--csv", cwd=built).stdout)).iloc[1:]
     assert shown[trees].tolist() == [5, 1] and shown.Experiment.iloc[1] == "stump"
     assert shown.filter(regex=r"xgboost_15\.person\.auroc$").squeeze().nunique() == 2
 

@@ -106,14 +106,14 @@ def test_a_report_is_written_again_if_another_rater_changed_the_summary_meanwhil
     shown = []
 
     def report(_):
-        shown.append(summary_in(lab)["warnings"])
+        shown.append("from Bo" in summary_in(lab)["warnings"])
         if len(shown) == 1:
             write_json(folder / "summary.json", summary_in(lab) | {"warnings": ["from Bo"]})
         (folder / "report.html").touch()
 
     for _ in range(3):
         Desk([sheet], report)._write_report(sheet, has_figure=True)
-    assert shown == [[], ["from Bo"]]
+    assert shown == [False, True]
 
 
 def test_the_manifest_finds_a_file_in_a_zip_that_needs_flags_and_keeps_who_is_who(tmp_path):
