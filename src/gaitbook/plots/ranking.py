@@ -23,7 +23,7 @@ def ranking(rows: pd.DataFrame, panels: Mapping[str, str], titles: Mapping[str, 
     rows = rows.assign(method=rows.model.str.removesuffix(LEARNT), is_learnt=rows.model.str.endswith(LEARNT))
     methods = {cohort: list(rows.method[rows.cohort == cohort].unique()) for cohort in titles}
     counts = [len(own) for own in methods.values()]
-    height = 1.6 + 0.33 * sum(counts)
+    height = 0.4 + 0.75 * len(titles) + 0.33 * sum(counts)
     drawing, axes = figure(len(titles), len(panels), height=height, sharex="col", sharey="row", height_ratios=counts)
     for (cohort, labels), panel_row in zip(methods.items(), np.reshape(axes, (len(titles), -1)), strict=True):
         for ax, (metric, title) in zip(panel_row, panels.items(), strict=True):
@@ -39,7 +39,8 @@ def ranking(rows: pd.DataFrame, panels: Mapping[str, str], titles: Mapping[str, 
                 ax.plot(marks.value, y, "o", color=colour, markersize=4.5, label=name)
             for value in trivial.value[(trivial.cohort == cohort) & (trivial.metric == metric)].dropna():
                 ax.axvline(value, color=GREY, linestyle="--", linewidth=1, label="Always frozen")
-            ax.set_xlabel(title if cohort == list(titles)[-1] else "")
+            ax.set_xlabel(title)
+            ax.tick_params(axis="x", labelbottom=True)
             ax.tick_params(axis="y", length=0)
             ax.grid(axis="x")
         panel_row[0].set_title(titles[cohort])
