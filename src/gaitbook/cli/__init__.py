@@ -1,5 +1,6 @@
 """The `gaitbook` command: arguments, progress and exit codes. Commands import what they need when run."""
 
+import atexit
 import gc
 import sys
 from typing import Annotated
@@ -58,6 +59,8 @@ def main() -> None:
     """Run the command. Bad input ends it with status 2 and one message."""
     # Importing pandas makes many objects and no garbage, and looking for it takes a tenth of a short run.
     gc.set_threshold(50_000)
+    # Python would look once more on its way out.
+    atexit.register(gc.freeze)
     # A file's name may hold what the terminal cannot show.
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any
 
 # With JupyterLab installed, jsonschema builds a parser of IRIs on import. No notebook is checked with it,
-# and it would cost each stage three seconds.
+# and it would cost each stage and each report three seconds. So no other module of ours imports nbformat.
 sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
+import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
@@ -100,3 +101,13 @@ def run_notebook(notebook: Path, parameters: Mapping[str, Any], progress: bool =
         raise _failure(notebook, error, bool(parameters)) from None
     except DeadKernelError:
         raise NotebookError(f"The kernel died while running {notebook}. It may have run out of memory.") from None
+
+
+def without_outputs(executed: Any) -> str:
+    """The text of an executed notebook's file, as if it had never run. `executed` loses its outputs too."""
+    for cell in executed.cells:
+        cell.metadata.pop("papermill", None)
+        if cell.cell_type == "code":
+            cell.update(outputs=[], execution_count=None)
+    executed.metadata.pop("papermill", None)
+    return nbformat.writes(executed)

@@ -17,20 +17,13 @@ if TYPE_CHECKING:
 
 def add_report(notebook: str, folder: Path) -> None:
     """Write report.html on the results in a folder, and leave its notebook there unless the user has one."""
-    import nbformat
-
     from gaitbook.reports.page import render
-    from gaitbook.reports.runner import run_notebook
+    from gaitbook.reports.runner import run_notebook, without_outputs
 
     executed = run_notebook(PROJECT / f"notebooks/yours/{notebook}.ipynb", {"results": "."}, progress=False, cwd=folder)
     write_text(folder / "report.html", render(executed))
     if not (folder / "report.ipynb").exists():
-        for cell in executed.cells:
-            cell.metadata.pop("papermill", None)
-            if cell.cell_type == "code":
-                cell.update(outputs=[], execution_count=None)
-        executed.metadata.pop("papermill", None)
-        write_text(folder / "report.ipynb", nbformat.writes(executed))
+        write_text(folder / "report.ipynb", without_outputs(executed))
 
 
 def adaptation_page(made: "Adaptation") -> str:
