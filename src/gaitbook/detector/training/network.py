@@ -86,17 +86,20 @@ def network_as_onnx(
     node = helper.make_node
     if columns is None:
         columns = np.arange(len(mean))
-    arrays = {"mean": mean, "spread": spread, "batch": np.array([0]), "columns": columns}
+    arrays = {"mean": mean, "spread": spread, "batch": np.array([0]), "cell_axis": np.array([1]), "columns": columns}
     for name, weights in network.state_dict().items():
         if not name.startswith("head"):
             arrays[name] = weights.numpy()
     for name, layer in zip(("last.weight", "last.bias"), network.output_layer(), strict=True):
         arrays[name] = layer[: TURNING + 1].detach().numpy()
     nodes = [
-        node("Gather", ["inputs", "columns"], ["features"], axis=1),
-        node("Sub", ["features", "mean"], ["centred"]),
-        node("Div", ["centred", "spread"], ["scaled"]),
-        node("Transpose", ["scaled"], ["series"]),
+        # onnxruntime gathers rows whole, but columns a number at a time, which takes as long as all the layers.
+        node("Transpose", ["inputs"], ["rows"]),
+        node("Gather", ["rows", "columns"], ["features"], axis=0),
+        node("Unsqueeze", ["mean", "cell_axis"], ["mean_of_row"]),
+        node("Unsqueeze", ["spread", "cell_axis"], ["spread_of_row"]),
+        node("Sub", ["features", "mean_of_row"], ["centred"]),
+        node("Div", ["centred", "spread_of_row"], ["series"]),
         node("Unsqueeze", ["series", "batch"], ["batched"]),
         node("Conv", ["batched", "first.weight", "first.bias"], ["entry"]),
         node("Relu", ["entry"], ["state0"]),
