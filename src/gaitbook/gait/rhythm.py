@@ -1,6 +1,7 @@
 """The period of walking, and the bouts in which there is one."""
 
 import math
+import statistics
 from functools import partial
 from itertools import pairwise
 
@@ -18,7 +19,7 @@ PERIODS_S = (0.25, 2.4)
 STEP_TIMES_S = (0.27, 1.0)
 LEAST_MOTION_G = 0.035
 LEAST_REGULARITY = 0.25
-BLOCK_S = 2000
+BLOCK_S = 1000
 _NEARLY_BEST = 0.25
 """A repeat counts as strong within this share of the strongest."""
 _SURELY_STRIDE_S = 0.88
@@ -40,8 +41,10 @@ def autocorrelation(windows: np.ndarray, lags: int) -> np.ndarray:
 
     size = windows.shape[1]
     padded = fft.next_fast_len(size + lags, real=True)
-    centred = windows - windows.mean(axis=1, keepdims=True)
-    spectrum = fft.rfft(centred.transpose(2, 0, 1), padded)
+    # NumPy's loops are slow while the three axes come last.
+    means = np.einsum("wsa->aw", windows) / size
+    centred = np.subtract(windows.transpose(2, 0, 1), means[:, :, None], order="C")
+    spectrum = fft.rfft(centred, padded)
     power = (spectrum.real**2 + spectrum.imag**2).sum(axis=0)
     sums = fft.irfft(power, padded)[:, :lags]
     # A longer lag has fewer pairs of samples. Making up for more than half would only raise the noise.
@@ -111,6 +114,14 @@ def _each_second(motion: np.ndarray, site: str | None, first: int) -> tuple[np.n
     return step, walking
 
 
+def _changes_of_pace(step_s: np.ndarray) -> list[int]:
+    """The seconds at which a lasting change of pace, as from walking to running, starts a new bout."""
+    from scipy.ndimage import median_filter
+
+    pace = np.log(median_filter(step_s, _PACE_WINDOW_S, mode="reflect"))
+    return (np.flatnonzero(np.abs(pace[1:] - pace[:-1]) > _PACE_CHANGE) + 1).tolist()
+
+
 def find_rhythms(
     motion: np.ndarray, site: str | None, usable: np.ndarray | None = None
 ) -> list[tuple[int, int, float]]:
@@ -127,13 +138,12 @@ def find_rhythms(
     if usable is not None:
         inside = inside & usable
     bouts = []
-    for start, stop in runs(inside):
+    for start, stop in runs(inside).tolist():
         first_second = start // hop
         own_step_s = step_s[first_second : math.ceil(stop / hop)]
-        # A lasting change of pace, as from walking to running, starts a new bout.
-        pace = np.log(median_filter(own_step_s, _PACE_WINDOW_S, mode="reflect"))
-        changes = np.flatnonzero(np.abs(np.diff(pace)) > _PACE_CHANGE) + 1
-        edges = [start, *((first_second + changes) * hop), stop]
-        for (first, last), part in zip(pairwise(edges), np.split(own_step_s, changes), strict=True):
-            bouts.append((int(first), int(last), float(np.median(part))))
+        changes = _changes_of_pace(own_step_s)
+        edges = [start, *((first_second + change) * hop for change in changes), stop]
+        parts = pairwise([0, *changes, len(own_step_s)])
+        for (first, last), (low, high) in zip(pairwise(edges), parts, strict=True):
+            bouts.append((first, last, statistics.median(own_step_s[low:high].tolist())))
     return bouts

@@ -86,16 +86,17 @@ def lean_degrees(acceleration_g: np.ndarray, motion_g: np.ndarray, at: np.ndarra
     return np.degrees(np.linalg.norm(directions[1] - directions[0], axis=1))
 
 
-def rises_m(upward_g: np.ndarray, times_s: np.ndarray) -> np.ndarray:
+def rises_m(upward_g: np.ndarray, times_s: np.ndarray, usual_s: np.ndarray | None = None) -> np.ndarray:
     """How far the body rises and falls from each step to the next, shape (steps - 1,).
 
     Only the swing that comes once in that step counts. Integrating twice would blow up slower motion, as of bending.
+    `usual_s` (steps - 1,) is the median step time of each step's own bout, where they are of several.
     """
     from scipy.ndimage import map_coordinates
 
     steps_s = np.diff(times_s)
     # A step that takes longer holds a wait, and no slower swing.
-    steps_s = np.minimum(steps_s, median(steps_s))
+    steps_s = np.fmin(steps_s, median(steps_s) if usual_s is None else usual_s)
     moments_s = times_s[:-1, None] + steps_s[:, None] * _CYCLE / (2 * np.pi)
     cycles_g = map_coordinates(upward_g, [moments_s.ravel() * RATE_HZ], mode="nearest").reshape(moments_s.shape)
     # A step is a peak, so its swing is a cosine. A steady drift within the step has no such part.

@@ -27,7 +27,7 @@ def has_gravity(acceleration_g: np.ndarray) -> bool:
     """False where the device has taken gravity out, so that each second averages to about zero."""
     second = min(int(RATE_HZ), len(acceleration_g))
     whole_seconds = acceleration_g[: len(acceleration_g) // second * second]
-    means = whole_seconds.reshape(-1, second, 3).mean(axis=1)
+    means = np.einsum("wsa->wa", whole_seconds.reshape(-1, second, 3)) / second
     return bool(np.median(np.linalg.norm(means, axis=1)) > LEAST_GRAVITY_G)
 
 
