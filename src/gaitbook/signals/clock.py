@@ -18,6 +18,8 @@ LOST_SAMPLE_STEPS = 1.5
 """On an exact clock, a step longer than this many usual ones means that a sample is missing."""
 FILTER_REACH = 10
 """Samples of the slower clock that resampling looks at to either side."""
+COMPILED_FROM_SAMPLES = 2_000_000
+"""From this length on, kernels.py saves more time than loading numba takes."""
 _KAISER_BETA = 5.0
 """With `FILTER_REACH`, the default filter of SciPy's `resample_poly`."""
 _ORDINARY_STEP = 1.75
@@ -68,7 +70,7 @@ def unbroken(time_s: np.ndarray, max_gap_s: float = MAX_GAP_S) -> list[slice]:
     return [slice(first, stop) for first, stop in pairwise(edges) if stop > first]
 
 
-def _keeps_time(time_s: np.ndarray, rate_hz: float) -> bool:
+def keeps_time(time_s: np.ndarray, rate_hz: float) -> bool:
     """Whether every sample is within half a step of where an even clock would put it."""
     for number, block in enumerate(spool.blocks(time_s)):
         steps_off = (block - time_s[0]) * rate_hz - np.arange(len(block)) - number * spool.BLOCK
@@ -77,14 +79,23 @@ def _keeps_time(time_s: np.ndarray, rate_hz: float) -> bool:
     return True
 
 
+def _scipys_curve(known: np.ndarray, values: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    from scipy.interpolate import PchipInterpolator
+
+    return PchipInterpolator(known, values)(wanted)
+
+
 def even_blocks(time_s: np.ndarray, values: np.ndarray, rate_hz: float) -> Iterator[np.ndarray]:
     """One unbroken stretch at `rate_hz`. Samples that already keep that time are left as they are."""
-    if _keeps_time(time_s, rate_hz):
+    if keeps_time(time_s, rate_hz):
         yield from (block.astype(np.float32) for block in spool.blocks(values))
         return
     # Straight lines would dull the upper freeze band at low rates, and splines overshoot on jitter.
-    from scipy.interpolate import PchipInterpolator
+    curve = _scipys_curve
+    if len(time_s) >= COMPILED_FROM_SAMPLES:
+        from gaitbook.signals.kernels import monotone_curve
 
+        curve = monotone_curve
     start_s = time_s[0]
     count = int((time_s[-1] - start_s) * rate_hz) + 1
     size = spool.BLOCK // 4
@@ -94,7 +105,7 @@ def even_blocks(time_s: np.ndarray, values: np.ndarray, rate_hz: float) -> Itera
         # The curve between two samples depends only on their neighbours, so blocks join exactly.
         low, high = np.searchsorted(time_s, start_s + wanted[[0, -1]] / rate_hz)
         near = slice(max(0, low - _CURVE_REACH), high + _CURVE_REACH)
-        even = PchipInterpolator((time_s[near] - start_s) * rate_hz, values[near])(wanted)
+        even = curve((time_s[near] - start_s) * rate_hz, values[near], wanted)
         spool.release(time_s)
         spool.release(values)
         return even.astype(np.float32)
@@ -123,6 +134,12 @@ def _ratio(from_hz: float, to_hz: float, samples: int) -> Fraction:
     return Fraction(to_hz / from_hz).limit_denominator(largest_denominator)
 
 
+def _filtered(series: np.ndarray, starts: np.ndarray, taps: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Shape (axes, outputs): the window of `series` (axes, samples) at each start, weighted by its place's taps."""
+    windows = sliding_window_view(series, taps.shape[1], axis=1)
+    return np.einsum("aot,ot->ao", windows[:, starts], taps[places])
+
+
 def resample(values: np.ndarray, from_hz: float, to_hz: float) -> np.ndarray:
     """Change the rate of an array of shape (samples, ...), without aliasing or delay.
 
@@ -141,9 +158,15 @@ def resample(values: np.ndarray, from_hz: float, to_hz: float) -> np.ndarray:
     level = (np.sum(sums, axis=0) / len(series)).astype(dtype)
     taps = _taps(up, down).astype(dtype)
     width = taps.shape[1]
-    # With few rows of taps, windows are views. Otherwise each is copied, and a block must be smaller to fit.
+    # With few rows of taps, windows are views. Otherwise NumPy copies each, and a block must be smaller to fit.
     few_places = up <= _FEW_PLACES
-    size = max(1, spool.BLOCK // (8 if few_places else width))
+    is_compiled = not few_places and len(series) >= COMPILED_FROM_SAMPLES
+    size = max(1, spool.BLOCK // (8 if few_places or is_compiled else width))
+    filtered = _filtered
+    if is_compiled:
+        from gaitbook.signals import kernels
+
+        filtered = kernels.filtered
 
     def fill_block(first: int) -> None:
         outputs = resampled[first : first + size]
@@ -153,14 +176,15 @@ def resample(values: np.ndarray, from_hz: float, to_hz: float) -> np.ndarray:
         starts = -(-begins // up)
         places = starts * up - begins
         inputs = series.take(np.arange(starts[0], starts[-1] + width), axis=0, mode="clip")
-        windows = sliding_window_view(inputs.T.copy() - level[:, None], width, axis=1)
+        centred = inputs.T.copy() - level[:, None]
         if few_places:
+            windows = sliding_window_view(centred, width, axis=1)
             # Every `up`th output has the same taps.
             for at in range(min(up, len(outputs))):
                 alike = windows[:, starts[at] - starts[0] :: down][:, : len(outputs[at::up])]
                 outputs[at::up] = np.einsum("aot,t->ao", alike, taps[places[at]]).T + level
         else:
-            outputs[:] = np.einsum("aot,ot->ao", windows[:, starts - starts[0]], taps[places]).T + level
+            outputs[:] = filtered(centred, starts - starts[0], taps, places).T + level
         spool.release(values)
 
     list(threaded(fill_block, range(0, len(resampled), size)))
