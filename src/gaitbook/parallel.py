@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from itertools import chain, islice
 from typing import Any, TypeVar
@@ -19,17 +20,25 @@ MOST_THREADS = 4
 """Each thread holds a block's worth of memory, and beyond a few they wait for one another."""
 
 
-def threaded(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """Results in order, for work that is mostly outside the interpreter. Few items are held at once."""
+def _one_blas_thread() -> AbstractContextManager[Any]:
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1, "blas")
+
+
+def threaded(function: Callable[[T], R], items: Iterable[T], *, uses_blas: bool = True) -> Iterator[R]:
+    """Results in order, for work that is mostly outside the interpreter. Few items are held at once.
+
+    Meanwhile BLAS keeps to one thread. Work without matrix products says so, and leaves that setting alone:
+    two of these that feed each other would restore it in the wrong order.
+    """
     threads = min(os.cpu_count() or 1, MOST_THREADS)
     source = iter(items)
     first = list(islice(source, 2))
     if threads == 1 or len(first) < 2:
         yield from map(function, chain(first, source))
         return
-    from threadpoolctl import threadpool_limits
-
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(threads) as pool:
+    with _one_blas_thread() if uses_blas else nullcontext(), ThreadPoolExecutor(threads) as pool:
         pending: deque[Future[R]] = deque()
         for item in chain(first, source):
             pending.append(pool.submit(function, item))

@@ -12,7 +12,16 @@ import pandas as pd
 from gaitbook import spool
 from gaitbook.errors import GaitbookError
 from gaitbook.recording import Segment
-from gaitbook.signals.clock import MAX_GAP_S, even_blocks, marked_steps, rate_within, typical_rate, unbroken, usual_step
+from gaitbook.signals.clock import (
+    MAX_GAP_S,
+    even_blocks,
+    keeps_time,
+    marked_steps,
+    rate_within,
+    typical_rate,
+    unbroken,
+    usual_step,
+)
 
 RATES_HZ = (15.5, 5000)
 """Trembling reaches 8 Hz, which takes 16 samples a second. A sensor's clock may run a little slow."""
@@ -150,6 +159,13 @@ class Evened:
 
 def _evened(sources: list[Rows], origin_s: float, rate_hz: float) -> Evened:
     """From the rows of each unbroken stretch, and the time on their clock at which the recording begins."""
+    first_rows = sources[0]
+    is_ready = first_rows.values.dtype == np.float32 and first_rows.values.flags.c_contiguous
+    if len(sources) == 1 and is_ready and keeps_time(first_rows.time_s, rate_hz):
+        # Copying a day's samples to a second file would keep the other cores waiting.
+        start_s = max(0.0, float(first_rows.time_s[0] - origin_s))
+        return Evened(float(rate_hz), first_rows.values, (Segment(start_s, first_rows.values),), sources)
+
     even = spool.Spool()
     starts_s = []
     edges = [0]

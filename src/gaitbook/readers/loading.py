@@ -113,8 +113,12 @@ def _wanted(table: Table, options: Options, label_column: str | None) -> tuple[n
 def _acceleration(columns: list[pa.ChunkedArray]) -> tuple[np.ndarray, list[str]]:
     """The three axes, with gravity's three added if they follow; and the worst column's cells that are no numbers."""
     numbers = [as_numbers(cells) for cells in columns]
+    total = np.empty((len(numbers[0]), 3), np.float32)
     with np.errstate(over="ignore", invalid="ignore"):
-        total = np.stack([sum(numbers[axis::3]) for axis in range(3)], axis=1, dtype=np.float32)
+        for axis in range(3):
+            # Adding nothing also turns -0 into 0.
+            gravity = numbers[axis + 3] if len(numbers) > 3 else 0
+            np.add(numbers[axis], gravity, out=total[:, axis])
     return total, max(map(garbled, columns, numbers), key=len)
 
 
@@ -173,7 +177,7 @@ def load(table: Table, options: Options, label_column: str | None) -> Loaded:
     labels = spool.Spool()
     unreadable = []
     rows = 0
-    for numbers, odd_cells, columns in threaded(convert, table.blocks(wanted.positions)):
+    for numbers, odd_cells, columns in threaded(convert, table.blocks(wanted.positions), uses_blas=False):
         spooled_values.add(numbers)
         unreadable += odd_cells
         for position, time in times.items():

@@ -62,7 +62,9 @@ def _blank_wild(values: np.ndarray) -> None:
 def _to_g(samples: np.ndarray, one_g: float) -> None:
     beyond = 0
     for block in spool.blocks(samples):
-        block /= np.float32(one_g)
+        # Writing to a spooled array is slow, even where it changes nothing.
+        if one_g != 1:
+            block /= np.float32(one_g)
         beyond += int(np.count_nonzero(np.abs(block) > LARGEST_G))
     if _is_many(beyond, len(samples)):
         raise GaitbookError(f"{beyond:,} of its values are beyond {LARGEST_G} g, {RUINED}.")

@@ -6,12 +6,14 @@ import io
 import re
 import statistics
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import IO, Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.csv
 
 from gaitbook.errors import GaitbookError
+from gaitbook.parallel import threaded
 from gaitbook.readers.columns import triples
 from gaitbook.readers.numbers import NUMBER
 from gaitbook.readers.table import MAX_BYTES, Opener, Table
@@ -176,6 +178,34 @@ def _single_spaced(block: bytes) -> bytes:
     return block
 
 
+def _split_into_cells(block: bytes, layout: _Layout, columns: Sequence[int]) -> tuple[list[pa.ChunkedArray], int]:
+    """These columns of a block of lines, as text, and how many lines were skipped for their number of cells."""
+    if layout.separator == " ":
+        block = _single_spaced(block)
+    names = [str(position) for position in range(layout.width)]
+    wanted = [names[position] for position in dict.fromkeys(columns)]
+    # Watching for quotes takes a tenth of the time.
+    quote = '"' if b'"' in block else False
+    ragged_lines = 0
+
+    def count_ragged(row: pyarrow.csv.InvalidRow) -> str:
+        nonlocal ragged_lines
+        if row.text.strip():
+            ragged_lines += 1
+        return "skip"
+
+    parsed = pyarrow.csv.read_csv(
+        pa.BufferReader(block),
+        pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+        pyarrow.csv.ParseOptions(delimiter=layout.separator, quote_char=quote, invalid_row_handler=count_ragged),
+        # The block is known to be UTF-8.
+        pyarrow.csv.ConvertOptions(
+            check_utf8=False, include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string())
+        ),
+    )
+    return [parsed[names[position]] for position in columns], ragged_lines
+
+
 def _is_binary(text: str) -> bool:
     """GENEActiv pads its header with zeros, but has no other control character."""
     head = text[:_BINARY_SAMPLE_CHARS]
@@ -199,37 +229,23 @@ def read_text(opener: Opener) -> Table:
     layout = _layout(lines)
     separator = layout.separator
     names, start = _header(lines, layout)
-    positions = [str(i) for i in range(layout.width)]
 
-    def count_ragged(row: pyarrow.csv.InvalidRow) -> str:
-        if row.text.strip():
-            table.ragged_lines += 1
-        return "skip"
-
-    def parse(block: bytes, columns: Sequence[int], forgiving: bool) -> pa.Table:
-        wanted = [positions[i] for i in dict.fromkeys(columns)]
-        return pyarrow.csv.read_csv(
-            pa.BufferReader(block),
-            pyarrow.csv.ReadOptions(column_names=positions, use_threads=not forgiving),
-            pyarrow.csv.ParseOptions(delimiter=separator, invalid_row_handler=count_ragged if forgiving else None),
-            pyarrow.csv.ConvertOptions(include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string())),
-        )
+    def lines_in_blocks(stream: IO[bytes]) -> Iterator[bytes]:
+        size = 0
+        for block in _utf8_blocks(stream, encoding, start, plain=not has_lone_returns):
+            size += len(block)
+            if size > MAX_BYTES:
+                raise GaitbookError(f"it holds more than the limit of {MAX_BYTES >> 30} GB. Split it by day.")
+            yield block
 
     def blocks(columns: Sequence[int]) -> Iterator[list[pa.ChunkedArray]]:
         table.ragged_lines = 0
-        size = 0
+        split = partial(_split_into_cells, layout=layout, columns=columns)
         with opener() as stream:
-            for block in _utf8_blocks(stream, encoding, start, plain=not has_lone_returns):
-                size += len(block)
-                if size > MAX_BYTES:
-                    raise GaitbookError(f"it holds more than the limit of {MAX_BYTES >> 30} GB. Split it by day.")
-                if separator == " ":
-                    block = _single_spaced(block)
-                try:
-                    parsed = parse(block, columns, forgiving=False)
-                except pa.ArrowInvalid:
-                    parsed = parse(block, columns, forgiving=True)
-                yield [parsed[positions[i]] for i in columns]
+            # The next block comes off the disk while threads split those before it.
+            for cells, ragged_lines in threaded(split, lines_in_blocks(stream), uses_blas=False):
+                table.ragged_lines += ragged_lines
+                yield cells
 
     if names is None:
         names = headerless_names(cells_of(lines[layout.first_data_line], separator))

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from enum import StrEnum
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -118,8 +119,10 @@ class TimeColumn:
     def __init__(self, name: str):
         self.name = name
         self.rows = 0
-        self._readings = {"dmy": spool.Spool(), "mdy": spool.Spool()}
-        self._orders_differ = False
+        self._day_first = spool.Spool()
+        self._month_first: spool.Spool | None = None
+        """Only from the first block on in which the order makes a difference."""
+        self._rows_alike = 0
         self._kind: Kind | None = None
         self._offsets: list[tuple[int, float]] = []
         self._wraps_s = 0
@@ -137,12 +140,14 @@ class TimeColumn:
             plain = self._plain_dates(cells)
         if plain is None:
             day_first, month_first = self._any_dates(cells)
-            self._orders_differ |= not np.array_equal(day_first, month_first, equal_nan=True)
+            if self._month_first is None and not np.array_equal(day_first, month_first, equal_nan=True):
+                self._month_first = spool.Spool()
+                self._rows_alike = self.rows
         else:
             day_first = month_first = plain
-        self._readings["dmy"].add(day_first)
-        if self._kind is not Kind.NUMBER and is_text(cells):
-            self._readings["mdy"].add(month_first)
+        self._day_first.add(day_first)
+        if self._month_first is not None:
+            self._month_first.add(month_first)
         self.rows += len(cells)
 
     def _note_offsets(self, offsets: np.ndarray) -> None:
@@ -208,8 +213,13 @@ class TimeColumn:
 
     def finish(self, unit: str | None, date_order: str | None, rate_hz: float | None, rows: int) -> Times:
         """The column's first `rows`. The other arguments are what the user or the header says, if anything."""
-        order = date_order if date_order and self._orders_differ else "dmy"
-        seconds = self._readings[order].close()[:rows]
+        seconds = self._day_first.close()[:rows]
+        month_first = None
+        if self._month_first is not None and date_order != "dmy":
+            parts = chain(spool.blocks(seconds[: self._rows_alike]), spool.blocks(self._month_first.close()))
+            month_first = spool.spooled(parts)[:rows]
+            if date_order:
+                seconds = month_first
         if self._kind is Kind.NUMBER:
             return _from_numbers(seconds, self.name, unit, rate_hz)
         if self._wraps_s:
@@ -217,9 +227,8 @@ class TimeColumn:
             seconds[known] = np.unwrap(seconds[known], period=self._wraps_s)
             return Times(seconds, Kind.ELAPSED, "time of day")
         times = Times(seconds, self._kind or Kind.ELAPSED, "dates", self._offsets)
-        if date_order or not self._orders_differ:
+        if date_order or month_first is None:
             return times
-        month_first = self._readings["mdy"].close()[:rows]
         day_first_faults = _faults(seconds)
         month_first_faults = _faults(month_first)
         if month_first_faults < day_first_faults:
