@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
 
 from gaitbook.analysis.drawing import overview
 from gaitbook.analysis.summary import Summary
@@ -55,14 +58,21 @@ class Result:
         return overview(self)
 
 
+def _with_a_point(numbers: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Floats as text. Arrow writes 2.0 as 2, and a column of such would be read back as integers."""
+    ending = pc.if_else(pc.equal(pc.floor(numbers), numbers), ".0", "")
+    return pc.binary_join_element_wise(numbers.cast(pa.string()), ending, "")
+
+
 def _write_timeline(path: Path, timeline: pd.DataFrame) -> None:
-    """The same text as pandas would write, in a third of the time."""
-    with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.write(",".join(timeline) + "\n")
+    """The same text as pandas would write, in a tenth of the time."""
+    options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+    with path.open("wb") as file:
+        file.write(f"{','.join(timeline)}\n".encode())
         for first in range(0, len(timeline), _ROWS_AT_ONCE):
-            block = timeline[first : first + _ROWS_AT_ONCE]
-            rows = zip(*(block[name].tolist() for name in block), strict=True)
-            file.writelines(f"{time_s},{chance},{frozen},{activity}\n" for time_s, chance, frozen, activity in rows)
+            block = pa.Table.from_pandas(timeline[first : first + _ROWS_AT_ONCE], preserve_index=False)
+            columns = [_with_a_point(cells) if pa.types.is_floating(cells.type) else cells for cells in block.columns]
+            pyarrow.csv.write_csv(pa.table(columns, block.column_names), file, options)
 
 
 def save_result(result: Result, folder: Path) -> None:

@@ -22,14 +22,21 @@ _MARGIN_CELLS = 2
 _SAMPLES_AT_ONCE = 200_000
 
 
+def _median(values: np.ndarray) -> np.ndarray:
+    """Along the last axis. Sorting takes a third of the time of NumPy's own."""
+    size = values.shape[-1]
+    in_order = np.sort(values)
+    return (in_order[..., (size - 1) // 2] + in_order[..., size // 2]) / 2
+
+
 def _is_knocked(windows: np.ndarray) -> np.ndarray:
-    from_rest_g = np.linalg.norm(windows - np.median(windows, axis=2, keepdims=True), axis=1)
+    from_rest_g = np.linalg.norm(windows - _median(windows)[:, :, None], axis=1)
     between_g, peak_g = np.quantile(from_rest_g, [_BETWEEN_KNOCKS, 1], axis=1)
     return (peak_g > _KNOCK_G) & (peak_g > _KNOCK_RATIO * between_g)
 
 
 def _is_shaken(motion: np.ndarray) -> np.ndarray:
-    usual_g = np.median(np.linalg.norm(motion, axis=1), axis=1)
+    usual_g = _median(np.linalg.norm(motion, axis=1))
     powers = np.linalg.eigvalsh(motion @ motion.transpose(0, 2, 1))
     shaken = (usual_g > _SHAKE_G) & (powers[:, -1] > _SHAKE_IN_LINE * powers.sum(axis=1))
     return shaken | (usual_g > _VIOLENT_G)
