@@ -3,12 +3,14 @@
 import mmap
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from typing import IO
+from typing import IO, TypeVar
 
 import numpy as np
 
 from gaitbook.errors import GaitbookError
+from gaitbook.parallel import threaded
 
+R = TypeVar("R")
 BLOCK = 1 << 19
 """Rows that are worked on at once."""
 IN_MEMORY_BYTES = 48 << 20
@@ -81,9 +83,20 @@ def blocks(array: np.ndarray, overlap: int = 0) -> Iterator[np.ndarray]:
         release(array)
 
 
+def of_each_block(array: np.ndarray, function: Callable[[np.ndarray], R], overlap: int = 0) -> list[R]:
+    """What a function gives for each of the `blocks`. They are worked on side by side."""
+
+    def of_one(first: int) -> R:
+        found = function(array[first : first + BLOCK + overlap])
+        release(array)
+        return found
+
+    return list(threaded(of_one, range(0, max(1, len(array) - overlap), BLOCK), uses_blas=False))
+
+
 def marks(array: np.ndarray, test: Callable[[np.ndarray], np.ndarray], overlap: int = 0) -> np.ndarray:
     """The answers of a test of each row, end to end."""
-    return np.concatenate([test(block) for block in blocks(array, overlap)])
+    return np.concatenate(of_each_block(array, test, overlap))
 
 
 def kept(array: np.ndarray, keep: np.ndarray) -> np.ndarray:

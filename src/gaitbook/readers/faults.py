@@ -36,11 +36,14 @@ _LONGEST_BURST = 8
 
 def _long_runs(values: np.ndarray, test: Callable[[np.ndarray], np.ndarray], least: int) -> np.ndarray:
     """The spans of at least `least` rows in which a test of each step from row to row holds."""
-    pieces = []
-    for number, block in enumerate(spool.blocks(values, overlap=1)):
+
+    def may_be_long(block: np.ndarray) -> np.ndarray:
         spans = runs(test(block))
         at_edge = (spans[:, 0] == 0) | (spans[:, 1] == spool.BLOCK)
-        pieces.append(number * spool.BLOCK + spans[at_edge | (spans[:, 1] - spans[:, 0] >= least - 1)])
+        return spans[at_edge | (spans[:, 1] - spans[:, 0] >= least - 1)]
+
+    in_blocks = spool.of_each_block(values, may_be_long, overlap=1)
+    pieces = [number * spool.BLOCK + spans for number, spans in enumerate(in_blocks)]
     first, stop = np.concatenate(pieces).T
     if not len(first):
         return _NO_SPANS

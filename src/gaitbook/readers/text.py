@@ -184,6 +184,7 @@ def _split_into_cells(block: bytes, layout: _Layout, columns: Sequence[int]) -> 
         block = _single_spaced(block)
     names = [str(position) for position in range(layout.width)]
     wanted = [names[position] for position in dict.fromkeys(columns)]
+    as_text = dict.fromkeys(wanted, pa.string())
     # Watching for quotes takes a tenth of the time.
     quote = '"' if b'"' in block else False
     ragged_lines = 0
@@ -194,15 +195,20 @@ def _split_into_cells(block: bytes, layout: _Layout, columns: Sequence[int]) -> 
             ragged_lines += 1
         return "skip"
 
-    parsed = pyarrow.csv.read_csv(
-        pa.BufferReader(block),
-        pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
-        pyarrow.csv.ParseOptions(delimiter=layout.separator, quote_char=quote, invalid_row_handler=count_ragged),
-        # The block is known to be UTF-8.
-        pyarrow.csv.ConvertOptions(
-            check_utf8=False, include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string())
-        ),
-    )
+    def parse(forgiving: bool) -> pa.Table:
+        handler = count_ragged if forgiving else None
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(block),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=layout.separator, quote_char=quote, invalid_row_handler=handler),
+            # The block is known to be UTF-8.
+            pyarrow.csv.ConvertOptions(check_utf8=False, include_columns=wanted, column_types=as_text),
+        )
+
+    try:
+        parsed = parse(forgiving=False)
+    except pa.ArrowInvalid:
+        parsed = parse(forgiving=True)
     return [parsed[names[position]] for position in columns], ragged_lines
 
 

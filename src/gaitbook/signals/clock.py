@@ -36,13 +36,17 @@ def marked_steps(time_s: np.ndarray, test: Callable[[np.ndarray], np.ndarray]) -
 
 def rate_within(time_s: np.ndarray, longest_s: float) -> float | None:
     """Samples a second, over the forward steps that are no longer than this. None if there is no such step."""
-    count = 0
-    total_s = 0.0
-    for block in spool.blocks(time_s, overlap=1):
+
+    def count_and_total(block: np.ndarray) -> tuple[int, float]:
         steps = np.diff(block)
         steps = steps[(steps > 0) & (steps <= longest_s)]
-        count += len(steps)
-        total_s += float(steps.sum())
+        return len(steps), float(steps.sum())
+
+    count = 0
+    total_s = 0.0
+    for own_count, own_total_s in spool.of_each_block(time_s, count_and_total, overlap=1):
+        count += own_count
+        total_s += own_total_s
     return count / total_s if count else None
 
 
@@ -50,11 +54,12 @@ def usual_step(time_s: np.ndarray) -> float:
     """The median forward step in seconds, or infinity. Of a long clock, a share of each block is enough."""
     block_count = len(time_s) // spool.BLOCK + 1
     from_each = spool.BLOCK // block_count + 1
-    samples = []
-    for block in spool.blocks(time_s, overlap=1):
+
+    def first_steps(block: np.ndarray) -> np.ndarray:
         steps = np.diff(block)
-        samples.append(steps[steps > 0][:from_each].copy())
-    forward = np.concatenate(samples)
+        return steps[steps > 0][:from_each].copy()
+
+    forward = np.concatenate(spool.of_each_block(time_s, first_steps, overlap=1))
     return float(np.median(forward)) if len(forward) else np.inf
 
 
@@ -108,7 +113,7 @@ def even_blocks(time_s: np.ndarray, values: np.ndarray, rate_hz: float) -> Itera
         even = curve((time_s[near] - start_s) * rate_hz, values[near], wanted)
         spool.release(time_s)
         spool.release(values)
-        return even.astype(np.float32)
+        return even.astype(np.float32, order="C")
 
     yield from threaded(evened, range(0, count, size))
 
@@ -154,7 +159,7 @@ def resample(values: np.ndarray, from_hz: float, to_hz: float) -> np.ndarray:
     series = np.ascontiguousarray(values.reshape(len(values), -1))
     resampled = np.empty((math.ceil(len(values) * ratio), series.shape[1]), dtype)
     # Gravity is taken out first, or the filter's ripple would turn it into a tone.
-    sums = [np.einsum("sa->a", block, dtype=float) for block in spool.blocks(series)]
+    sums = spool.of_each_block(series, lambda block: np.einsum("sa->a", block, dtype=float))
     level = (np.sum(sums, axis=0) / len(series)).astype(dtype)
     taps = _taps(up, down).astype(dtype)
     width = taps.shape[1]

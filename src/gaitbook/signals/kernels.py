@@ -10,6 +10,8 @@ from typing import Any
 import numba
 import numpy as np
 
+_FEWEST_POINTS = 3
+
 
 def _compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """numba's decorator, for a function that threads can run side by side and that is compiled only once."""
@@ -69,8 +71,10 @@ def _fill_curve(known: np.ndarray, values: np.ndarray, wanted: np.ndarray, curve
 def monotone_curve(known: np.ndarray, values: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """SciPy's `PchipInterpolator(known, values)(wanted)`: Fritsch and Butland's cubic, which never overshoots.
 
-    `known` (points,) and `wanted` rise, and there are at least three points. `values` has shape (points, ...).
+    `known` (points,) and `wanted` rise. `values` has shape (points, ...).
     """
+    if len(known) < _FEWEST_POINTS or len(values) != len(known):
+        raise ValueError(f"A curve needs {_FEWEST_POINTS} points or more, each with its values.")
     columns = np.array(values.reshape(len(values), -1).T, float, order="C")
     curves = np.empty((len(columns), len(wanted)))
     known = known.astype(float)
