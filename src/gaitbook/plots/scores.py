@@ -153,7 +153,11 @@ def confusions(tables: Mapping[str, pd.DataFrame], names: tuple[str, str] = ("no
         options = {"xticklabels": labels, "yticklabels": labels, "annot_kws": {"size": 8.5}}
         sns.heatmap(shares, annot=text, fmt="", cmap="Blues", vmin=0, vmax=1, cbar=False, ax=ax, **options)
         model, comma, more = title.partition(", ")
-        ax.set(title=model_name(model) + comma + more, xlabel="Predicted", ylabel="Truth")
+        in_full = model_name(model) + comma + more
+        # With three side by side, a model's whole name is wider than its matrix.
+        if len(tables) > 2:
+            in_full = in_full.replace(", ", ",\n")
+        ax.set(title=in_full, xlabel="Predicted", ylabel="Truth")
         ax.tick_params(length=0, labelrotation=0)
         ax.tick_params(axis="x", labelrotation=35 if len(labels) > 2 else 0)
     return drawing
