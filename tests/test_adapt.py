@@ -21,6 +21,7 @@ from gaitbook.analysis.example import example_recording
 from gaitbook.cohorts.simulation import Walker, move
 from gaitbook.detector import adapting, context
 from gaitbook.detector.episodes import logit
+from gaitbook.detector.model import shipped
 from gaitbook.detector.personal import Calibration
 from gaitbook.signals.windows import runs
 
@@ -257,3 +258,8 @@ def test_real_sensors_that_are_put_on_and_shaken_have_no_freeze(name):
     for site in ("trunk", "ankle", None):
         for task in TASKS:
             assert gaitbook.analyze(replace(recording, site=site), task=task).episodes.empty, (site, task)
+
+
+def test_the_shipped_detector_has_the_name_that_stored_calibrations_hold():
+    # Only a detector that gives other scores may change this.
+    assert shipped().name == "512e553c3523"

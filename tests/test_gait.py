@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from gaitbook.cohorts.simulation import Walker, move, script
 from gaitbook.gait import steps
+from gaitbook.gait.by_bout import ByBout
 from gaitbook.gait.insoles import foot_measures, stride_times
 from gaitbook.gait.measures import measure, overall, walking_bouts
 from gaitbook.gait.reference import bouts_beside_reference
@@ -29,6 +30,16 @@ def test_a_pendulum_of_known_rise():
     )
     assert (found["stride_length_m"], found["speed_mps"]) == pytest.approx((2 * length, length * hz), rel=0.03)
     assert found["step_time_cv"] < 0.01 and found["step_asymmetry"] < 0.01 and found["step_regularity"] > 0.95
+
+
+@given(st.integers(0, 999), st.integers(0, 30))
+def test_statistics_by_bout_are_pandas(seed, count):
+    rng = np.random.default_rng(seed)
+    ours = ByBout(rng.uniform(0.3, 1, count), rng.integers(0, 6, count), 6)
+    groups = pd.Series(ours.values).groupby(ours.bout)
+    np.testing.assert_allclose(ours.mean(), groups.mean().reindex(range(6)))
+    np.testing.assert_allclose(ours.median(), groups.median().reindex(range(6)))
+    np.testing.assert_allclose(ours.variation(), (groups.std() / groups.mean()).reindex(range(6)))
 
 
 def test_a_limp_is_asymmetry_and_not_stride_variability():
