@@ -78,12 +78,16 @@ def median(values: np.ndarray) -> float:
 
 def lean_degrees(acceleration_g: np.ndarray, motion_g: np.ndarray, at: np.ndarray) -> np.ndarray:
     """How far the direction of gravity turns in the second around each of the samples `at`."""
-    directions = []
-    for offset in (-int(RATE_HZ / 2), int(RATE_HZ / 2)):
-        samples = (at + offset).clip(0, len(motion_g) - 1)
-        gravity = acceleration_g[samples] - motion_g[samples]
-        directions.append(gravity / np.maximum(np.linalg.norm(gravity, axis=1, keepdims=True), NO_LENGTH_G))
-    return np.degrees(np.linalg.norm(directions[1] - directions[0], axis=1))
+
+    def in_block(first: int) -> np.ndarray:
+        directions = []
+        for offset in (-int(RATE_HZ / 2), int(RATE_HZ / 2)):
+            samples = (at[first : first + BLOCK] + offset).clip(0, len(motion_g) - 1)
+            gravity = acceleration_g[samples] - motion_g[samples]
+            directions.append(gravity / np.maximum(np.linalg.norm(gravity, axis=1, keepdims=True), NO_LENGTH_G))
+        return np.degrees(np.linalg.norm(directions[1] - directions[0], axis=1))
+
+    return np.concatenate([in_block(first) for first in range(0, max(1, len(at)), BLOCK)])
 
 
 def rises_m(upward_g: np.ndarray, times_s: np.ndarray, usual_s: np.ndarray | None = None) -> np.ndarray:

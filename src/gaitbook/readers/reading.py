@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from gaitbook import spool
 from gaitbook.errors import GaitbookError
@@ -122,6 +123,8 @@ def _in_g(
 
 def _recording(table: Table, name: str, options: Options, label_column: str | None) -> Recording:
     loaded = load(by_their_values(table), options, label_column)
+    # Arrow would keep the memory of its blocks, about 0.1 GB, for the whole analysis.
+    pa.default_memory_pool().release_unused()
     triple = loaded.triple
     warnings = list(table.warnings)
     times, time_source = choose_clock(loaded.clocks, len(loaded.values), options.rate_hz, loaded.stated_hz, warnings)
