@@ -13,14 +13,18 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from pathlib import Path
+from unittest import mock
 
+import numpy as np
 from playwright.sync_api import sync_playwright
 from recordings import RATE_HZ, real_signal, write_csv, write_manifest
 
 from gaitbook.detector.context import segment_features
 from gaitbook.features.comprehensive import choose_engine, tsfresh_features
 from gaitbook.features.statistics import paper_statistics
+from gaitbook.signals import clock
 from gaitbook.signals.clock import resample
 from gaitbook.signals.windows import sliding
 
@@ -39,12 +43,21 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
-def measure(label: str, commands: list[list]) -> float:
-    """Print the median run as a whole process, and give its seconds."""
-    runs = [subprocess.check_output([sys.executable, "-c", LAUNCHER, *map(str, c)]).split() for c in commands]
-    seconds, peak = sorted((float(seconds), int(peak)) for seconds, peak in runs)[len(runs) // 2]
+def run(command: list) -> tuple[float, int]:
+    """The seconds and peak memory of a whole process."""
+    seconds, peak = subprocess.check_output([sys.executable, "-c", LAUNCHER, *map(str, command)]).split()
+    return float(seconds), int(peak)
+
+
+def print_median(label: str, runs: list[tuple[float, int]]) -> float:
+    """Print the median run, and give its seconds."""
+    seconds, peak = sorted(runs)[len(runs) // 2]
     print(f"{label:<48}{seconds:8.2f} s{peak * (1 if sys.platform == 'darwin' else 1024) / 1e9:8.2f} GB", flush=True)
     return seconds
+
+
+def measure(label: str, commands: list[list]) -> float:
+    return print_median(label, [run(command) for command in commands])
 
 
 def reviewing(results: Path) -> None:
@@ -67,19 +80,30 @@ def reviewing(results: Path) -> None:
 
 
 def analyses(folder: Path, signal, days: int) -> None:
-    def analyze(label: str, seconds: int, times: int, report: bool = False) -> float:
-        write_csv(folder / "walk.csv", signal, seconds)
-        command = [*GAITBOOK, "analyze", folder / "walk.csv", "--site", "trunk", "--sensor-height", 1]
+    file = folder / "walk.csv"
+
+    def commands(label: str, seconds: int, times: int, report: bool = False) -> list[list]:
+        write_csv(file, signal, seconds)
+        command = [*GAITBOOK, "analyze", file, "--site", "trunk", "--sensor-height", 1]
         if not report:
             command.append("--no-report")
-        return measure(f"analyze, {label}", [[*command, "--out", folder / f"{label} {i}"] for i in range(times)])
+        return [[*command, "--out", folder / f"{label} {i}"] for i in range(times)]
+
+    def analyze(label: str, seconds: int, times: int, report: bool = False) -> float:
+        return measure(f"analyze, {label}", commands(label, seconds, times, report))
 
     measure("gaitbook --help", [[*GAITBOOK, "--help"]] * 5)
     analyze("one minute", 60, 5)
     analyze("one minute, with its report", 60, 5, report=True)
-    day = analyze("24 hours", 86400, 3)
-    peer = measure("pandas and freeze-index, 24 hours", [[sys.executable, "-c", PEER, folder / "walk.csv"]] * 3)
-    print(f"  {(folder / 'walk.csv').stat().st_size / 1e6:.0f} MB; {day / peer:.2f} of the peer's time")
+    # A shared machine's speed drifts, so the two take turns.
+    our_runs = []
+    peer_runs = []
+    for command in commands("24 hours", 86400, 5):
+        our_runs.append(run(command))
+        peer_runs.append(run([sys.executable, "-c", PEER, file]))
+    day = print_median("analyze, 24 hours", our_runs)
+    peer = print_median("pandas and freeze-index, 24 hours", peer_runs)
+    print(f"  {file.stat().st_size / 1e6:.0f} MB; {day / peer:.2f} of the peer's time")
     reviewing(folder / "24 hours 0/walk")
     if days > 1:
         print(f"  {analyze(f'{days} days', days * 86400, 1) / day:.1f} times as long as one day")
@@ -91,6 +115,23 @@ def adapting(folder: Path, signal) -> None:
     measure("adapt, an hour of labels, with its page", commands)
     write_csv(folder / "hour.csv", signal, 3600)
     measure("pandas and freeze-index, one hour", [[sys.executable, "-c", PEER, folder / "hour.csv"]] * 3)
+
+
+def drifting_clock(signal) -> None:
+    """The compiled loops beside SciPy and NumPy, on a day from a sensor that is 1% slow. Neither's import counts."""
+    g = np.resize(signal, (86400 * RATE_HZ, 3))
+    rate_hz = 0.9901 * RATE_HZ
+    numbers = np.arange(len(g))
+    time_s = numbers / rate_hz + np.sin(numbers / 1e6)
+    steps = {
+        "evening a drifting day": lambda: clock.on_even_clock(time_s, g, rate_hz),
+        "resampling it to 20 Hz": lambda: resample(g, rate_hz, 20),
+    }
+    for label, step in steps.items():
+        for way, compiled_from in {"numba": clock.COMPILED_FROM_SAMPLES, "SciPy and NumPy": np.inf}.items():
+            with mock.patch.object(clock, "COMPILED_FROM_SAMPLES", compiled_from):
+                seconds = min(timeit.repeat(step, number=1, repeat=3))
+            print(f"{f'{label}, by {way}':<48}{seconds:8.2f} s")
 
 
 def features(signal) -> None:
@@ -116,4 +157,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         analyses(Path(scratch), signal, days)
         adapting(Path(scratch), signal)
+    drifting_clock(signal)
     features(signal)
