@@ -28,6 +28,18 @@ LABELS = {
 }
 
 
+def _track_record(study: Mapping[str, Any]) -> str:
+    """A sentence on how often the call was right in the medication study, whose figure or interval may be None."""
+    right, low, high = study["single_pair_accuracy"]
+    if right is None:
+        return "The medication study could not measure how often this call is right."
+    interval = "no interval" if low is None else f"95% interval {low:.0%} to {high:.0%}"
+    return (
+        f"In the medication study, this call from one trial in each state was right {right:.0%} of the time "
+        f"({interval}, {study['people']} patients; a coin gets 50%)."
+    )
+
+
 def compare(a: Mapping[str, Any], b: Mapping[str, Any]) -> dict[str, Any]:
     """What comparison.json holds, from the `summary` of two results.
 
@@ -36,15 +48,11 @@ def compare(a: Mapping[str, Any], b: Mapping[str, Any]) -> dict[str, Any]:
     study = read_json(SHIPPED / "medication_paired.json")
     known = {name: weight for name, weight in study["weights"].items() if None not in (a[name], b[name])}
     margin = sum(weight * (a[name] - b[name]) for name, weight in known.items())
-    right, low, high = study["single_pair_accuracy"]
+    right, _, _ = study["single_pair_accuracy"]
     more_off = None
     if margin != 0:
         more_off = "A" if margin > 0 else "B"
-        verdict = (
-            f"{more_off} looks more off. In the medication study, this call from one trial in each state was right "
-            f"{right:.0%} of the time (95% interval {low:.0%} to {high:.0%}, "
-            f"{study['people']} patients; a coin gets 50%)."
-        )
+        verdict = f"{more_off} looks more off. {_track_record(study)}"
     elif known:
         verdict = "Neither looks more off: their gait measures are the same."
     else:

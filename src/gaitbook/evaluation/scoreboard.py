@@ -100,13 +100,23 @@ class Scoreboard:
         write_text(path, rows.round(_STORED_DIGITS).to_csv(index=False, lineterminator="\n"))
 
     def write_metrics(self, path: Path) -> None:
-        """Write JSON for `dvc metrics`, nested as cohort, model, protocol, metric. A stand-in is named as one."""
+        """Write JSON for `dvc metrics`, nested as cohort, model, protocol, metric.
+
+        A stand-in is named as one, and a figure that is undefined is null.
+        """
         nested: dict[str, Any] = {}
-        for row in self.rows.dropna(subset="value").itertuples():
+        for row in self.rows.itertuples():
             cohort = f"{row.cohort}_simulated" if row.simulated else row.cohort
             leaf = nested.setdefault(cohort, {}).setdefault(row.model, {}).setdefault(row.protocol, {})
-            leaf[row.metric] = round(row.value, _STORED_DIGITS)
+            leaf[row.metric] = for_json(row.value)
         write_json(path, nested)
+
+
+def for_json(value: float) -> float | None:
+    """A figure as a JSON file keeps it: to four decimals, or None where it is undefined."""
+    if pd.isna(value):
+        return None
+    return round(float(value), _STORED_DIGITS)
 
 
 def _digits(value: float) -> int:

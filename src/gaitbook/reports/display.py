@@ -66,6 +66,25 @@ def plain(text: object) -> str:
     return re.sub(r"([\\`*_\[\]<>&#|!$~])", r"\\\1", " ".join(str(text).split()))
 
 
+def number(value: float | None, spec: str = ".2f") -> str:
+    """A figure for a sentence, in the format `spec`, or "undefined".
+
+    Use it for what some data leave undefined, such as an AUROC of one class or the precision of no alarm.
+    """
+    if pd.isna(value):
+        return "undefined"
+    return format(value, spec)
+
+
+def span(values: pd.Series, spec: str = "z.2f") -> str:
+    """The lowest and highest of the figures that are defined, as "0.72 to 0.85". Ends that read alike stand once."""
+    lowest = number(values.min(), spec)
+    highest = number(values.max(), spec)
+    if lowest == highest:
+        return lowest
+    return f"{lowest} to {highest}"
+
+
 def say(text: str, **marks: Any) -> None:
     """Show Markdown. `marks` tell the page where it belongs: `role="banner"` puts it above the finding."""
     display({"text/markdown": text}, raw=True, metadata={"gaitbook": marks})
@@ -77,13 +96,13 @@ def finding(text: str, **about: Any) -> None:
 
 
 def _cell(value: Any, digits: int) -> Any:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return "–"
     # True and False are ints too, and stay words.
     if type(value) is int:
         return f"{value:,}"
     if not isinstance(value, float):
         return value
-    if pd.isna(value):
-        return "–"
     if abs(value) >= 1000:
         return f"{value:,.0f}"
     return f"{value:,.{digits}f}"
@@ -100,7 +119,10 @@ def _word(value: Any) -> Any:
 
 
 def table(frame: pd.DataFrame, digits: int = 2) -> None:
-    """Show a whole table, with floats to this many decimals. Its cells stay text, and headings become words."""
+    """Show a whole table, with floats to this many decimals and a dash for what is undefined.
+
+    Its cells stay text, and headings become words.
+    """
     shown = frame.astype(object).map(_cell, digits=digits)
     are_protocols = "published" in list(frame.columns)
     shown = shown.rename(columns=partial(_heading, of_identifiers=are_protocols)).rename_axis(columns=None)
@@ -113,7 +135,7 @@ def table(frame: pd.DataFrame, digits: int = 2) -> None:
     for position, heading in enumerate(shown.columns):
         if heading in _OF_IDENTIFIERS:
             shown.isetitem(position, shown.iloc[:, position].astype(object).map(_word))
-    html = shown.to_html(border=0, index=False)
+    html = shown.to_html(border=0, index=False, na_rep="–")
     # An interval goes under its value, where it cannot break across lines.
     html = re.sub(r" (\(-?[\d.]+ to -?[\d.]+\))</td>", r"<br><small>\1</small></td>", html)
     display({"text/html": f'<div class="table">{html}</div>'}, raw=True)
