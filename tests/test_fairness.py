@@ -177,6 +177,19 @@ def test_a_model_and_its_threshold_go_abroad_without_that_laboratorys_labels():
     assert not again.learnt[made.protocol == "from_saopaulo"].equals(made.learnt[made.protocol == "from_saopaulo"])
 
 
+@pytest.mark.parametrize(
+    ("laboratories", "protocols"),
+    [(["tdcsfog"], {"person"}), (["daphnet", "saopaulo"], {"person", "from_daphnet", "from_saopaulo"})],
+)
+def test_a_laboratory_that_is_missing_is_left_out(laboratories, protocols):
+    rows, features = windows_of([0.2] * 12)
+    rows = in_three(rows)
+    at_hand = rows.cohort.isin(laboratories).to_numpy()
+    rows = rows[at_hand].reset_index(drop=True)
+    made = in_each_laboratory(LogisticRegression(), features[at_hand], rows, TESTING, 0, model="m")
+    assert set(made.cohort) == set(laboratories) and set(made.protocol) == protocols
+
+
 @pytest.mark.parametrize("gamma", ["scale", "auto"])
 def test_the_precomputed_kernel_gives_scikit_learns_svm(gamma):
     rows, feature = windows_of([0.3], each=300)

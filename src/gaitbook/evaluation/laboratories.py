@@ -66,9 +66,10 @@ def in_each_laboratory(
 
     `features` and `rows` are as for `out_of_fold`, and `rows` also has `cohort`. `on_daphnet` is the method's
     `person` predictions there, if its own study has made them. A threshold goes to another laboratory with its model.
+    A laboratory that has no rows is left out, so with only one there is just `person`.
     """
     tables = []
-    for cohort in SITES:
+    for cohort in rows.cohort.unique():
         at_home = np.flatnonzero(rows.cohort == cohort)
         if cohort == "daphnet" and on_daphnet is not None:
             person = on_daphnet.assign(model=model)
@@ -82,6 +83,8 @@ def in_each_laboratory(
         tables.append(person.assign(cohort=cohort))
 
         elsewhere = np.flatnonzero(rows.cohort != cohort)
+        if len(elsewhere) == 0:
+            continue
         abroad = splits.thinned([(at_home, elsewhere)], testing.max_train, seed)
         tested = out_of_fold(estimator, features, rows, abroad, model=model, protocol=f"from_{cohort}")
         tested["cohort"] = rows.cohort.to_numpy()[elsewhere]

@@ -1,6 +1,7 @@
 """A notebook's link to its project: parameters, inputs, outputs and its finding."""
 
 import os
+from collections.abc import Iterable
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -85,6 +86,25 @@ class Lab:
         cohort = Cohort(name, self.input(f"data/interim/{name}"))
         self.credit(cohort.about)
         return cohort
+
+    def comparable_cohorts(self, names: Iterable[str]) -> dict[str, Cohort]:
+        """Those of these public cohorts that a study may pool or compare, by name: the real ones, or else all.
+
+        A stand-in is never mixed with real data. The page says which were left out, and how to get them.
+        """
+        cohorts = {name: Cohort(name, self.input(f"data/interim/{name}")) for name in names}
+        has_real = not all(cohort.simulated for cohort in cohorts.values())
+        kept = {}
+        for name, cohort in cohorts.items():
+            if has_real and cohort.simulated:
+                say(
+                    f"**{cohort.about['title']} is left out**, since this run has only a simulated stand-in for it. "
+                    f"To use the real cohort: {cohort.about['how_to_get']}"
+                )
+            else:
+                self.credit(cohort.about)
+                kept[name] = cohort
+        return kept
 
     def credit(self, about: dict[str, Any], banner: bool = True) -> None:
         """Name a cohort on the page, from its `about`. Without `banner`, the notebook must say if it is a stand-in."""

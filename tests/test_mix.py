@@ -1,0 +1,125 @@
+"""The whole pipeline on some cohorts and stand-ins for the rest, as a user with a network has it.
+
+The cohorts here are made-up files in a mirror, which the pipeline takes for real. Daphnet's have the shape of the
+official release: ten patients with one to three runs each, of whom two never freeze.
+"""
+
+import json
+import re
+import zipfile
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from browsing import by_hand
+from conftest import ENV, ONE_CORE, ROOT, run, set_params
+from whole_book import faults, words_on
+
+from gaitbook.cohorts.simulation import Walker, move, script
+from gaitbook.cohorts.source import source_of
+
+pytestmark = pytest.mark.pipeline
+RUNS = {"S01": 2, "S02": 2, "S03": 3, "S04": 1, "S05": 2, "S06": 2, "S07": 2, "S08": 1, "S09": 1, "S10": 1}
+RUNS_WITHOUT_A_FREEZE = {"S03R03", "S04R01", "S06R02", "S10R01"}
+REAL = {"daphnet", "hapt", "gaitpdb"}
+EACH_PATIENT_LEFT_OUT = {
+    "freeze_tsfresh.training.person_folds": 10,
+    "freeze_index.person_folds": 10,
+    "freeze_networks.person_folds": 10,
+    "freeze_ranking.testing.leave_one_out_up_to": 10,
+}
+
+
+def write_official_daphnet(archive):
+    rng = np.random.default_rng(0)
+    with zipfile.ZipFile(archive, "w") as zipped:
+        for person, runs in RUNS.items():
+            walker = Walker.draw(rng)
+            for name in [f"{person}R{number:02}" for number in range(1, runs + 1)]:
+                states = script(rng, 60 / runs + 20, 64, freezes=name not in RUNS_WITHOUT_A_FREEZE)
+                time_ms = np.arange(len(states)) * 1000 / 64
+                mg = [1000 * move(rng, walker, states, 64, site) for site in ("ankle", "thigh", "trunk")]
+                label = np.where(states == "frozen", 2, 1)
+                with zipped.open(f"dataset_fog_release/dataset/{name}.txt", "w") as file:
+                    np.savetxt(file, np.column_stack([time_ms, *mg, label]), fmt="%d")
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("mix")
+    for name in ("hapt", "gaitpdb"):
+        (folder / "mirror" / name).mkdir(parents=True)
+        source_of(name).simulate(folder / "mirror" / name, 5, 1)
+    write_official_daphnet(folder / "mirror/daphnet+freezing+of+gait.zip")
+
+    project = folder / "lab"
+    run("gaitbook", "init", project, cwd=folder)
+    set_params(project, yaml.safe_load((ROOT / "tests/small.yaml").read_bytes()))
+    set_params(project, EACH_PATIENT_LEFT_OUT)
+    with patch.dict(ENV, ONE_CORE):
+        run("python", ROOT / "tools/quick_dvc.py", "repro", cwd=project)
+    return project
+
+
+@pytest.fixture(scope="module")
+def board(built):
+    return pd.read_csv(built / "reports/scoreboard.csv")
+
+
+def page(project, name):
+    return (project / f"reports/{name}.html").read_text(encoding="utf-8")
+
+
+def test_the_book_is_whole(built):
+    assert faults(built) == []
+
+
+def test_every_study_of_a_real_cohort_has_a_result_and_no_other_has(board):
+    results = board[~board.simulated].dropna(subset="value")
+    freezing = {"freeze_tsfresh", "freeze_index", "freeze_networks", "freeze_ranking", "detector", "review", "device"}
+    assert set(results.study) == freezing | {"gait", "diagnosis"}
+    assert set(results.cohort.str.split("-").str[0]) == REAL
+
+
+def test_the_ranking_sets_our_detector_beside_the_papers_on_the_real_laboratory_alone(built, board):
+    ranked = board[board.study == "freeze_ranking"]
+    assert set(ranked.cohort) == {"daphnet"} and set(ranked.protocol) == {"person"}
+    f1 = ranked[ranked.metric == "f1"].set_index("model").value
+    assert f1[["detector/shipped", "index/rule_fixed", "tsfresh/adaboost", "networks/image_cnn"]].notna().all()
+    ranking = page(built, "freeze_ranking/evaluate")
+    assert 'class="banner"' not in ranking and "tDCS FOG is left out" in words_on(ranking)
+
+
+def test_patients_who_never_freeze_are_scored_and_their_folds_have_no_auroc(board):
+    new_people = board[(board.cohort == "daphnet") & (board.protocol == "person")]
+    models = new_people[new_people.model.isin(["adaboost", "rbf_xyz", "image_cnn", "detector/shipped"])]
+    figures = models.pivot(index=["study", "model"], columns="metric", values="value")
+    assert len(figures) == 4 and figures.auroc_within_folds.notna().all()
+    assert (figures.folds_with_one_class == 2).all()
+    assert (models.n_people[models.metric == "f1"] == 10).all()
+
+
+def test_no_card_of_the_index_has_a_figure_or_a_picture_from_a_stand_in(built):
+    cards = re.findall(r"(?s)<article>.*?</article>", page(built, "index"))
+    simulated = [card for card in cards if "simulated stand-in" in card]
+    addresses = {re.search(r'href="([^"]*)"', card)[1] for card in simulated}
+    assert addresses == {"activity/evaluate.html", "medication/evaluate.html"}
+    assert not any("<img" in card or re.search(r"\d", words_on(card)) for card in simulated)
+    assert len(cards) > len(simulated)
+
+
+def test_an_undefined_figure_is_null_in_the_metrics_and_dvc_shows_them(built, board):
+    shown = json.loads(run("dvc", "metrics", "show", "--json", cwd=built).stdout)[""]["data"]
+    undefined = board[board.value.isna() & (board.study == "freeze_ranking")]
+    assert len(undefined)
+    for row in undefined.itertuples():
+        figures = shown["reports/metrics/freeze_ranking.json"]["data"][row.cohort]
+        assert figures[row.model][row.protocol][row.metric] is None
+
+
+def test_the_explorer_offers_the_real_laboratory(built):
+    asking = "print([name for _, name in controls['cohort'].options], controls['method'].value)"
+    (printed,) = by_hand(built / "notebooks/explorer.ipynb", then=asking).cells[-1].outputs
+    assert printed.text == "['daphnet'] detector/shipped\n"
