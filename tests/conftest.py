@@ -16,8 +16,8 @@ settings.register_profile("quick", max_examples=40, derandomize=True, deadline=N
 settings.load_profile("quick")
 
 
-# This environment's tools, with no credentials or cluster of the person who runs the tests.
-ENV = {k: v for k, v in os.environ.items() if not k.startswith(("SYNAPSE", "GAITBOOK", "GIT_", "DASK_"))}
+# This environment's tools, with no credentials, cluster or `make` of the person who runs the tests.
+ENV = {k: v for k, v in os.environ.items() if not k.startswith(("SYNAPSE", "GAITBOOK", "GIT_", "DASK_", "MAKE"))}
 ENV |= {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{ENV['PATH']}", "DVC_NO_ANALYTICS": "1"}
 os.environ.pop("DASK_SCHEDULER_ADDRESS", None)
 # On small stand-ins a second process spends longer on its imports than it saves, and other tests need its core.

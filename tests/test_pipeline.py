@@ -13,10 +13,11 @@ import pandas as pd
 import psutil
 import pytest
 import yaml
-from browsing import broken_links, by_hand
+from browsing import by_hand
 from conftest import ENV, ONE_CORE, ROOT, run, set_params, tool
 from forms import csv, frame
 from test_fairness import example_in_the_docs
+from whole_book import faults
 
 from gaitbook.analysis.example import example_recording
 from gaitbook.cohorts.source import source_of
@@ -95,6 +96,7 @@ def test_a_lost_page_is_redrawn_and_nothing_is_trained(built):
     page = built / "reports/activity/train_unoriented.html"
     before = page.read_bytes()
     page.unlink()
+    assert "reports/activity/train_unoriented.html is missing" in faults(built)
     assert rerun(built) == ["pages"] and page.read_bytes() == before
 
 
@@ -113,10 +115,29 @@ def test_every_page_is_whole_and_says_that_it_is_simulated(built):
     for stage in stages(built):
         file = built / stage.page
         page = file.read_text(encoding="utf-8")
-        assert 'class="banner"' in page and 'class="finding"' in page, stage.page
+        assert 'class="banner"' in page, stage.page
         assert str(built.parent) not in page and str(ROOT) not in page, stage.page
         assert not re.search(r'src="(?!data:)|url\(|@import|A figure from the notebook', page), stage.page
-    assert broken_links(built / "reports") == []
+    assert faults(built) == []
+
+
+@pytest.mark.parametrize(
+    ("variables", "command"), [({}, "dvc repro"), ({OFF_VARIABLE: "1", "MAKELEVEL": "1"}, "make repro")]
+)
+def test_a_failed_run_ends_with_its_stage_and_goes_on_from_there(built, variables, command):
+    notebook = built / "notebooks/activity/evaluate.ipynb"
+    sound = notebook.read_text(encoding="utf-8")
+    notebook.write_text(sound.replace("lab = Lab()", "lab = 1 / 0"), encoding="utf-8")
+    with patch.dict(ENV, variables):
+        done = run(*AS_MAKE_DOES, "activity_evaluate", cwd=built, check=False)
+    notebook.write_text(sound, encoding="utf-8")
+    *_, error, _, which, how, _dvc = done.stderr.strip().splitlines()
+    assert done.returncode != 0 and error == "ZeroDivisionError: division by zero"
+    assert which == "The stage activity_evaluate failed. The stages that finished are kept."
+    assert how == f"Mend the cause, and run `{command}` again: it goes on from here."
+    assert done.stderr.count(which) == 1
+    assert set(rerun(built, "activity_evaluate")) <= {"activity_evaluate"}
+    assert faults(built) == []
 
 
 def test_the_scoreboard_is_marked_and_reaches_dvc(built):

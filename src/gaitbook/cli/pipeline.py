@@ -1,13 +1,36 @@
 """Commands for the notebook pipeline."""
 
+import atexit
 import contextlib
 import os
+import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from gaitbook.errors import GaitbookError
+
+
+@contextlib.contextmanager
+def _saying_how_to_go_on() -> Iterator[None]:
+    """Under DVC, a command that fails ends by naming its stage and the way on. DVC itself gives only an exit status."""
+    from gaitbook.reports import warm
+
+    try:
+        yield
+    except Exception:
+        # A fork leaves this to the command that started it, which is still there if the fork is killed.
+        if "DVC_STAGE" in os.environ and warm.ADDRESS_VARIABLE not in os.environ:
+            command = "make repro" if "MAKELEVEL" in os.environ else "dvc repro"
+            advice = (
+                f"\nThe stage {os.environ['DVC_STAGE']} failed. The stages that finished are kept.\n"
+                f"Mend the cause, and run `{command}` again: it goes on from here."
+            )
+            # At exit, so that it follows the error's own message or traceback.
+            atexit.register(print, advice, file=sys.stderr)
+        raise
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")]) -> None:
@@ -22,6 +45,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or em
     print(f"Laid out {folder}. Go there, put any cohorts that you have in data/external/, and run `dvc repro`.")
 
 
+@_saying_how_to_go_on()
 def check(quiet: Annotated[bool, typer.Option("--quiet", help="Do not list the stand-ins.")] = False) -> None:
     """Check params.yaml, and say which cohorts are stand-ins and how to get the real ones.
 
@@ -52,6 +76,7 @@ def _look_for_cohorts(root: Path) -> list[str]:
     return opening_words(root, params)
 
 
+@_saying_how_to_go_on()
 def sources() -> None:
     """Look for cohorts that have turned up, and say which will be stand-ins. `dvc repro` starts with this."""
     from gaitbook.reports.last_look import recall, remember
@@ -96,6 +121,7 @@ def _parameters(values: list[str]) -> dict[str, str]:
     return parameters
 
 
+@_saying_how_to_go_on()
 def stage(
     notebook: Annotated[Path, typer.Argument(help="The notebook to run.")],
     values: Annotated[list[str] | None, typer.Argument(help="Its parameters, each as NAME=VALUE.")] = None,
@@ -123,6 +149,7 @@ def stage(
     print(f"Wrote {path}")
 
 
+@_saying_how_to_go_on()
 def pages() -> None:
     """Draw the pipeline's pages again from its executed notebooks, without running any."""
     from gaitbook.reports.params import find_root
