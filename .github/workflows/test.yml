@@ -16,6 +16,5 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: requirements.lock
-      # The runner has Chrome already.
-      - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends ffmpeg gcc-arm-none-eabi libnewlib-arm-none-eabi
-      - run: make test
+      # It installs what the runner lacks, runs `make test`, and then `make repro` in a clean copy with no data.
+      - run: bash .ci/run
