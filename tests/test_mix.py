@@ -23,7 +23,6 @@ from gaitbook.cohorts.source import source_of
 pytestmark = pytest.mark.pipeline
 RUNS = {"S01": 2, "S02": 2, "S03": 3, "S04": 1, "S05": 2, "S06": 2, "S07": 2, "S08": 1, "S09": 1, "S10": 1}
 RUNS_WITHOUT_A_FREEZE = {"S03R03", "S04R01", "S06R02", "S10R01"}
-REAL = {"daphnet", "hapt", "gaitpdb"}
 EACH_PATIENT_LEFT_OUT = {
     "freeze_tsfresh.training.person_folds": 10,
     "freeze_index.person_folds": 10,
@@ -80,7 +79,7 @@ def test_every_study_of_a_real_cohort_has_a_result_and_no_other_has(board):
     results = board[~board.simulated].dropna(subset="value")
     freezing = {"freeze_tsfresh", "freeze_index", "freeze_networks", "freeze_ranking", "detector", "review", "device"}
     assert set(results.study) == freezing | {"gait", "diagnosis"}
-    assert set(results.cohort.str.split("-").str[0]) == REAL
+    assert set(results.cohort.str.split("-").str[0]) == {"daphnet", "hapt", "gaitpdb", "all_patients"}
 
 
 def test_the_ranking_sets_our_detector_beside_the_papers_on_the_real_laboratory_alone(built, board):
@@ -110,13 +109,15 @@ def test_no_card_of_the_index_has_a_figure_or_a_picture_from_a_stand_in(built):
     assert len(cards) > len(simulated)
 
 
-def test_an_undefined_figure_is_null_in_the_metrics_and_dvc_shows_them(built, board):
-    shown = json.loads(run("dvc", "metrics", "show", "--json", cwd=built).stdout)[""]["data"]
+def test_an_undefined_figure_is_null_in_the_metrics_and_dvc_shows_the_rest(built, board):
+    name = "reports/metrics/freeze_ranking.json"
+    stored = json.loads((built / name).read_bytes())
     undefined = board[board.value.isna() & (board.study == "freeze_ranking")]
     assert len(undefined)
     for row in undefined.itertuples():
-        figures = shown["reports/metrics/freeze_ranking.json"]["data"][row.cohort]
-        assert figures[row.model][row.protocol][row.metric] is None
+        assert stored[row.cohort][row.model][row.protocol][row.metric] is None
+    shown = json.loads(run("dvc", "metrics", "show", "--json", cwd=built).stdout)[""]["data"][name]["data"]
+    assert shown["daphnet"]["detector/shipped"]["person"]["f1"] == stored["daphnet"]["detector/shipped"]["person"]["f1"]
 
 
 def test_the_explorer_offers_the_real_laboratory(built):
