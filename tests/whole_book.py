@@ -45,7 +45,10 @@ def faults(project):
             found.append(f"{stage.page} is missing")
         elif 'class="finding"' not in file.read_text(encoding="utf-8"):
             found.append(f"{stage.page} has no finding")
-    return found + broken_links(project / "reports") + undefined_figures(project / "reports")
+    if found:
+        # Every other page links to a missing one, which would bury it.
+        return found
+    return broken_links(project / "reports") + undefined_figures(project / "reports")
 
 
 if __name__ == "__main__":

@@ -16,5 +16,5 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: requirements.lock
-      # It installs what the runner lacks, runs `make test`, and then `make repro` in a clean copy with no data.
+      # It installs what the runner lacks, and runs `make test`, and `make repro` in a clean copy with no data.
       - run: bash .ci/run
