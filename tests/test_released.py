@@ -3,6 +3,7 @@
 tests/released/<commit>/ was written by that commit. Never edit it.
 """
 
+import importlib
 import json
 import shutil
 import sqlite3
@@ -12,6 +13,7 @@ import nbformat
 import pandas as pd
 import pytest
 from conftest import ROOT, run
+from reviewing import reviewing
 from signatures import imported_by, signatures
 
 import gaitbook
@@ -21,7 +23,10 @@ from gaitbook.analysis.result import load_result
 from gaitbook.detector.personal import Calibration
 from gaitbook.live.store import Store
 from gaitbook.readers.labels import with_labels
+from gaitbook.reports.pipeline import stages
 from gaitbook.signals.windows import runs
+
+WITH_REVIEWS = ROOT / "tests/released/14c9475"
 
 
 @pytest.fixture(params=sorted(ROOT.glob("tests/released/*/")), ids=lambda folder: folder.name)
@@ -68,7 +73,25 @@ def test_a_calibration_and_its_labels_open_whole(release):
     assert not personal.timeline.freeze_probability.equals(gaitbook.analyze(recording).timeline.freeze_probability)
 
 
-def test_the_servers_diary_opens_whole(release):
+@pytest.mark.parametrize(
+    ("rater", "flags", "method", "figures"),
+    [("A", ["--share", 0.2], "sample", ["19.4%", "11.8 to 36.9"]), ("B", [], "whole", ["13.8%"])],
+)
+def test_a_review_reopens_with_its_marks(tmp_path, rater, flags, method, figures):
+    release = shutil.copytree(WITH_REVIEWS, tmp_path / "release")
+    file = release / f"results/walk/review/by_{rater.lower()}/review.json"
+    stored = json.loads(file.read_bytes())
+    with reviewing(release, "results/walk", "--rater", rater, *flags) as server:
+        state = server.state()
+    scoring = stored["scorings"][method]
+    assert len(state["marks"]) == 5 and state["marks"] == scoring["marks"] and state["done"] == scoring["done"]
+    assert all(figure in state["figure"] for figure in figures), state["figure"]
+    assert json.loads(file.read_bytes()) == stored
+
+
+def test_the_servers_diary_opens_whole(tmp_path):
+    # Its schema is the same in every release, so only the first holds one.
+    release = shutil.copytree(ROOT / "tests/released/cb35b12", tmp_path / "release")
     with closing(sqlite3.connect(release / "server/diary.sqlite")) as db:
         wearer, name = db.execute("SELECT id, name FROM wearers").fetchone()
         (frozen_s,) = db.execute("SELECT sum(end_s - start_s) FROM freezes").fetchone()
@@ -86,6 +109,20 @@ def test_its_parameters_pass_the_check(release):
 def test_its_notebooks_imports_resolve(release):
     lines = (release / "notebook_imports.txt").read_text().splitlines()
     assert len(imported_by(release)) == len(lines) > 100
+
+
+def test_every_module_answers_at_its_released_address():
+    for name in (WITH_REVIEWS / "modules.txt").read_text().split():
+        assert dir(importlib.import_module(name)), name
+
+
+def test_its_stages_keep_their_names_and_its_pages_their_addresses():
+    today = stages(ROOT)
+    assert set((WITH_REVIEWS / "stages.txt").read_text().split()) <= {stage.name for stage in today}
+    pages = set((WITH_REVIEWS / "pages.txt").read_text().split())
+    assert [page for page in pages if not (ROOT / page).exists()] == []
+    without_a_stage = {page.split("/")[-1] for page in pages - {stage.page for stage in today}}
+    assert without_a_stage == {"glossary.html", "scoreboard.html", "search.html", "train_offline_trees.html"}
 
 
 def test_what_its_notebooks_import_takes_the_same_arguments(release):
