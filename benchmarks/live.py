@@ -23,7 +23,7 @@ import numpy as np
 from recordings import RATE_HZ, real_signal
 
 from gaitbook.detector.episodes import CELL_S
-from gaitbook.live.store import Store
+from gaitbook.web.phone.diary import Store
 
 EVERY_S = 0.5
 PEER_REQUESTS = 10

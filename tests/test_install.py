@@ -41,7 +41,7 @@ def test_the_wheel_writes_a_report(from_wheel):
 
 def test_the_wheel_has_the_review_page_and_the_extra_that_older_installs_name(from_wheel):
     folder, _ = from_wheel
-    assert (folder / "site/gaitbook/live/review/static/review.html").is_file()
+    assert (folder / "site/gaitbook/web/review/static/review.html").is_file()
     assert "Provides-Extra: wearables" in next(folder.glob("site/*.dist-info/METADATA")).read_text(encoding="utf-8")
 
 

@@ -10,9 +10,9 @@ import pytest
 from live_server import RATE_HZ, TIME_S, G, batch, bearer, streamed_freezes
 
 from gaitbook import GaitbookError
-from gaitbook.live.app import create_app
-from gaitbook.live.store import Store
 from gaitbook.recording import STANDARD_GRAVITY
+from gaitbook.web.phone.app import create_app
+from gaitbook.web.phone.diary import Store
 
 FREEZES = streamed_freezes()
 INTO_A_FREEZE = round((FREEZES[0][0] - TIME_S[0] + 3) * RATE_HZ)

@@ -10,8 +10,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from gaitbook.analysis.example import write_example
 from gaitbook.gait.measures import measure
-from gaitbook.live import upload
 from gaitbook.signals.clock import resample
+from gaitbook.web.phone import upload
 
 pytestmark = needs_chromium
 

@@ -9,7 +9,7 @@ from live_server import TIME_S, served, streamed_freezes
 from phone import CHROMIUM, PHONE, needs_chromium, replay
 from playwright.sync_api import expect, sync_playwright
 
-from gaitbook.live.store import Store
+from gaitbook.web.phone.diary import Store
 
 pytestmark = needs_chromium
 ONSET_S = streamed_freezes(site="pocket")[0][0] - TIME_S[0]

@@ -16,11 +16,11 @@ from conftest import run
 from flask import Flask, request
 from live_server import RATE_HZ, TIME_S, G, batch, bearer, served, streamed_freezes
 
-from gaitbook.live import exchange
-from gaitbook.live import server as live_server
-from gaitbook.live.helpers import MANY_WEARERS
-from gaitbook.live.store import Store
 from gaitbook.recording import STANDARD_GRAVITY
+from gaitbook.web import exchange
+from gaitbook.web import server as live_server
+from gaitbook.web.phone.diary import Store
+from gaitbook.web.phone.workers import MANY_WEARERS
 
 
 def ask(server, token, path, body=None, **options):

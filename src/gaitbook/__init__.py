@@ -1,9 +1,11 @@
 """Parkinson's gait from one accelerometer. Only the names in `__all__` are public."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
 from gaitbook.errors import GaitbookError
+from gaitbook.moved import OldAddresses
 
 if TYPE_CHECKING:
     from gaitbook.analysis.adaptation import Adaptation, adapt
@@ -13,6 +15,8 @@ if TYPE_CHECKING:
     from gaitbook.recording import Recording, Segment
 
 __all__ = ["Adaptation", "GaitbookError", "Recording", "Result", "Segment", "adapt", "analyze", "read"]
+
+sys.meta_path.insert(0, OldAddresses())
 
 # Loaded on first use, so that `gaitbook --help` does not wait for pandas.
 _HOMES = {

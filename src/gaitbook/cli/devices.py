@@ -45,11 +45,11 @@ def serve(
 ) -> None:
     """Serve walk mode with a cue, the diary, uploads and the JSON API."""
     from gaitbook.analysis.live import LiveWalk
-    from gaitbook.live.app import create_app, upload_allowance
-    from gaitbook.live.helpers import MANY_WEARERS, Helpers
-    from gaitbook.live.server import is_loopback, listen, local_address, own_certificate
-    from gaitbook.live.store import Store
-    from gaitbook.live.walks import Walks
+    from gaitbook.web.phone.app import create_app, upload_allowance
+    from gaitbook.web.phone.diary import Store
+    from gaitbook.web.phone.walks import Walks
+    from gaitbook.web.phone.workers import MANY_WEARERS, Helpers
+    from gaitbook.web.server import is_loopback, listen, local_address, own_certificate
 
     if not host:
         host = local_address() if lan else "127.0.0.1"
@@ -91,7 +91,7 @@ def link(
     data: Data = DATA,
 ) -> None:
     """Make or revoke a private link to `gaitbook serve`."""
-    from gaitbook.live.store import Store
+    from gaitbook.web.phone.diary import Store
 
     store = Store(data.expanduser())
     role = "caregiver" if caregiver else "wearer"

@@ -12,9 +12,9 @@ from gaitbook.cli.progress import tracked
 from gaitbook.errors import GaitbookError
 
 if TYPE_CHECKING:
-    from gaitbook.analysis.to_review import Listed
-    from gaitbook.live.review.desk import Desk
     from gaitbook.readers.options import Options
+    from gaitbook.web.review.all_recordings import Desk
+    from gaitbook.web.review.find_results import Listed
 
 _MANY = 20
 """Opening fewer recordings than this takes no time worth telling."""
@@ -30,8 +30,8 @@ def _write_report(folder: Path) -> None:
 
 def _open_desk(listed: list["Listed"], rater: str, share: float | None) -> "Desk":
     from gaitbook.analysis.batch import stored_summary
-    from gaitbook.live.review.desk import Desk
-    from gaitbook.live.review.sheet import Sheet
+    from gaitbook.web.review.all_recordings import Desk
+    from gaitbook.web.review.one_recording import Sheet
 
     sheets = []
     for one in tracked(listed, len(listed), "Opening") if len(listed) >= _MANY else listed:
@@ -46,9 +46,9 @@ def _open_desk(listed: list["Listed"], rater: str, share: float | None) -> "Desk
 
 
 def _print_results(desk: "Desk") -> None:
-    from gaitbook.analysis import review_tables
     from gaitbook.analysis.batch import way_to
     from gaitbook.review.findings import in_words
+    from gaitbook.web.review import tables as review_tables
 
     for sheet in desk.sheets:
         if sheet.scoring.seen_on:
@@ -92,13 +92,13 @@ def review(
     import threading
     import webbrowser
 
-    from gaitbook.analysis.to_review import Asked, to_review
     from gaitbook.detector.personal import Calibration
-    from gaitbook.live.review.app import create_app
-    from gaitbook.live.server import listen
     from gaitbook.recording import checked_task
     from gaitbook.review.sampling import check_share
     from gaitbook.review.stored import checked_rater
+    from gaitbook.web.review.app import create_app
+    from gaitbook.web.review.find_results import Asked, to_review
+    from gaitbook.web.server import listen
 
     rater = checked_rater(rater)
     if share is not None:

@@ -17,7 +17,7 @@ from tornado.netutil import bind_sockets
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import whole_file
-from gaitbook.live.exchange import Allowance, Exchanges
+from gaitbook.web.exchange import Allowance, Exchanges
 
 SILENT_S = 60
 """A connection is closed when a request's headers, or its body, have taken this long."""

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from flask import Flask, Response, jsonify, request
 
-from gaitbook.live.store import Caller, Store
+from gaitbook.web.phone.diary import Caller, Store
 
 PATH = "/remembered"
 _LIFE = datetime.timedelta(days=400)

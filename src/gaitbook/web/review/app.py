@@ -9,9 +9,9 @@ from flask import Flask, Response, jsonify, request, send_file
 from werkzeug.exceptions import BadRequest, NotFound, Unauthorized
 
 from gaitbook.errors import GaitbookError
-from gaitbook.live.guards import add_errors_and_headers
-from gaitbook.live.review.desk import Desk, further_clips
-from gaitbook.live.review.sheet import Change, Conflict, Sheet
+from gaitbook.web.guards import add_errors_and_headers
+from gaitbook.web.review.all_recordings import Desk, further_clips
+from gaitbook.web.review.one_recording import Change, Conflict, Sheet
 
 _MAX_JSON_BYTES = 20_000_000
 _VIDEO_PIECE_BYTES = 8 << 20

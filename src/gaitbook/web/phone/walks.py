@@ -13,9 +13,9 @@ import numpy as np
 from gaitbook.analysis.live import LiveWalk
 from gaitbook.detector.streaming import Update
 from gaitbook.gait.steps import median
-from gaitbook.live.helpers import Helpers
-from gaitbook.live.messages import LONGEST_STEP_S, STEPS_TO_JUDGE, Batch, Push, too_slow
-from gaitbook.live.store import Store
+from gaitbook.web.phone.diary import Store
+from gaitbook.web.phone.messages import LONGEST_STEP_S, STEPS_TO_JUDGE, Batch, Push, too_slow
+from gaitbook.web.phone.workers import Helpers
 
 OPEN_WALKS_EACH = 4
 """Beyond this, a wearer's least recent walk leaves memory. It goes on from the diary if it comes back."""

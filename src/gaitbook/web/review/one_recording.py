@@ -7,15 +7,15 @@ import numpy as np
 
 from gaitbook.analysis.result import load_result
 from gaitbook.analysis.reviewed import with_review
-from gaitbook.analysis.to_review import Listed
 from gaitbook.detector.episodes import CELL_S
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, write_json
-from gaitbook.live.review.signal import Signal
 from gaitbook.review import findings, stored
 from gaitbook.review.labels import write_labels
 from gaitbook.review.sampling import Sample, draw_clips
 from gaitbook.review.stored import Alignment, Checked, Fingerprint, Mark, Method, Review, Scoring
+from gaitbook.web.review.find_results import Listed
+from gaitbook.web.review.signal import Signal
 
 _ONLY_NEAR_FREEZES = (
     "An earlier gaitbook made this result, and kept the signal only around freezes. "

@@ -9,13 +9,13 @@ from flask import Flask, Response, request
 from pydantic import ValidationError
 from werkzeug.exceptions import BadRequest, Forbidden, HTTPException, NotFound, Unauthorized
 
-from gaitbook.live import sensor_logger, upload
-from gaitbook.live.guards import POLICY, add_errors_and_headers, in_words
-from gaitbook.live.messages import Batch, Push
-from gaitbook.live.remembering import add_remembering
-from gaitbook.live.store import Caller, Store
-from gaitbook.live.walks import STARTING, NoAccelerometer, RateTooLow, Walks
 from gaitbook.recording import SITES
+from gaitbook.web.guards import POLICY, add_errors_and_headers, in_words
+from gaitbook.web.phone import sensor_logger, upload
+from gaitbook.web.phone.cookie import add_remembering
+from gaitbook.web.phone.diary import Caller, Store
+from gaitbook.web.phone.messages import Batch, Push
+from gaitbook.web.phone.walks import STARTING, NoAccelerometer, RateTooLow, Walks
 
 API = "/api/v1"
 MAX_JSON_BYTES = 2_000_000

@@ -10,13 +10,14 @@ from typing import Any
 
 import pandas as pd
 
-from gaitbook.analysis import batch, review_tables
+from gaitbook.analysis import batch
 from gaitbook.analysis.result import write_csv
 from gaitbook.errors import GaitbookError
-from gaitbook.live.review.sheet import Sheet
 from gaitbook.review.estimating import Estimate, expected_width
 from gaitbook.review.sampling import Sample
 from gaitbook.review.stored import locked
+from gaitbook.web.review import tables as review_tables
+from gaitbook.web.review.one_recording import Sheet
 
 _MORE = 0.5
 """Drawing more adds this share of the clips that a recording has."""

@@ -1,0 +1,86 @@
+"""The addresses that earlier releases gave to modules, and where each leads now. Users' notebooks import them."""
+
+import importlib
+import importlib.util
+import sys
+from collections.abc import Sequence
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
+from typing import Any
+
+MOVED: dict[str, str | list[str]] = {
+    "live.review": "web.review",
+    "live": [],
+    "live.review.desk": "web.review.all_recordings",
+    "live.review.sheet": "web.review.one_recording",
+    "live.server": "web.server",
+    "live.exchange": "web.exchange",
+    "live.guards": "web.guards",
+    "live.app": "web.phone.app",
+    "live.helpers": "web.phone.workers",
+    "live.messages": "web.phone.messages",
+    "live.remembering": "web.phone.cookie",
+    "live.sensor_logger": "web.phone.sensor_logger",
+    "live.store": "web.phone.diary",
+    "live.upload": "web.phone.upload",
+    "live.walks": "web.phone.walks",
+    "analysis.to_review": "web.review.find_results",
+    "analysis.review_tables": "web.review.tables",
+}
+"""A text is the module's new address, and a package takes its modules along. A list has the modules among which
+its names were shared out; the old module may still exist with the rest."""
+
+
+def _destination(old: str) -> str | list[str] | None:
+    if old in MOVED:
+        return MOVED[old]
+    package, _, module = old.rpartition(".")
+    new_package = MOVED.get(package)
+    if isinstance(new_package, str):
+        return f"{new_package}.{module}"
+    return None
+
+
+class _Forward(Loader):
+    """Fills an old address. `remains` loads what is still there, if anything."""
+
+    def __init__(self, destination: str | list[str], remains: Loader | None):
+        self.destination = destination
+        self.remains = remains
+
+    def exec_module(self, module: ModuleType) -> None:
+        if isinstance(self.destination, str):
+            sys.modules[module.__name__] = importlib.import_module(f"gaitbook.{self.destination}")
+            return
+        if self.remains:
+            self.remains.exec_module(module)
+
+        def look_elsewhere(name: str) -> Any:
+            # Python asks every module for names such as __path__, which must not import the others.
+            if not name.startswith("__"):
+                for address in self.destination:
+                    home = importlib.import_module(f"gaitbook.{address}")
+                    if hasattr(home, name):
+                        return getattr(home, name)
+            raise AttributeError(f"module '{module.__name__}' has no attribute '{name}'")
+
+        vars(module)["__getattr__"] = look_elsewhere
+
+
+class OldAddresses(MetaPathFinder):
+    """Python asks this about each module that is imported. It answers only for those in `MOVED`."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: Any = None) -> ModuleSpec | None:
+        """How to load `name`, or None to leave it to Python."""
+        destination = _destination(name.removeprefix("gaitbook.")) if name.startswith("gaitbook.") else None
+        if destination is None:
+            return None
+        if isinstance(destination, str) and not importlib.util.find_spec(f"gaitbook.{destination}"):
+            return None
+        remains = PathFinder.find_spec(name, path)
+        # A folder that holds only an old __pycache__ has no origin.
+        if remains and remains.origin:
+            remains.loader = _Forward(destination, remains.loader)
+            return remains
+        return ModuleSpec(name, _Forward(destination, None), is_package=True)

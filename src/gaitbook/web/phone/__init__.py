@@ -1,0 +1,1 @@
+"""`gaitbook serve`: a phone's walk mode, its diary, uploads and the JSON API."""
