@@ -15,8 +15,8 @@ from test_lab_files import WALK, T, pieces, said
 
 import gaitbook
 from gaitbook import GaitbookError
-from gaitbook.readers.binary import actigraph, axivity, geneactiv, variables
-from gaitbook.readers.binary import edf as edf_reader
+from gaitbook.readers.files.binary import actigraph, axivity, geneactiv, variables
+from gaitbook.readers.files.binary import edf as edf_reader
 
 DEVICES = ROOT / "../shared/devices"
 AS_ACTIPY_READS = {

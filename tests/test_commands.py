@@ -19,7 +19,7 @@ from gaitbook.analysis.diary import Diary, make_diary
 from gaitbook.analysis.example import example_recording
 from gaitbook.analysis.result import load_result
 from gaitbook.detector.personal import Calibration
-from gaitbook.readers.containers import Found
+from gaitbook.readers.files.containers import Found
 from gaitbook.readers.reading import Options
 from gaitbook.signals.windows import runs
 

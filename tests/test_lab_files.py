@@ -12,7 +12,7 @@ from lab_forms import LAB_FORMS, bare, turning, unsigned, xsens
 import gaitbook
 from gaitbook import GaitbookError, spool
 from gaitbook.analysis.example import example_recording
-from gaitbook.readers.labels import with_labels
+from gaitbook.readers.labels.manifest import with_labels
 
 WALK = example_recording().segments[0].acceleration_g[:3000].astype(float)
 T = np.arange(len(WALK)) / 50

@@ -22,7 +22,7 @@ from gaitbook.analysis.result import save_result
 from gaitbook.cli import progress
 from gaitbook.detector import model
 from gaitbook.gait import measures, rhythm
-from gaitbook.readers import text
+from gaitbook.readers.files import text
 from gaitbook.recording import Recording, Segment
 from gaitbook.signals import clock
 from gaitbook.signals.clock import resample

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import gaitbook
 from gaitbook import GaitbookError
 from gaitbook.analysis.example import example_recording
-from gaitbook.readers import containers
+from gaitbook.readers.files import containers
 
 WALK = example_recording().segments[0].acceleration_g[:2000].astype(float)
 T = np.arange(len(WALK)) / 50

@@ -19,7 +19,7 @@ from gaitbook.analysis.labelled import labelled_cells
 from gaitbook.cohorts.store import Cohort, write_cohort
 from gaitbook.detector.training.cells import recording_cells
 from gaitbook.files import write_json
-from gaitbook.readers.labels import read_manifest, with_labels
+from gaitbook.readers.labels.manifest import read_manifest, with_labels
 from gaitbook.signals.windows import runs
 from gaitbook.web.review.all_recordings import Desk
 

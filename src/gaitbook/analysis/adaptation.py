@@ -17,7 +17,7 @@ from gaitbook.detector.model import shipped
 from gaitbook.detector.personal import Calibration, Check
 from gaitbook.errors import GaitbookError
 from gaitbook.files import write_json
-from gaitbook.readers.labels import read_manifest
+from gaitbook.readers.labels.manifest import read_manifest
 from gaitbook.recording import Recording, checked_task
 
 Progress = Callable[[Any], Iterable[Any]]

@@ -23,10 +23,10 @@ from gaitbook.analysis.summary import SourceFile, Summary
 from gaitbook.detector.model import shipped
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, whole_folder
-from gaitbook.readers.containers import Found, blamed_on
+from gaitbook.readers.files.containers import Found, blamed_on
+from gaitbook.readers.files.sidecars import sidecars_of
 from gaitbook.readers.options import Options
 from gaitbook.readers.reading import read_found
-from gaitbook.readers.sidecars import sidecars_of
 from gaitbook.review.findings import worn_spans
 from gaitbook.review.stored import FOLDER as REVIEW_FOLDER
 from gaitbook.review.stored import locked

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gaitbook.cohorts.simulation import Walker, move, script
 from gaitbook.files import write_text
-from gaitbook.readers.adapters import SIMULATED_MARK
+from gaitbook.readers.files.adapters import SIMULATED_MARK
 from gaitbook.recording import Recording, Segment
 
 RATE_HZ = 50

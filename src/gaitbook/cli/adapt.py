@@ -28,7 +28,7 @@ def adapt(
     from gaitbook.analysis.adaptation import adapt_to, check_new
     from gaitbook.detector.adapting import FIGURES
     from gaitbook.files import write_text
-    from gaitbook.readers.labels import Labelling, count_labelled, read_manifest
+    from gaitbook.readers.labels.manifest import Labelling, count_labelled, read_manifest
     from gaitbook.recording import checked_task
     from gaitbook.reports.yours import adaptation_page
 
@@ -80,7 +80,7 @@ def personalize(
     from gaitbook.analysis.analyze import reading_warnings
     from gaitbook.analysis.personalising import personalise
     from gaitbook.files import write_json
-    from gaitbook.readers.labels import Labelling, read_labelled
+    from gaitbook.readers.labels.manifest import Labelling, read_labelled
 
     if bool(labels) == bool(label_column):
         raise GaitbookError("Give either a file of labels after the recording, or --label-column.")

@@ -13,7 +13,7 @@ from gaitbook.parallel import SCHEDULER_VARIABLE
 
 if TYPE_CHECKING:
     from gaitbook.analysis.batch import Outcome
-    from gaitbook.readers.containers import Found
+    from gaitbook.readers.files.containers import Found
     from gaitbook.readers.options import Options
 
 
@@ -23,7 +23,7 @@ def _nearest_folder(path: Path) -> Path:
 
 def _each_once(paths: list[Path], scratch: Path, table: Path) -> list["Found"]:
     """The recordings in these paths, apart from our own results beside `table`."""
-    from gaitbook.readers.containers import find_recordings
+    from gaitbook.readers.files.containers import find_recordings
 
     by_place = {}
     for path in paths:

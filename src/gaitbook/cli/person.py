@@ -25,7 +25,7 @@ def _results(
     """From folders that `analyze` wrote, or else from recordings. A bad file stops it: a sum would mislead."""
     from gaitbook.analysis.analyze import analyze
     from gaitbook.analysis.result import is_result, load_result
-    from gaitbook.readers.containers import Found, find_recordings
+    from gaitbook.readers.files.containers import Found, find_recordings
     from gaitbook.readers.reading import read_found
     from gaitbook.recording import checked_task
 

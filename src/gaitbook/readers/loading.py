@@ -9,14 +9,14 @@ import pyarrow.compute as pc
 from gaitbook import progress, spool
 from gaitbook.errors import GaitbookError
 from gaitbook.parallel import threaded
-from gaitbook.readers import columns as naming
-from gaitbook.readers.label_column import label_codes
-from gaitbook.readers.numbers import as_numbers, garbled, is_text
+from gaitbook.readers.axes.units import RUINED
+from gaitbook.readers.clock.choose_clock import Clock, is_readable
+from gaitbook.readers.clock.timestamps import Kind, TimeColumn
+from gaitbook.readers.files import columns as naming
+from gaitbook.readers.files.numbers import as_numbers, garbled, is_text
+from gaitbook.readers.files.table import MAX_ROWS, Table
+from gaitbook.readers.labels.column import label_codes
 from gaitbook.readers.options import Options
-from gaitbook.readers.table import MAX_ROWS, Table
-from gaitbook.readers.times import Kind, TimeColumn
-from gaitbook.readers.timing import Clock, is_readable
-from gaitbook.readers.units import RUINED
 
 MOST_GARBLED = 0.05
 MOST_RAGGED = 0.3

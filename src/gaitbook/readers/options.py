@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.times import TIME_UNITS
-from gaitbook.readers.units import parse_units
+from gaitbook.readers.axes.units import parse_units
+from gaitbook.readers.clock.timestamps import TIME_UNITS
 from gaitbook.recording import SITES
 
 

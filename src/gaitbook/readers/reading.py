@@ -14,23 +14,23 @@ import pyarrow as pa
 
 from gaitbook import spool
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.adapters import adapt
-from gaitbook.readers.arrays import table_in_memory
-from gaitbook.readers.clock import Evened, Rows, rate_of, segments_of, usable
-from gaitbook.readers.containers import Found, blamed_on, find_one
-from gaitbook.readers.faults import without_faults
-from gaitbook.readers.formats import open_table, sensor_logger_folder
-from gaitbook.readers.glimpse import Glimpse
-from gaitbook.readers.label_column import labelled_segments
+from gaitbook.readers.axes.excerpts import Glimpse
+from gaitbook.readers.axes.faults import without_faults
+from gaitbook.readers.axes.units import ABSURD, LARGEST_G, RUINED, choose_units
+from gaitbook.readers.axes.unsigned_counts import centre
+from gaitbook.readers.clock.cadence_check import against_rhythm
+from gaitbook.readers.clock.choose_clock import against_header, choose_clock, place_in_time, wall_clock
+from gaitbook.readers.clock.segments import Evened, Rows, rate_of, segments_of, usable
+from gaitbook.readers.clock.timestamps import Kind, Times
+from gaitbook.readers.files.adapters import adapt
+from gaitbook.readers.files.arrays import table_in_memory
+from gaitbook.readers.files.containers import Found, blamed_on, find_one
+from gaitbook.readers.files.formats import open_table, sensor_logger_folder
+from gaitbook.readers.files.table import Table
+from gaitbook.readers.files.unnamed_columns import by_their_values
+from gaitbook.readers.labels.column import labelled_segments
 from gaitbook.readers.loading import Loaded, load
-from gaitbook.readers.midpoint import centre
 from gaitbook.readers.options import Options
-from gaitbook.readers.rhythm import against_rhythm
-from gaitbook.readers.table import Table
-from gaitbook.readers.times import Kind, Times
-from gaitbook.readers.timing import against_header, choose_clock, place_in_time, wall_clock
-from gaitbook.readers.units import ABSURD, LARGEST_G, RUINED, choose_units
-from gaitbook.readers.unnamed import by_their_values
 from gaitbook.recording import Info, Recording
 
 _FEW_WILD_ROWS = 3

@@ -13,7 +13,7 @@ import pandas as pd
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import write_text
-from gaitbook.readers.elan import SHIFT, TO_SCORE, read_eaf
+from gaitbook.readers.labels.elan import SHIFT, TO_SCORE, read_eaf
 from gaitbook.review import spans
 from gaitbook.review.estimating import scores_of
 from gaitbook.review.sampling import Sample

@@ -9,8 +9,8 @@ from gaitbook.analysis import batch
 from gaitbook.analysis.result import TRACE, is_result
 from gaitbook.errors import GaitbookError
 from gaitbook.parallel import spread
-from gaitbook.readers.containers import Found, blamed_on, find_one, find_recordings
-from gaitbook.readers.labels import Entry, is_manifest, manifest_entries
+from gaitbook.readers.files.containers import Found, blamed_on, find_one, find_recordings
+from gaitbook.readers.labels.manifest import Entry, is_manifest, manifest_entries
 from gaitbook.readers.options import Options
 
 Progress = Callable[[Iterable[batch.Outcome], int], Iterable[batch.Outcome]]

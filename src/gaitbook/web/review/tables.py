@@ -9,7 +9,7 @@ from gaitbook.analysis import batch
 from gaitbook.analysis.result import write_csv
 from gaitbook.analysis.summary import Summary
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.labels import UNKNOWN_SITE, Entry, manifest_entries
+from gaitbook.readers.labels.manifest import UNKNOWN_SITE, Entry, manifest_entries
 from gaitbook.review import stored
 from gaitbook.review.estimating import Estimate, estimate_person, estimate_study
 from gaitbook.review.labels import labels_file

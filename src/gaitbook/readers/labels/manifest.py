@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.annotations import read_labels
-from gaitbook.readers.containers import blamed_on
-from gaitbook.readers.elan import Annotation
+from gaitbook.readers.files.containers import blamed_on
+from gaitbook.readers.files.small_tables import header_of, lines_of, rows_of
+from gaitbook.readers.files.text import encoding_of
+from gaitbook.readers.labels.annotations import read_labels
+from gaitbook.readers.labels.elan import Annotation
 from gaitbook.readers.options import Options
 from gaitbook.readers.reading import read_one
-from gaitbook.readers.small_tables import header_of, lines_of, rows_of
-from gaitbook.readers.text import encoding_of
 from gaitbook.recording import Info, Recording, Segment, checked_task
 
 _DIAGNOSES = {

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers import elan
-from gaitbook.readers.columns import listed, words
-from gaitbook.readers.elan import Annotation, Tiers
-from gaitbook.readers.small_tables import Header, header_of, lines_of, rows_of
+from gaitbook.readers.files.columns import listed, words
+from gaitbook.readers.files.small_tables import Header, header_of, lines_of, rows_of
+from gaitbook.readers.labels import elan
+from gaitbook.readers.labels.elan import Annotation, Tiers
 
 _TIMES = {"start_s": r"(start|begin|onset|init|from)\b", "end_s": r"(end|stop|offset|completion|to)\b"}
 _FREEZING = r"fogs?|freez\w*|frozen|congela\w*|bevriez\w*|gangblockade\w*|enrayage"

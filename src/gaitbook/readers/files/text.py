@@ -14,9 +14,9 @@ import pyarrow.csv
 
 from gaitbook.errors import GaitbookError
 from gaitbook.parallel import threaded
-from gaitbook.readers.columns import triples
-from gaitbook.readers.numbers import NUMBER
-from gaitbook.readers.table import MAX_BYTES, Opener, Table
+from gaitbook.readers.files.columns import triples
+from gaitbook.readers.files.numbers import NUMBER
+from gaitbook.readers.files.table import MAX_BYTES, Opener, Table
 
 HEAD_BYTES = 1 << 20
 HEAD_LINES = 400

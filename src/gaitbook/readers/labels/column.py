@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.clock import Evened
-from gaitbook.readers.numbers import as_numbers, garbled, is_text
+from gaitbook.readers.clock.segments import Evened
+from gaitbook.readers.files.numbers import as_numbers, garbled, is_text
 from gaitbook.recording import Segment
 
 _NOT_FROZEN, _UNSCORED, _FROZEN = range(3)

@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 
 from gaitbook import spool
-from gaitbook.readers.clock import RATES_HZ, SHORTEST_S, Rows
-from gaitbook.readers.glimpse import Glimpse
+from gaitbook.readers.axes.excerpts import Glimpse
+from gaitbook.readers.clock.segments import RATES_HZ, SHORTEST_S, Rows
 from gaitbook.signals.clock import MAX_GAP_S, marked_steps
 from gaitbook.signals.windows import runs
 

@@ -12,9 +12,9 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.binary.samples import Samples, damage_warning, signed, table_of_samples
-from gaitbook.readers.clock import RATES_HZ
-from gaitbook.readers.table import MAX_BYTES, Opener, Table
+from gaitbook.readers.clock.segments import RATES_HZ
+from gaitbook.readers.files.binary.samples import Samples, damage_warning, signed, table_of_samples
+from gaitbook.readers.files.table import MAX_BYTES, Opener, Table
 
 _SEPARATOR = 0x1E
 _RECORD_HEADER = struct.Struct("<BBIH")

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.binary.samples import Samples, damage_warning, signed, table_of_samples
-from gaitbook.readers.table import MAX_BYTES, Opener, Table
-from gaitbook.readers.times import days_since_1970
+from gaitbook.readers.clock.timestamps import days_since_1970
+from gaitbook.readers.files.binary.samples import Samples, damage_warning, signed, table_of_samples
+from gaitbook.readers.files.table import MAX_BYTES, Opener, Table
 
 START = b"MD\xfc\x03"
 _HEADER_BYTES = 1024

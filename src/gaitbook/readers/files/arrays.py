@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.table import MAX_COLUMNS, Table
+from gaitbook.readers.files.table import MAX_COLUMNS, Table
 
 
 def table_of_frame(frame: pd.DataFrame, source: str) -> Table:

@@ -10,9 +10,9 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.binary.samples import Samples, damage_warning, signed, table_of_samples
-from gaitbook.readers.header import moment_of
-from gaitbook.readers.table import MAX_BYTES, Opener, Table
+from gaitbook.readers.files.binary.samples import Samples, damage_warning, signed, table_of_samples
+from gaitbook.readers.files.header import moment_of
+from gaitbook.readers.files.table import MAX_BYTES, Opener, Table
 
 START = b"Device Identity"
 _PAGE_MARK = b"Recorded Data"

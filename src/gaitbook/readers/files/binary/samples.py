@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.table import Table
+from gaitbook.readers.files.table import Table
 
 Samples = tuple[np.ndarray, np.ndarray]
 """Times (samples,) in seconds since 1970 on the device's own clock, and acceleration (samples, 3) in g."""

@@ -1,7 +1,7 @@
 """The scale of acceleration: from a flag, from the header, or from gravity."""
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.glimpse import Glimpse
+from gaitbook.readers.axes.excerpts import Glimpse
 from gaitbook.recording import STANDARD_GRAVITY
 from gaitbook.signals.gravity import LEAST_GRAVITY_G
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from gaitbook import spool
-from gaitbook.readers.glimpse import Glimpse
-from gaitbook.readers.units import KNOWN_UNITS, TOLERANCE, parse_units
+from gaitbook.readers.axes.excerpts import Glimpse
+from gaitbook.readers.axes.units import KNOWN_UNITS, TOLERANCE, parse_units
 
 MIDPOINTS = (127, 512, 2048, 8192, 32768)
 """Of 8, 10, 12, 14 and 16 bits. activPAL has 127."""

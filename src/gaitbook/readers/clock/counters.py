@@ -3,7 +3,7 @@
 import numpy as np
 
 from gaitbook import spool
-from gaitbook.readers.columns import words
+from gaitbook.readers.files.columns import words
 
 TICKS_HZ = (1e3, 1e4, 32768, 1e5, 1e6, 1e7, 1e9)
 """Those that devices are known to use. 32,768 Hz is a watch crystal's."""

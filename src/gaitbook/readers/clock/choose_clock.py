@@ -7,9 +7,9 @@ import numpy as np
 
 from gaitbook import spool
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.clock import COARSE_SHARE, Evened
-from gaitbook.readers.table import Table
-from gaitbook.readers.times import Kind, Times
+from gaitbook.readers.clock.segments import COARSE_SHARE, Evened
+from gaitbook.readers.clock.timestamps import Kind, Times
+from gaitbook.readers.files.table import Table
 from gaitbook.signals.clock import typical_rate
 
 _LEAST_READABLE = 0.5

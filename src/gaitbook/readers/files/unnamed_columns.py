@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from gaitbook.readers.columns import Triple
-from gaitbook.readers.glimpse import Glimpse
-from gaitbook.readers.numbers import as_numbers
-from gaitbook.readers.table import Table
-from gaitbook.readers.times import Kind, kind_of
-from gaitbook.readers.units import KNOWN_UNITS, ONE_G
+from gaitbook.readers.axes.excerpts import Glimpse
+from gaitbook.readers.axes.units import KNOWN_UNITS, ONE_G
+from gaitbook.readers.clock.timestamps import Kind, kind_of
+from gaitbook.readers.files.columns import Triple
+from gaitbook.readers.files.numbers import as_numbers
+from gaitbook.readers.files.table import Table
 
 _MOST_COLUMNS = 100
 _ROWS_LOOKED_AT = 100_000

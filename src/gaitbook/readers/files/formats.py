@@ -17,14 +17,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.adapters import adapt
-from gaitbook.readers.arrays import table_of_frame
-from gaitbook.readers.binary import actigraph, axivity, edf, geneactiv, variables
-from gaitbook.readers.columns import Rank, best_rank, named, triples, words
-from gaitbook.readers.numbers import as_numbers
-from gaitbook.readers.sidecars import add_pauses, with_sidecars
-from gaitbook.readers.table import MAX_BYTES, MAX_BYTES_READ_AT_ONCE, Opener, Table, check_size, typed_clocks
-from gaitbook.readers.text import encoding_of, read_text
+from gaitbook.readers.files.adapters import adapt
+from gaitbook.readers.files.arrays import table_of_frame
+from gaitbook.readers.files.binary import actigraph, axivity, edf, geneactiv, variables
+from gaitbook.readers.files.columns import Rank, best_rank, named, triples, words
+from gaitbook.readers.files.numbers import as_numbers
+from gaitbook.readers.files.sidecars import add_pauses, with_sidecars
+from gaitbook.readers.files.table import MAX_BYTES, MAX_BYTES_READ_AT_ONCE, Opener, Table, check_size, typed_clocks
+from gaitbook.readers.files.text import encoding_of, read_text
 
 _MARKED = {
     ".cwa": "an Axivity file",

@@ -15,10 +15,10 @@ import pyarrow as pa
 
 from gaitbook import spool
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.binary import unpacking
-from gaitbook.readers.columns import Rank, is_time, kinship, listed, triples, words
-from gaitbook.readers.table import MAX_BYTES_READ_AT_ONCE, MAX_COLUMNS, Opener, Table, check_size
-from gaitbook.readers.unnamed import clocks_and_sensors, with_gravity
+from gaitbook.readers.files.binary import unpacking
+from gaitbook.readers.files.columns import Rank, is_time, kinship, listed, triples, words
+from gaitbook.readers.files.table import MAX_BYTES_READ_AT_ONCE, MAX_COLUMNS, Opener, Table, check_size
+from gaitbook.readers.files.unnamed_columns import clocks_and_sensors, with_gravity
 
 _HDF5_STARTS = (b"\x89HDF\r\n\x1a\n", b"MATLAB 7.3")
 STARTS = (b"MATLAB 5.0", *_HDF5_STARTS)

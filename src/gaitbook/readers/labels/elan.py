@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.small_tables import HEAD_LINES
+from gaitbook.readers.files.small_tables import HEAD_LINES
 
 SHIFT = "gaitbook_shift_ms"
 """A property of the .eaf files that gaitbook writes: the recording's time at ELAN's zero."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.columns import words
-from gaitbook.readers.text import encoding_of
+from gaitbook.readers.files.columns import words
+from gaitbook.readers.files.text import encoding_of
 
 HEAD_LINES = 50
 MAX_BYTES = 100 << 20

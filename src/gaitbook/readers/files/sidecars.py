@@ -8,11 +8,11 @@ from datetime import datetime
 from pathlib import Path
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.columns import Triple, units_in, words
-from gaitbook.readers.header import utc_offset_s
-from gaitbook.readers.small_tables import lines_of, rows_of
-from gaitbook.readers.table import Table
-from gaitbook.readers.text import cells_of
+from gaitbook.readers.files.columns import Triple, units_in, words
+from gaitbook.readers.files.header import utc_offset_s
+from gaitbook.readers.files.small_tables import lines_of, rows_of
+from gaitbook.readers.files.table import Table
+from gaitbook.readers.files.text import cells_of
 
 _MOTION = re.compile(r"_motion\.tsv(\.gz)?$")
 _BIDS_DESCRIPTION = re.compile(

@@ -4,10 +4,10 @@ import re
 from datetime import UTC, datetime
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers import header
-from gaitbook.readers.columns import Triple, words
-from gaitbook.readers.table import Table
-from gaitbook.readers.text import cells_of, empatica_head
+from gaitbook.readers.files import header
+from gaitbook.readers.files.columns import Triple, words
+from gaitbook.readers.files.table import Table
+from gaitbook.readers.files.text import cells_of, empatica_head
 
 TDCS_RATE_HZ = 128.0
 SIMULATED_MARK = "Simulated by gaitbook. This is no person's recording."

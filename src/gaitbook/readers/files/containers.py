@@ -12,9 +12,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.formats import BINARY_ENDINGS, is_other_sensor, is_workbook
-from gaitbook.readers.sidecars import describes_others
-from gaitbook.readers.table import MAX_BYTES
+from gaitbook.readers.files.formats import BINARY_ENDINGS, is_other_sensor, is_workbook
+from gaitbook.readers.files.sidecars import describes_others
+from gaitbook.readers.files.table import MAX_BYTES
 
 ENDINGS = (
     ".csv",

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from gaitbook import spool
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.columns import Triple
+from gaitbook.readers.files.columns import Triple
 
 MAX_COLUMNS = 2000
 MAX_ROWS = 500_000_000

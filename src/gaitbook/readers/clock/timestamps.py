@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 
 from gaitbook import spool
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.columns import words
-from gaitbook.readers.numbers import as_numbers, is_text
-from gaitbook.readers.ticks import agreeing_tick_hz, unwrap, xsens_tick_hz
+from gaitbook.readers.clock.counters import agreeing_tick_hz, unwrap, xsens_tick_hz
+from gaitbook.readers.files.columns import words
+from gaitbook.readers.files.numbers import as_numbers, is_text
 
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "day": 86400.0}
 _UNIT_WORDS = {

@@ -11,9 +11,9 @@ import numpy as np
 import pyarrow as pa
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.binary.samples import as_dates
-from gaitbook.readers.columns import Triple, triples, units_in, words
-from gaitbook.readers.table import MAX_COLUMNS, Opener, Table
+from gaitbook.readers.files.binary.samples import as_dates
+from gaitbook.readers.files.columns import Triple, triples, units_in, words
+from gaitbook.readers.files.table import MAX_COLUMNS, Opener, Table
 
 _START = re.compile(rb"(?s)(0 {7}|\xffBIOSEMI).{160}.\d\D.\d\D...\d\D.\d\D")
 """The version, two fields of text, and the start as dd.mm.yyhh.mm.ss."""

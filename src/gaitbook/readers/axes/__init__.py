@@ -1,0 +1,1 @@
+"""From a file's numbers to acceleration in g."""
