@@ -6,7 +6,7 @@ from conftest import run, set_params
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from gaitbook import GaitbookError
-from gaitbook.reports.params import load_params
+from gaitbook.params import load_params
 
 
 def stage(project, *sources):

@@ -62,3 +62,11 @@ def write_json(path: Path, value: Any) -> None:
 def read_json(path: Path) -> Any:
     """The dicts, lists and numbers in a UTF-8 file of JSON."""
     return json.loads(path.read_text(encoding="utf-8"))
+
+
+def read_yaml(path: Path) -> Any:
+    """The dicts, lists and numbers in a file of YAML."""
+    import yaml
+
+    # The loader in C, where PyYAML has one, is ten times as fast.
+    return yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))

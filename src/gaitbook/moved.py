@@ -53,6 +53,8 @@ MOVED: dict[str, str | list[str]] = {
     "readers.annotations": "readers.labels.annotations",
     "readers.elan": "readers.labels.elan",
     "readers.label_column": "readers.labels.column",
+    "reports": [],
+    "reports.params": "params",
 }
 """A text is the module's new address, and a package takes its modules along. A list has the modules among which
 its names were shared out; the old module may still exist with the rest."""

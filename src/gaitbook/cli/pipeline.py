@@ -51,8 +51,8 @@ def check(quiet: Annotated[bool, typer.Option("--quiet", help="Do not list the s
 
     A stand-in whose real cohort has turned up is deleted, so that the next `dvc repro` replaces it.
     """
+    from gaitbook.params import find_root, load_params
     from gaitbook.reports.outlook import closing_words, take_real_cohorts
-    from gaitbook.reports.params import find_root, load_params
     from gaitbook.reports.sources import stand_ins
 
     root = find_root(Path.cwd())
@@ -66,8 +66,8 @@ def check(quiet: Annotated[bool, typer.Option("--quiet", help="Do not list the s
 
 
 def _look_for_cohorts(root: Path) -> list[str]:
+    from gaitbook.params import load_params
     from gaitbook.reports.outlook import leave_notes, opening_words, take_real_cohorts
-    from gaitbook.reports.params import load_params
 
     params = load_params(root)
     for line in take_real_cohorts(root, params):
@@ -79,8 +79,8 @@ def _look_for_cohorts(root: Path) -> list[str]:
 @_saying_how_to_go_on()
 def sources() -> None:
     """Look for cohorts that have turned up, and say which will be stand-ins. `dvc repro` starts with this."""
+    from gaitbook.params import find_root
     from gaitbook.reports.last_look import recall, remember
-    from gaitbook.reports.params import find_root
 
     root = find_root(Path.cwd())
     lines = recall(root)
@@ -134,7 +134,7 @@ def stage(
         return
     if status is not None:
         raise typer.Exit(status)
-    from gaitbook.reports.params import find_root, load_params
+    from gaitbook.params import find_root, load_params
     from gaitbook.reports.stage import run_stage
 
     root = find_root(Path.cwd())
@@ -152,7 +152,7 @@ def stage(
 @_saying_how_to_go_on()
 def pages() -> None:
     """Draw the pipeline's pages again from its executed notebooks, without running any."""
-    from gaitbook.reports.params import find_root
+    from gaitbook.params import find_root
     from gaitbook.reports.stage import redraw_pages
 
     count, changed = redraw_pages(find_root(Path.cwd()))
@@ -162,7 +162,7 @@ def pages() -> None:
 def ship() -> None:
     """Put the detector that `dvc repro` trained into the package. Refuses stand-ins."""
     from gaitbook.detector.shipping import ship as copy_into_package
-    from gaitbook.reports.params import find_root
+    from gaitbook.params import find_root
 
     files = copy_into_package(find_root(Path.cwd()))
     megabytes = sum(file.stat().st_size for file in files) / 1e6

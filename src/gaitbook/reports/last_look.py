@@ -7,8 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from gaitbook.files import read_json, write_json
-from gaitbook.reports.pipeline import SAFE_LOADER
+from gaitbook.files import read_json, read_yaml, write_json
 from gaitbook.reports.sources import places
 
 KEPT = "data/.last_look.json"
@@ -17,7 +16,7 @@ _SHIPPED = Path(__file__).parents[1] / "detector/shipped"
 
 def _watched(root: Path) -> Iterator[Path]:
     """Every file that could change what a look finds or leaves."""
-    params = yaml.load((root / "params.yaml").read_bytes(), SAFE_LOADER)
+    params = read_yaml(root / "params.yaml")
     yield root / "params.yaml"
     yield Path("~/.synapseConfig").expanduser()
     yield from root.glob("data/raw/*/receipt.json")

@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import yaml
+from gaitbook.files import read_yaml
 
 INDEX = "reports/index.html"
 EXECUTED = "data/notebooks"
 """The folder of executed notebooks, which mirrors reports/."""
-SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-"""PyYAML's loader in C, where it has one, is ten times as fast."""
 _PLACEHOLDER = re.compile(r"\$\{([\w.]+)\}")
 Scope = dict[str, Any]
 """What a `${placeholder}` may name: the parameters, and in a loop `key` and `item`."""
@@ -106,8 +104,8 @@ def stages(root: Path) -> list[Stage]:
 
     Importing DVC for this would add a second to each stage.
     """
-    params = yaml.load((root / "params.yaml").read_bytes(), SAFE_LOADER)
-    pipeline = yaml.load((root / "dvc.yaml").read_bytes(), SAFE_LOADER)
+    params = read_yaml(root / "params.yaml")
+    pipeline = read_yaml(root / "dvc.yaml")
     found = []
     for entry_name, entry in pipeline["stages"].items():
         body = entry.get("do", entry)

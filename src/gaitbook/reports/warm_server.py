@@ -22,7 +22,7 @@ from gaitbook.reports.warm import LOOK_EVERY_S, STANDARD_STREAMS, STARTED, is_ow
 MODULES = (
     "gaitbook.reports.runner",
     "gaitbook.reports.stage",
-    "gaitbook.reports.params",
+    "gaitbook.params",
     "gaitbook.reports.display",
     "gaitbook.cli",
     "ipykernel.kernelapp",

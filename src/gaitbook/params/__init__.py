@@ -3,8 +3,8 @@
 params.yaml itself says what each value means.
 """
 
-from gaitbook.reports.params.activity import Activity, ActivityModel, ActivityWindows
-from gaitbook.reports.params.common import (
+from gaitbook.params.activity import Activity, ActivityModel, ActivityWindows
+from gaitbook.params.common import (
     Count,
     Folds,
     FreezeWindows,
@@ -16,15 +16,15 @@ from gaitbook.reports.params.common import (
     Testing,
     ThinnedModel,
 )
-from gaitbook.reports.params.data import CohortEntry, Data, Mpower, OwnCohort, StandIn, Wisdm
-from gaitbook.reports.params.detector import Deciding, Detector, TemporalNetwork, Trees
-from gaitbook.reports.params.diagnosis import Diagnosis, DiagnosisChecks, DiagnosisFeatures, DiagnosisTesting
-from gaitbook.reports.params.freeze_index import FreezeIndex, FreezeRule, IndexWindows, Sensor
-from gaitbook.reports.params.freeze_networks import FreezeNetworks, Ladder, NetworkModel, NetworkWindows
-from gaitbook.reports.params.freeze_tsfresh import FreezeTsfresh, TsfreshFeatures, TsfreshTraining
-from gaitbook.reports.params.gait import Gait
-from gaitbook.reports.params.loading import Params, find_root, load_params
-from gaitbook.reports.params.medication import Medication, MedicationFeatures, Paired
+from gaitbook.params.data import CohortEntry, Data, Mpower, OwnCohort, StandIn, Wisdm
+from gaitbook.params.detector import Deciding, Detector, TemporalNetwork, Trees
+from gaitbook.params.diagnosis import Diagnosis, DiagnosisChecks, DiagnosisFeatures, DiagnosisTesting
+from gaitbook.params.freeze_index import FreezeIndex, FreezeRule, IndexWindows, Sensor
+from gaitbook.params.freeze_networks import FreezeNetworks, Ladder, NetworkModel, NetworkWindows
+from gaitbook.params.freeze_tsfresh import FreezeTsfresh, TsfreshFeatures, TsfreshTraining
+from gaitbook.params.gait import Gait
+from gaitbook.params.loading import Params, find_root, load_params
+from gaitbook.params.medication import Medication, MedicationFeatures, Paired
 
 __all__ = [
     "Activity",

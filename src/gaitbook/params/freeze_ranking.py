@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator
 
 from gaitbook.models import Strict
-from gaitbook.reports.params.common import Count, Folds, Name, Share
+from gaitbook.params.common import Count, Folds, Name, Share
 
 
 class Papers(Strict):

@@ -5,7 +5,7 @@ from pydantic import (
 )
 
 from gaitbook.models import Strict
-from gaitbook.reports.params.common import (
+from gaitbook.params.common import (
     Positive,
 )
 

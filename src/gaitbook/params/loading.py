@@ -13,22 +13,22 @@ from pydantic import (
 )
 
 from gaitbook.errors import GaitbookError
+from gaitbook.files import read_yaml
 from gaitbook.models import Strict
-from gaitbook.reports.params.activity import Activity
-from gaitbook.reports.params.common import (
+from gaitbook.params.activity import Activity
+from gaitbook.params.common import (
     Name,
 )
-from gaitbook.reports.params.data import CohortEntry, Data, Mpower, OwnCohort, Wisdm
-from gaitbook.reports.params.detector import Detector
-from gaitbook.reports.params.diagnosis import Diagnosis
-from gaitbook.reports.params.freeze_index import FreezeIndex, FreezeRule
-from gaitbook.reports.params.freeze_networks import FreezeNetworks
-from gaitbook.reports.params.freeze_ranking import FreezeRanking
-from gaitbook.reports.params.freeze_tsfresh import FreezeTsfresh
-from gaitbook.reports.params.gait import Gait
-from gaitbook.reports.params.medication import Medication
-from gaitbook.reports.params.review import Review
-from gaitbook.reports.pipeline import SAFE_LOADER
+from gaitbook.params.data import CohortEntry, Data, Mpower, OwnCohort, Wisdm
+from gaitbook.params.detector import Detector
+from gaitbook.params.diagnosis import Diagnosis
+from gaitbook.params.freeze_index import FreezeIndex, FreezeRule
+from gaitbook.params.freeze_networks import FreezeNetworks
+from gaitbook.params.freeze_ranking import FreezeRanking
+from gaitbook.params.freeze_tsfresh import FreezeTsfresh
+from gaitbook.params.gait import Gait
+from gaitbook.params.medication import Medication
+from gaitbook.params.review import Review
 
 
 class Params(Strict):
@@ -70,7 +70,7 @@ class Params(Strict):
     @classmethod
     def _cohorts_exist(cls, cohorts: dict[str, CohortEntry]) -> dict[str, CohortEntry]:
         for name in cohorts:
-            if not (Path(__file__).parents[2] / "cohorts" / f"{name}.py").exists():
+            if not (Path(__file__).parents[1] / "cohorts" / f"{name}.py").exists():
                 raise ValueError(f"there is no cohort '{name}' in gaitbook/cohorts")
         return cohorts
 
@@ -98,7 +98,7 @@ def _explain(error: ValidationError) -> list[str]:
 def load_params(root: Path) -> Params:
     """The checked params.yaml of the project in `root`. One error names every key that is wrong."""
     try:
-        values: Any = yaml.load((root / "params.yaml").read_bytes(), SAFE_LOADER)
+        values: Any = read_yaml(root / "params.yaml")
         return Params.model_validate(values)
     except yaml.YAMLError as error:
         raise GaitbookError(f"params.yaml is not valid YAML: {error}") from None

@@ -7,7 +7,7 @@ from pydantic import (
 )
 
 from gaitbook.models import Strict
-from gaitbook.reports.params.common import (
+from gaitbook.params.common import (
     Count,
     Positive,
     Share,

@@ -6,7 +6,7 @@ from pydantic import (
 )
 
 from gaitbook.models import Strict
-from gaitbook.reports.params.common import (
+from gaitbook.params.common import (
     Folds,
     GridModel,
     Name,

@@ -8,7 +8,7 @@ from pydantic import (
 
 from gaitbook.gait import MEASURES
 from gaitbook.models import Model, Strict
-from gaitbook.reports.params.common import (
+from gaitbook.params.common import (
     Count,
     Name,
     Positive,

@@ -9,7 +9,7 @@ from pydantic import (
 )
 
 from gaitbook.models import Strict
-from gaitbook.reports.params.common import (
+from gaitbook.params.common import (
     Count,
     Folds,
     FreezeWindows,

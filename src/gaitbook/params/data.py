@@ -8,7 +8,7 @@ from pydantic import (
 )
 
 from gaitbook.models import Strict
-from gaitbook.reports.params.common import (
+from gaitbook.params.common import (
     Name,
 )
 

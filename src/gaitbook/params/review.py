@@ -1,7 +1,7 @@
 """The key `review`."""
 
 from gaitbook.models import Strict
-from gaitbook.reports.params.common import Count, Positive, Share
+from gaitbook.params.common import Count, Positive, Share
 
 
 class Review(Strict):

@@ -1,0 +1,1 @@
+"""What a notebook shows, and the HTML that is made of it."""

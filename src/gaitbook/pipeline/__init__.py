@@ -1,0 +1,1 @@
+"""Running the stages, and a notebook's link to its project."""
