@@ -524,7 +524,7 @@ stages:
       reports/medication/scores.csv, reports/detector/scores.csv, reports/freeze_ranking/scores.csv,
       reports/review/scores.csv, reports/device/scores.csv, reports/yours/scores,
       src/gaitbook/cohorts, src/gaitbook/evaluation, src/gaitbook/plots, src/gaitbook/signals, src/gaitbook/recording.py,
-      src/gaitbook/reports/pipeline.py]
+      src/gaitbook/pages/stages.py]
     outs:
       - reports/scoreboard.csv: {cache: false}
       - reports/headline.png: {cache: false}
@@ -534,5 +534,5 @@ stages:
   pages:
     cmd: [gaitbook pages, gaitbook check]
     deps: [data/notebooks, reports,
-      src/gaitbook/reports/templates, src/gaitbook/reports/page.py, src/gaitbook/reports/pipeline.py,
-      src/gaitbook/reports/book.py, src/gaitbook/reports/glossary.py, src/gaitbook/reports/back_matter.py]
+      src/gaitbook/pages/templates, src/gaitbook/pages/page.py, src/gaitbook/pages/stages.py,
+      src/gaitbook/pages/book.py, src/gaitbook/pages/glossary.py, src/gaitbook/pages/back_matter.py]

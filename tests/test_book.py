@@ -12,10 +12,10 @@ from playwright.sync_api import expect, sync_playwright
 from gaitbook import GaitbookError
 from gaitbook.evaluation.mistakes import longest_mistakes
 from gaitbook.names import clock, counted, in_words, model_name
-from gaitbook.reports.back_matter import page_of
-from gaitbook.reports.book import model_of
-from gaitbook.reports.glossary import Linker
-from gaitbook.reports.pipeline import stages
+from gaitbook.pages.back_matter import page_of
+from gaitbook.pages.book import model_of
+from gaitbook.pages.glossary import Linker
+from gaitbook.pages.stages import stages
 
 REPORTS = ROOT / "reports"
 PAGES = sorted(REPORTS.rglob("*.html"))

@@ -21,7 +21,7 @@ from whole_book import faults
 
 from gaitbook.analysis.example import example_recording
 from gaitbook.cohorts.source import source_of
-from gaitbook.reports.pipeline import stages
+from gaitbook.pages.stages import stages
 from gaitbook.reports.sources import stand_ins
 from gaitbook.reports.warm import OFF_VARIABLE
 from gaitbook.signals.windows import runs
@@ -102,7 +102,7 @@ def test_a_lost_page_is_redrawn_and_nothing_is_trained(built):
 
 def test_a_new_style_reaches_every_page(built, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "src/gaitbook", tmp_path / "gaitbook")
-    with (tmp_path / "gaitbook/reports/templates/page.css").open("a") as styles:
+    with (tmp_path / "gaitbook/pages/templates/page.css").open("a") as styles:
         styles.write("h1 { color: tomato; }")
     with monkeypatch.context() as patch:
         patch.setitem(ENV, "PYTHONPATH", str(tmp_path))

@@ -7,8 +7,8 @@ from conftest import ENV, run, set_params
 
 from gaitbook.cohorts.fetch import STAND_IN, leave_receipt
 from gaitbook.cohorts.source import source_of
+from gaitbook.pages.stages import stages
 from gaitbook.reports import position as module
-from gaitbook.reports.pipeline import stages
 from gaitbook.reports.position import position
 
 

@@ -21,8 +21,8 @@ from gaitbook.analysis.diary import Diary, make_diary
 from gaitbook.analysis.example import example_recording
 from gaitbook.analysis.result import load_result
 from gaitbook.detector.personal import Calibration
+from gaitbook.pages.stages import stages
 from gaitbook.readers.labels.manifest import with_labels
-from gaitbook.reports.pipeline import stages
 from gaitbook.signals.windows import runs
 from gaitbook.web.phone.diary import Store
 

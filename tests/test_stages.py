@@ -11,7 +11,7 @@ from dvc.dependency import ParamsDependency
 from dvc.repo import Repo
 from imports import imported, params_read
 
-from gaitbook.reports.pipeline import stages
+from gaitbook.pages.stages import stages
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +44,7 @@ def test_pages_know_the_same_stages_as_dvc(dvc_stages):
 
 def test_no_notebook_depends_on_how_pages_look(dvc_stages):
     for name in ("templates/page.html", "templates/page.css", "page.py"):
-        file = Path("src/gaitbook/reports", name)
+        file = Path("src/gaitbook/pages", name)
         assert (ROOT / file).exists()
         assert not [stage.name for stage in dvc_stages for dep in stage.deps if file.is_relative_to(dep.def_path)]
 

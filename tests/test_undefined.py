@@ -14,8 +14,8 @@ from gaitbook.evaluation.metrics import score
 from gaitbook.evaluation.predictions import as_predictions
 from gaitbook.evaluation.scoreboard import Scoreboard
 from gaitbook.files import read_json, write_json
-from gaitbook.reports import display
-from gaitbook.reports.display import number, span
+from gaitbook.pages import display
+from gaitbook.pages.display import number, span
 
 
 def test_a_sentence_gets_a_word():

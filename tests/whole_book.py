@@ -8,8 +8,8 @@ from pathlib import Path
 from browsing import broken_links
 from markupsafe import Markup
 
-from gaitbook.reports.book import GLOSSARY, SCOREBOARD, SEARCH
-from gaitbook.reports.pipeline import stages
+from gaitbook.pages.book import GLOSSARY, SCOREBOARD, SEARCH
+from gaitbook.pages.stages import stages
 
 # As Python and pandas print them, also with a unit or a sign: "nan%", "+nan".
 NOT_A_NUMBER = re.compile(r"\b(nan|NaN|NaT|inf)\b|<NA>")

@@ -55,6 +55,12 @@ MOVED: dict[str, str | list[str]] = {
     "readers.label_column": "readers.labels.column",
     "reports": [],
     "reports.params": "params",
+    "reports.back_matter": "pages.back_matter",
+    "reports.book": "pages.book",
+    "reports.display": "pages.display",
+    "reports.glossary": "pages.glossary",
+    "reports.page": "pages.page",
+    "reports.pipeline": "pages.stages",
 }
 """A text is the module's new address, and a package takes its modules along. A list has the modules among which
 its names were shared out; the old module may still exist with the rest."""

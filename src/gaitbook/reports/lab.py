@@ -12,9 +12,9 @@ from pydantic_core import to_jsonable_python
 from gaitbook.cohorts.store import Cohort
 from gaitbook.errors import GaitbookError
 from gaitbook.files import whole_file
+from gaitbook.pages.display import finding, say
+from gaitbook.pages.stages import stages
 from gaitbook.params import find_root, load_params
-from gaitbook.reports.display import finding, say
-from gaitbook.reports.pipeline import stages
 
 SCRATCH = Path("data/scratch")
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 
 from gaitbook.files import read_json, write_json
-from gaitbook.reports.pipeline import Stage, stages
+from gaitbook.pages.stages import Stage, stages
 from gaitbook.reports.sources import has_real_cohort, stand_ins
 
 USUAL_SECONDS = Path(__file__).with_name("stage_seconds.csv")

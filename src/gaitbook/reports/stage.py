@@ -11,9 +11,9 @@ from typing import Any
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, write_json, write_text
-from gaitbook.reports.book import Place
-from gaitbook.reports.page import pictures_of, render
-from gaitbook.reports.pipeline import executed_notebook, stages
+from gaitbook.pages.book import Place
+from gaitbook.pages.page import pictures_of, render
+from gaitbook.pages.stages import executed_notebook, stages
 
 PROFILE_VARIABLE = "GAITBOOK_PROFILE"
 """Names a file that gets each stage's times, for benchmarks/stages.py."""
@@ -74,7 +74,7 @@ def run_stage(root: Path, notebook: Path, parameters: Mapping[str, str], page: s
 
 def redraw_pages(root: Path) -> tuple[int, int]:
     """Draw every page whose notebook has been run. Gives how many there are, and how many of them changed."""
-    from gaitbook.reports.back_matter import back_matter
+    from gaitbook.pages.back_matter import back_matter
 
     every = stages(root)
     pages = [stage.page for stage in every if (root / executed_notebook(stage.page)).exists()]

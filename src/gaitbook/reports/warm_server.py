@@ -23,7 +23,7 @@ MODULES = (
     "gaitbook.reports.runner",
     "gaitbook.reports.stage",
     "gaitbook.params",
-    "gaitbook.reports.display",
+    "gaitbook.pages.display",
     "gaitbook.cli",
     "ipykernel.kernelapp",
     "ipykernel.debugger",
@@ -51,7 +51,7 @@ REPORT_MODULES = (
     "matplotlib.backends.backend_agg",
     "gaitbook.analysis.adaptation",
     "gaitbook.plots.results",
-    "gaitbook.reports.display",
+    "gaitbook.pages.display",
 )
 """What the report on a user's recording needs. DVC has no part in it."""
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def add_report(notebook: str, folder: Path) -> None:
     """Write report.html on the results in a folder, and leave its notebook there unless the user has one."""
-    from gaitbook.reports.page import render
+    from gaitbook.pages.page import render
     from gaitbook.reports.runner import run_notebook, without_outputs
 
     executed = run_notebook(PROJECT / f"notebooks/yours/{notebook}.ipynb", {"results": "."}, progress=False, cwd=folder)
@@ -28,7 +28,7 @@ def add_report(notebook: str, folder: Path) -> None:
 
 def adaptation_page(made: "Adaptation") -> str:
     """The HTML of the page that `gaitbook adapt` writes."""
-    from gaitbook.reports.page import render
+    from gaitbook.pages.page import render
     from gaitbook.reports.runner import run_notebook
 
     with tempfile.TemporaryDirectory() as scratch:

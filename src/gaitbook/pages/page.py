@@ -14,12 +14,12 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from gaitbook.names import cohort_name, model_name, with_cohorts_named
-from gaitbook.reports.book import GLOSSARY, SEARCH, Place, chapter_title, label_of, model_of
-from gaitbook.reports.glossary import Linker
-from gaitbook.reports.pipeline import INDEX
+from gaitbook.pages.book import GLOSSARY, SEARCH, Place, chapter_title, label_of, model_of
+from gaitbook.pages.glossary import Linker
+from gaitbook.pages.stages import INDEX
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
-_TEMPLATES = Environment(loader=PackageLoader("gaitbook.reports"), autoescape=True, trim_blocks=True)
+_TEMPLATES = Environment(loader=PackageLoader("gaitbook.pages"), autoescape=True, trim_blocks=True)
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
 _CODE_STYLE = HtmlFormatter(style="friendly", nowrap=True)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from gaitbook.names import COHORTS, cohort_name, model_name
-from gaitbook.reports.pipeline import INDEX, Stage
+from gaitbook.pages.stages import INDEX, Stage
 
 SEARCH = "reports/search.html"
 GLOSSARY = "reports/glossary.html"

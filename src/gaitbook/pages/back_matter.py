@@ -8,10 +8,10 @@ import pandas as pd
 
 from gaitbook.files import read_json
 from gaitbook.names import cohort_name, column_name, in_words, model_name
-from gaitbook.reports.book import GLOSSARY, SCOREBOARD, SEARCH, Place, chapter_title, label_of, model_of
-from gaitbook.reports.glossary import TERMS
-from gaitbook.reports.page import render_template, words_of
-from gaitbook.reports.pipeline import INDEX, Stage, executed_notebook
+from gaitbook.pages.book import GLOSSARY, SCOREBOARD, SEARCH, Place, chapter_title, label_of, model_of
+from gaitbook.pages.glossary import TERMS
+from gaitbook.pages.page import render_template, words_of
+from gaitbook.pages.stages import INDEX, Stage, executed_notebook
 
 _BOARD = "reports/scoreboard.csv"
 _MOVED = {"reports/detector/train_offline_trees.html": "reports/detector/train_offline_network.html"}
