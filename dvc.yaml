@@ -12,7 +12,7 @@ stages:
       cmd: gaitbook stage notebooks/data/download.ipynb cohort=${key}
       params: [data, wisdm.release]
       deps: [notebooks/data/download.ipynb, data/external, data/sources/cohorts.txt,
-        src/gaitbook/cohorts, src/gaitbook/signals, src/gaitbook/recording.py, src/gaitbook/reports/sources.py]
+        src/gaitbook/cohorts, src/gaitbook/signals, src/gaitbook/recording.py, src/gaitbook/pipeline/sources.py]
       outs:
         - data/raw/${key}
         - data/notebooks/data/download_${key}.ipynb: {cache: false}
@@ -20,7 +20,7 @@ stages:
     cmd: gaitbook stage notebooks/data/mpower_download.ipynb
     params: [seed, data, mpower.people]
     deps: [notebooks/data/mpower_download.ipynb, data/external, data/sources/cohorts.txt,
-      src/gaitbook/cohorts, src/gaitbook/signals, src/gaitbook/recording.py, src/gaitbook/reports/sources.py]
+      src/gaitbook/cohorts, src/gaitbook/signals, src/gaitbook/recording.py, src/gaitbook/pipeline/sources.py]
     outs:
       - data/raw/mpower
       - data/notebooks/data/mpower_download.ipynb: {cache: false}
@@ -217,7 +217,7 @@ stages:
       data/interim/hapt, data/interim/dsads, data/interim/wisdm, data/interim/tdcsfog,
       data/sources/gait_reference.txt, data/processed/gait_freezing.csv,
       src/gaitbook/cohorts, src/gaitbook/evaluation, src/gaitbook/gait, src/gaitbook/plots,
-      src/gaitbook/signals, src/gaitbook/recording.py, src/gaitbook/reports/sources.py]
+      src/gaitbook/signals, src/gaitbook/recording.py, src/gaitbook/pipeline/sources.py]
     outs:
       - reports/gait/scores.csv: {cache: false}
       - data/notebooks/gait/evaluate.ipynb: {cache: false}

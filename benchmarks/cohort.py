@@ -22,7 +22,7 @@ import psutil
 
 from gaitbook.cohorts.source import source_of
 from gaitbook.cohorts.store import PER_FILE, describe, write_cohort
-from gaitbook.reports.project import lay_out
+from gaitbook.pipeline.project import lay_out
 
 
 def write_stand_in(raw: Path, folder: Path, records: int) -> None:

@@ -26,8 +26,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from gaitbook.reports.position import USUAL_SECONDS
-from gaitbook.reports.stage import PROFILE_VARIABLE
+from gaitbook.pipeline.stage import PROFILE_VARIABLE
+from gaitbook.pipeline.time_left import USUAL_SECONDS
 
 
 def timed_run(command: list[str], profile: Path) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from unittest.mock import patch
 import nbformat
 from conftest import ENV, ONE_CORE
 
-from gaitbook.reports import runner, warm
+from gaitbook.pipeline import runner, warm
 
 
 def broken_links(reports):

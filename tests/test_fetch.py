@@ -13,7 +13,7 @@ from gaitbook.cohorts.archives import gather
 from gaitbook.cohorts.fetch import fetch
 from gaitbook.cohorts.source import source_of
 from gaitbook.files import whole_file, whole_folder
-from gaitbook.reports.sources import retire_stand_ins, stand_ins
+from gaitbook.pipeline.sources import retire_stand_ins, stand_ins
 
 DAPHNET = replace(source_of("daphnet"), url=None)
 

@@ -28,7 +28,7 @@ def from_wheel(tmp_path_factory):
         env = os.environ | {"PYTHONPATH": str(folder / "site")}
         return subprocess.run([sys.executable, *arguments], cwd=folder, env=env, capture_output=True, text=True)
 
-    assert str(folder) in python("-c", "from gaitbook.reports.project import PROJECT; print(PROJECT)").stdout
+    assert str(folder) in python("-c", "from gaitbook.pipeline.project import PROJECT; print(PROJECT)").stdout
     return folder, lambda *arguments: python("-m", "gaitbook", *arguments)
 
 

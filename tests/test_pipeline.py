@@ -22,8 +22,8 @@ from whole_book import faults
 from gaitbook.analysis.example import example_recording
 from gaitbook.cohorts.source import source_of
 from gaitbook.pages.stages import stages
-from gaitbook.reports.sources import stand_ins
-from gaitbook.reports.warm import OFF_VARIABLE
+from gaitbook.pipeline.sources import stand_ins
+from gaitbook.pipeline.warm import OFF_VARIABLE
 from gaitbook.signals.windows import runs
 
 pytestmark = pytest.mark.pipeline

@@ -8,8 +8,8 @@ from conftest import ENV, run, set_params
 from gaitbook.cohorts.fetch import STAND_IN, leave_receipt
 from gaitbook.cohorts.source import source_of
 from gaitbook.pages.stages import stages
-from gaitbook.reports import position as module
-from gaitbook.reports.position import position
+from gaitbook.pipeline import time_left as module
+from gaitbook.pipeline.time_left import position
 
 
 def dvc(*arguments, pid=1):

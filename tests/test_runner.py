@@ -27,7 +27,7 @@ def test_a_page_leads_with_its_finding_and_keeps_text_as_text(project, monkeypat
     monkeypatch.setenv("JUPYTER_PATH", str(project / "jupyter"))
     done = stage(
         project,
-        "import sys, pandas as pd\nfrom gaitbook.reports.lab import Lab\nfrom gaitbook.pages.display import *",
+        "import sys, pandas as pd\nfrom gaitbook.pipeline.lab import Lab\nfrom gaitbook.pages.display import *",
         "lab = Lab()\nprint(lab.root, file=sys.stderr)",
         "odd = '<' + 'script>[a](b)'\nsay(plain(odd))\ntable(pd.DataFrame({odd: [odd]}))",
         "lab.finding(f'Found by {who} with seed {lab.params(\"seed\")}.')",

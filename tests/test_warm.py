@@ -11,7 +11,7 @@ import pytest
 from conftest import ENV, tool
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from gaitbook.reports import warm
+from gaitbook.pipeline import warm
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 

@@ -61,6 +61,17 @@ MOVED: dict[str, str | list[str]] = {
     "reports.glossary": "pages.glossary",
     "reports.page": "pages.page",
     "reports.pipeline": "pages.stages",
+    "reports.lab": "pipeline.lab",
+    "reports.last_look": "pipeline.last_look",
+    "reports.project": "pipeline.project",
+    "reports.runner": "pipeline.runner",
+    "reports.sources": "pipeline.sources",
+    "reports.stage": "pipeline.stage",
+    "reports.warm": "pipeline.warm",
+    "reports.warm_server": "pipeline.warm_server",
+    "reports.outlook": "pipeline.cohort_notices",
+    "reports.position": "pipeline.time_left",
+    "reports.yours": "pipeline.user_reports",
 }
 """A text is the module's new address, and a package takes its modules along. A list has the modules among which
 its names were shared out; the old module may still exist with the rest."""

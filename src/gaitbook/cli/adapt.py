@@ -28,9 +28,9 @@ def adapt(
     from gaitbook.analysis.adaptation import adapt_to, check_new
     from gaitbook.detector.adapting import FIGURES
     from gaitbook.files import write_text
+    from gaitbook.pipeline.user_reports import adaptation_page
     from gaitbook.readers.labels.manifest import Labelling, count_labelled, read_manifest
     from gaitbook.recording import checked_task
-    from gaitbook.reports.yours import adaptation_page
 
     if task is not None:
         task = checked_task(task)

@@ -73,7 +73,7 @@ def analyze(
     task: flags.Task = None,
 ) -> None:
     """Find freezes, activity and gait measures in your own recordings."""
-    from gaitbook.reports.warm import kernels_for_reports
+    from gaitbook.pipeline.warm import kernels_for_reports
 
     # This comes before the imports, which it is to overlap. Dask's workers make their own reports.
     with nullcontext() if no_report or scheduler else kernels_for_reports():
@@ -99,8 +99,8 @@ def _analyze(
     from gaitbook.cli.progress import tracked
     from gaitbook.detector.personal import Calibration
     from gaitbook.parallel import spread
+    from gaitbook.pipeline.user_reports import add_report
     from gaitbook.recording import checked_task
-    from gaitbook.reports.yours import add_report
 
     if task is not None:
         task = checked_task(task)

@@ -76,7 +76,7 @@ def diary(
 ) -> None:
     """Put one person's recordings together, by day and by hour."""
     from gaitbook.analysis.diary import make_diary
-    from gaitbook.reports.yours import report_folder
+    from gaitbook.pipeline.user_reports import report_folder
 
     try:
         zone = ZoneInfo(timezone) if timezone else None
@@ -107,7 +107,7 @@ def compare(
     """Set two recordings of one person side by side, and say which looks more off medication."""
     from gaitbook.analysis import comparison
     from gaitbook.files import write_json
-    from gaitbook.reports.yours import report_folder
+    from gaitbook.pipeline.user_reports import report_folder
 
     results = _results([a, b], flags.reading(site), sensor_height, calibration, task)
     if len(results) != 2:

@@ -16,7 +16,7 @@ from gaitbook.errors import GaitbookError
 @contextlib.contextmanager
 def _saying_how_to_go_on() -> Iterator[None]:
     """Under DVC, a command that fails ends by naming its stage and the way on. DVC itself gives only an exit status."""
-    from gaitbook.reports import warm
+    from gaitbook.pipeline import warm
 
     try:
         yield
@@ -37,7 +37,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or em
     """Lay out the notebooks, dvc.yaml and params.yaml, so that `dvc repro` runs without a checkout."""
     from importlib.util import find_spec
 
-    from gaitbook.reports.project import lay_out
+    from gaitbook.pipeline.project import lay_out
 
     if not find_spec("dvc"):
         raise GaitbookError("The pipeline needs gaitbook's extra `lab`. Install gaitbook again with it.")
@@ -52,8 +52,8 @@ def check(quiet: Annotated[bool, typer.Option("--quiet", help="Do not list the s
     A stand-in whose real cohort has turned up is deleted, so that the next `dvc repro` replaces it.
     """
     from gaitbook.params import find_root, load_params
-    from gaitbook.reports.outlook import closing_words, take_real_cohorts
-    from gaitbook.reports.sources import stand_ins
+    from gaitbook.pipeline.cohort_notices import closing_words, take_real_cohorts
+    from gaitbook.pipeline.sources import stand_ins
 
     root = find_root(Path.cwd())
     lines = take_real_cohorts(root, load_params(root))
@@ -67,7 +67,7 @@ def check(quiet: Annotated[bool, typer.Option("--quiet", help="Do not list the s
 
 def _look_for_cohorts(root: Path) -> list[str]:
     from gaitbook.params import load_params
-    from gaitbook.reports.outlook import leave_notes, opening_words, take_real_cohorts
+    from gaitbook.pipeline.cohort_notices import leave_notes, opening_words, take_real_cohorts
 
     params = load_params(root)
     for line in take_real_cohorts(root, params):
@@ -80,7 +80,7 @@ def _look_for_cohorts(root: Path) -> list[str]:
 def sources() -> None:
     """Look for cohorts that have turned up, and say which will be stand-ins. `dvc repro` starts with this."""
     from gaitbook.params import find_root
-    from gaitbook.reports.last_look import recall, remember
+    from gaitbook.pipeline.last_look import recall, remember
 
     root = find_root(Path.cwd())
     lines = recall(root)
@@ -93,11 +93,11 @@ def sources() -> None:
 
 def _hand_to_a_warm_process(arguments: list[str]) -> int | None:
     """Under DVC: say where the run is, and have a warm process do the stage. Gives its status, if one did."""
-    from gaitbook.reports import warm
+    from gaitbook.pipeline import warm
 
     if "DVC_STAGE" not in os.environ or warm.ADDRESS_VARIABLE in os.environ:
         return None
-    from gaitbook.reports.position import dvc_process, position
+    from gaitbook.pipeline.time_left import dvc_process, position
 
     dvc = dvc_process()
     if dvc is None:
@@ -135,7 +135,7 @@ def stage(
     if status is not None:
         raise typer.Exit(status)
     from gaitbook.params import find_root, load_params
-    from gaitbook.reports.stage import run_stage
+    from gaitbook.pipeline.stage import run_stage
 
     root = find_root(Path.cwd())
     load_params(root)
@@ -153,7 +153,7 @@ def stage(
 def pages() -> None:
     """Draw the pipeline's pages again from its executed notebooks, without running any."""
     from gaitbook.params import find_root
-    from gaitbook.reports.stage import redraw_pages
+    from gaitbook.pipeline.stage import redraw_pages
 
     count, changed = redraw_pages(find_root(Path.cwd()))
     print(f"{changed} of {count} pages needed redrawing. Start at reports/index.html.")

@@ -22,7 +22,7 @@ _MANY = 20
 
 def _write_report(folder: Path) -> None:
     from gaitbook.analysis.batch import way_to
-    from gaitbook.reports.yours import add_report
+    from gaitbook.pipeline.user_reports import add_report
 
     add_report("recording", folder)
     print(f"Wrote {way_to(folder / 'report.html', Path())}", flush=True)

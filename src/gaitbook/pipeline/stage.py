@@ -58,7 +58,7 @@ def _draw(root: Path, place: Place) -> bool:
 
 def run_stage(root: Path, notebook: Path, parameters: Mapping[str, str], page: str) -> None:
     """Run a notebook of the project in `root`. `page` is where its page goes, such as reports/gait/evaluate.html."""
-    from gaitbook.reports.runner import run_notebook
+    from gaitbook.pipeline.runner import run_notebook
 
     executed = run_notebook(notebook, parameters)
     times = {

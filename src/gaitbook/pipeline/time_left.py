@@ -14,7 +14,7 @@ import psutil
 
 from gaitbook.files import read_json, write_json
 from gaitbook.pages.stages import Stage, stages
-from gaitbook.reports.sources import has_real_cohort, stand_ins
+from gaitbook.pipeline.sources import has_real_cohort, stand_ins
 
 USUAL_SECONDS = Path(__file__).with_name("stage_seconds.csv")
 """How long each stage takes on two cores, on real cohorts and on stand-ins. benchmarks/stages.py writes it."""

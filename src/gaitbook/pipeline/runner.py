@@ -21,7 +21,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
 from gaitbook.errors import GaitbookError
-from gaitbook.reports import warm
+from gaitbook.pipeline import warm
 
 _KERNEL_FLAGS = (
     "--HistoryManager.hist_file=:memory:",

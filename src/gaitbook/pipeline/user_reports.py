@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import whole_folder, write_json, write_text
-from gaitbook.reports.project import PROJECT
+from gaitbook.pipeline.project import PROJECT
 
 if TYPE_CHECKING:
     from gaitbook.analysis.adaptation import Adaptation
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def add_report(notebook: str, folder: Path) -> None:
     """Write report.html on the results in a folder, and leave its notebook there unless the user has one."""
     from gaitbook.pages.page import render
-    from gaitbook.reports.runner import run_notebook, without_outputs
+    from gaitbook.pipeline.runner import run_notebook, without_outputs
 
     executed = run_notebook(PROJECT / f"notebooks/yours/{notebook}.ipynb", {"results": "."}, progress=False, cwd=folder)
     write_text(folder / "report.html", render(executed))
@@ -29,7 +29,7 @@ def add_report(notebook: str, folder: Path) -> None:
 def adaptation_page(made: "Adaptation") -> str:
     """The HTML of the page that `gaitbook adapt` writes."""
     from gaitbook.pages.page import render
-    from gaitbook.reports.runner import run_notebook
+    from gaitbook.pipeline.runner import run_notebook
 
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)

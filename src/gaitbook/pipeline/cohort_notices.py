@@ -10,7 +10,7 @@ from gaitbook.detector.model import shipped
 from gaitbook.files import write_text
 from gaitbook.gait.reference import REFERENCE_FILES
 from gaitbook.params import Params
-from gaitbook.reports.sources import has_real_cohort, is_at_hand, receipts, retire_stand_ins, stand_ins
+from gaitbook.pipeline.sources import has_real_cohort, is_at_hand, receipts, retire_stand_ins, stand_ins
 
 NOTES = "data/sources"
 

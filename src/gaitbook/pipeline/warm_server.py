@@ -16,12 +16,12 @@ from typing import Any, NoReturn
 
 import psutil
 
-from gaitbook.reports.warm import LOOK_EVERY_S, STANDARD_STREAMS, STARTED, is_own
+from gaitbook.pipeline.warm import LOOK_EVERY_S, STANDARD_STREAMS, STARTED, is_own
 
 # No module that computes a result is here: DVC records the source as it is when a stage runs, not when the run began.
 MODULES = (
-    "gaitbook.reports.runner",
-    "gaitbook.reports.stage",
+    "gaitbook.pipeline.runner",
+    "gaitbook.pipeline.stage",
     "gaitbook.params",
     "gaitbook.pages.display",
     "gaitbook.cli",

@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from gaitbook.files import read_json, read_yaml, write_json
-from gaitbook.reports.sources import places
+from gaitbook.pipeline.sources import places
 
 KEPT = "data/.last_look.json"
 _SHIPPED = Path(__file__).parents[1] / "detector/shipped"

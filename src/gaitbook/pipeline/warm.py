@@ -6,7 +6,7 @@ process of its own, which sees nothing that an earlier one did.
 
 Only Linux forks safely after those imports. Elsewhere, or if the server fails, a module starts the ordinary way.
 
-    python -m gaitbook.reports.warm MODULE [ARGUMENT...]
+    python -m gaitbook.pipeline.warm MODULE [ARGUMENT...]
 
 stands in for `python -m MODULE`: it waits for the fork, ends with its status, and takes it along if it is killed.
 """
@@ -66,7 +66,7 @@ def start_server(run_pid: int, purpose: str = "stages") -> str | None:
         listener.listen()
         arguments = [str(listener.fileno()), str(run_pid), purpose]
         subprocess.Popen(
-            [sys.executable, "-P", "-m", "gaitbook.reports.warm_server", *arguments],
+            [sys.executable, "-P", "-m", "gaitbook.pipeline.warm_server", *arguments],
             pass_fds=[listener.fileno()],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,

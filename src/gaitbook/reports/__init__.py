@@ -1,1 +1,0 @@
-"""Running notebooks, and making pages of them."""
