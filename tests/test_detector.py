@@ -19,13 +19,13 @@ from gaitbook.detector.personal import Calibration
 from gaitbook.detector.shipping import EXTRAS, MAX_BYTES, ship
 from gaitbook.detector.spectra import NAMES
 from gaitbook.detector.streaming import Stream
-from gaitbook.detector.training import network, trees
-from gaitbook.detector.training.dataset import Dataset
-from gaitbook.detector.training.plan import nested_scores, plan_tests, shrunk
 from gaitbook.evaluation.grid import frozen_cells
 from gaitbook.files import write_json
 from gaitbook.signals.clock import resample
 from gaitbook.signals.live import LiveResampler
+from gaitbook.training import network, trees
+from gaitbook.training.dataset import Dataset
+from gaitbook.training.plan import nested_scores, plan_tests, shrunk
 
 SEGMENT = example_recording().segments[0]
 G, T = SEGMENT.acceleration_g, np.arange(len(SEGMENT)) / 50

@@ -16,12 +16,12 @@ from gaitbook.detector.episodes import Decision
 from gaitbook.detector.guard import ruled_out
 from gaitbook.detector.high_band import HIGH_NAMES, high_band
 from gaitbook.detector.model import Learner
-from gaitbook.detector.training import network, new_laboratory
-from gaitbook.detector.training.copies import altered, altered_high_band
-from gaitbook.detector.training.dataset import cell_weights, recording_cells
-from gaitbook.detector.training.tasks import apply_task, choose_tasks
 from gaitbook.evaluation.clinical import freezes_caught
 from gaitbook.signals.clock import resample
+from gaitbook.training import network, new_laboratory
+from gaitbook.training.copies import altered, altered_high_band
+from gaitbook.training.dataset import cell_weights, recording_cells
+from gaitbook.training.tasks import apply_task, choose_tasks
 
 EXAMPLE = example_recording()
 G = EXAMPLE.segments[0].acceleration_g

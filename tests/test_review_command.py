@@ -17,10 +17,10 @@ from gaitbook.analysis.adaptation import adapt_to
 from gaitbook.analysis.example import example_recording, write_example
 from gaitbook.analysis.labelled import labelled_cells
 from gaitbook.cohorts.store import Cohort, write_cohort
-from gaitbook.detector.training.cells import recording_cells
 from gaitbook.files import write_json
 from gaitbook.readers.labels.manifest import read_manifest, with_labels
 from gaitbook.signals.windows import runs
+from gaitbook.training.cells import recording_cells
 from gaitbook.web.review.all_recordings import Desk
 
 FREEZES = (runs(example_recording().segments[0].frozen) / 50).tolist()

@@ -72,6 +72,10 @@ MOVED: dict[str, str | list[str]] = {
     "reports.outlook": "pipeline.cohort_notices",
     "reports.position": "pipeline.time_left",
     "reports.yours": "pipeline.user_reports",
+    "detector.training.scoring": "evaluation.detector_scores",
+    "detector.training.card": "evaluation.model_card",
+    "detector.training.published": "evaluation.other_detectors",
+    "detector.training": "training",
 }
 """A text is the module's new address, and a package takes its modules along. A list has the modules among which
 its names were shared out; the old module may still exist with the rest."""

@@ -1,1 +1,1 @@
-"""The shipped freeze detector, and the code that trains it."""
+"""Running the shipped freeze detector."""

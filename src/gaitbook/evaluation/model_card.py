@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from gaitbook.detector.training.published import SOURCES, beside_others
+from gaitbook.evaluation.other_detectors import SOURCES, beside_others
 from gaitbook.evaluation.scoreboard import Scoreboard
 
 FIGURES = [

@@ -10,7 +10,7 @@ from torch import nn
 from torch.nn import functional
 
 from gaitbook.detector.model import NETWORK_REACH
-from gaitbook.detector.training.trees import as_onnx
+from gaitbook.training.trees import as_onnx
 
 DILATIONS = (1, 2, 4, 8)
 CROP = 64

@@ -8,9 +8,9 @@ import pandas as pd
 
 from gaitbook.detector.episodes import Decision
 from gaitbook.detector.model import decision_name
-from gaitbook.detector.training.decide import THRESHOLDS, apply, choose, mean_score, with_best_threshold
-from gaitbook.detector.training.recipe import TURNING_COHORT
 from gaitbook.evaluation.clinical import freezes_caught
+from gaitbook.training.decide import THRESHOLDS, apply, choose, mean_score, with_best_threshold
+from gaitbook.training.recipe import TURNING_COHORT
 
 _DAILY_THRESHOLDS = np.round(np.arange(0.2, 0.81, 0.025), 3)
 _LEG = ["ankle", "thigh", "pocket"]

@@ -13,26 +13,26 @@ from gaitbook.detector.guard import ruled_out
 from gaitbook.detector.high_band import HIGH_NAMES, LEAST_RATE_HZ
 from gaitbook.detector.model import ACTIVITIES
 from gaitbook.detector.spectra import CELL, HISTORY, NAMES
-from gaitbook.detector.training.activities import (
+from gaitbook.evaluation.grid import frozen_cells
+from gaitbook.features.freeze_index import freeze_index
+from gaitbook.recording import Recording, Segment, only_scored
+from gaitbook.signals.gravity import RATE_HZ
+from gaitbook.signals.windows import runs, sliding
+from gaitbook.training.activities import (
     UNKNOWN_ACTIVITY,
     activities,
     is_beyond_walking,
     is_restless,
     is_shaking,
 )
-from gaitbook.detector.training.copies import (
+from gaitbook.training.copies import (
     altered,
     altered_high_band,
     tested,
     tested_high_band,
     with_fainter_freezes,
 )
-from gaitbook.detector.training.handling import handling, knocks
-from gaitbook.evaluation.grid import frozen_cells
-from gaitbook.features.freeze_index import freeze_index
-from gaitbook.recording import Recording, Segment, only_scored
-from gaitbook.signals.gravity import RATE_HZ
-from gaitbook.signals.windows import runs, sliding
+from gaitbook.training.handling import handling, knocks
 
 SCORED = {"offline": "plain", "streaming": "live"}
 """The copy that each mode is scored on."""

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.detector.model import Learner
-from gaitbook.detector.training.dataset import Dataset, stretches
 from gaitbook.errors import GaitbookError
+from gaitbook.training.dataset import Dataset, stretches
 
 People = frozenset[str]
 EVERYONE_TRAINS: People = frozenset()

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from gaitbook.detector.episodes import CELL_S
 from gaitbook.evaluation.clinical import clinical, freezes_caught
+from gaitbook.evaluation.grid import CELL_S
 from gaitbook.evaluation.metrics import per_person, person_weights, ratio, score, with_intervals
 from gaitbook.evaluation.people import mean_over_people
 from gaitbook.evaluation.scoreboard import Scoreboard

@@ -9,8 +9,8 @@ import pandas as pd
 
 from gaitbook.detector import context
 from gaitbook.detector.high_band import HIGH_NAMES
-from gaitbook.detector.training.activities import UNKNOWN_ACTIVITY
-from gaitbook.detector.training.cells import AWKWARD, SCORED, recording_cells
+from gaitbook.training.activities import UNKNOWN_ACTIVITY
+from gaitbook.training.cells import AWKWARD, SCORED, recording_cells
 
 __all__ = [
     "AWKWARD",

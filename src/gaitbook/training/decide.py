@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.detector.episodes import Decision
-from gaitbook.detector.training.dataset import cell_weights
 from gaitbook.evaluation.metrics import auroc_of
+from gaitbook.training.dataset import cell_weights
 
 CANDIDATES = {"trees": ("trees",), "network": ("network",), "ensemble": ("trees", "network")}
 _LEARNERS = CANDIDATES | {"turning": ("turning",)}
