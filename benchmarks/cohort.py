@@ -20,8 +20,8 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
-from gaitbook.cohorts.source import source_of
-from gaitbook.cohorts.store import PER_FILE, describe, write_cohort
+from gaitbook.cohorts.shared.source import source_of
+from gaitbook.cohorts.shared.store import PER_FILE, describe, write_cohort
 from gaitbook.pipeline.project import lay_out
 
 

@@ -18,7 +18,7 @@ import pandas as pd
 from mobgap.pipeline import GenericMobilisedPipeline
 from mobgap.utils.conversions import to_body_frame
 
-from gaitbook.cohorts.archives import gather
+from gaitbook.cohorts.shared.archives import gather
 from gaitbook.gait.reference import REFERENCE_FILES, REFERENCE_RATE_HZ, our_bouts, whole_trials
 from gaitbook.recording import STANDARD_GRAVITY
 

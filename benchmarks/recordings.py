@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from gaitbook.cohorts.store import Cohort
+from gaitbook.cohorts.shared.store import Cohort
 from gaitbook.signals.clock import resample
 from gaitbook.signals.windows import runs
 

@@ -18,7 +18,7 @@ import gaitbook
 from gaitbook import GaitbookError, Recording, Segment
 from gaitbook.analysis.adaptation import adapt_to
 from gaitbook.analysis.example import example_recording
-from gaitbook.cohorts.simulation import Walker, move
+from gaitbook.cohorts.shared.simulation import Walker, move
 from gaitbook.detector import adapting, context
 from gaitbook.detector.episodes import logit
 from gaitbook.detector.model import shipped

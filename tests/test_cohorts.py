@@ -5,9 +5,9 @@ import pytest
 
 from gaitbook import GaitbookError
 from gaitbook.cohorts import daphnet, dsads, hapt, saopaulo, wisdm
-from gaitbook.cohorts.archives import gather
-from gaitbook.cohorts.source import source_of
-from gaitbook.cohorts.store import Cohort, describe, write_cohort
+from gaitbook.cohorts.shared.archives import gather
+from gaitbook.cohorts.shared.source import source_of
+from gaitbook.cohorts.shared.store import Cohort, describe, write_cohort
 from gaitbook.features.windows import cut
 
 RELEASES = [

@@ -9,9 +9,9 @@ import pytest
 from conftest import serving
 
 from gaitbook import GaitbookError
-from gaitbook.cohorts.archives import gather
-from gaitbook.cohorts.fetch import fetch
-from gaitbook.cohorts.source import source_of
+from gaitbook.cohorts.shared.archives import gather
+from gaitbook.cohorts.shared.fetch import fetch
+from gaitbook.cohorts.shared.source import source_of
 from gaitbook.files import whole_file, whole_folder
 from gaitbook.pipeline.sources import retire_stand_ins, stand_ins
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from gaitbook.cohorts.simulation import Walker, move, script
+from gaitbook.cohorts.shared.simulation import Walker, move, script
 from gaitbook.gait import steps
 from gaitbook.gait.by_bout import ByBout
 from gaitbook.gait.insoles import foot_measures, stride_times

@@ -17,8 +17,8 @@ from browsing import by_hand
 from conftest import ENV, ONE_CORE, ROOT, run, set_params
 from whole_book import faults, words_on
 
-from gaitbook.cohorts.simulation import Walker, move, script
-from gaitbook.cohorts.source import source_of
+from gaitbook.cohorts.shared.simulation import Walker, move, script
+from gaitbook.cohorts.shared.source import source_of
 
 pytestmark = pytest.mark.pipeline
 RUNS = {"S01": 2, "S02": 2, "S03": 3, "S04": 1, "S05": 2, "S06": 2, "S07": 2, "S08": 1, "S09": 1, "S10": 1}

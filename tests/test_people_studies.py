@@ -9,8 +9,8 @@ import pytest
 from scipy import signal, stats
 
 from gaitbook.cohorts import gaitpdb, mpower, tdcsfog
-from gaitbook.cohorts.archives import gather
-from gaitbook.cohorts.source import source_of
+from gaitbook.cohorts.shared.archives import gather
+from gaitbook.cohorts.shared.source import source_of
 from gaitbook.evaluation.people import matched_for_age, mean_over_people
 from gaitbook.features.diagnosis import acceleration_features, phone_records
 from gaitbook.features.medication import low_pass

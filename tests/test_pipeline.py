@@ -20,7 +20,7 @@ from test_fairness import example_in_the_docs
 from whole_book import faults
 
 from gaitbook.analysis.example import example_recording
-from gaitbook.cohorts.source import source_of
+from gaitbook.cohorts.shared.source import source_of
 from gaitbook.pages.stages import stages
 from gaitbook.pipeline.sources import stand_ins
 from gaitbook.pipeline.warm import OFF_VARIABLE

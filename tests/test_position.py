@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import pytest
 from conftest import ENV, run, set_params
 
-from gaitbook.cohorts.fetch import STAND_IN, leave_receipt
-from gaitbook.cohorts.source import source_of
+from gaitbook.cohorts.shared.fetch import STAND_IN, leave_receipt
+from gaitbook.cohorts.shared.source import source_of
 from gaitbook.pages.stages import stages
 from gaitbook.pipeline import time_left as module
 from gaitbook.pipeline.time_left import position

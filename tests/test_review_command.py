@@ -16,7 +16,7 @@ import gaitbook
 from gaitbook.analysis.adaptation import adapt_to
 from gaitbook.analysis.example import example_recording, write_example
 from gaitbook.analysis.labelled import labelled_cells
-from gaitbook.cohorts.store import Cohort, write_cohort
+from gaitbook.cohorts.shared.store import Cohort, write_cohort
 from gaitbook.files import write_json
 from gaitbook.readers.labels.manifest import read_manifest, with_labels
 from gaitbook.signals.windows import runs

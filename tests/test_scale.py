@@ -15,8 +15,8 @@ from forms import EPOCH, csv, frame, zipped
 
 from gaitbook import GaitbookError, parallel
 from gaitbook.analysis.example import example_recording
-from gaitbook.cohorts import store
-from gaitbook.cohorts.source import source_of
+from gaitbook.cohorts.shared import store
+from gaitbook.cohorts.shared.source import source_of
 from gaitbook.features.diagnosis import phone_records
 from gaitbook.parallel import spread
 

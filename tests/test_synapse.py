@@ -17,9 +17,9 @@ from conftest import serving
 
 from gaitbook import GaitbookError
 from gaitbook.cohorts import mpower, synapse
-from gaitbook.cohorts.fetch import fetch
-from gaitbook.cohorts.simulation import Walker
-from gaitbook.cohorts.source import source_of
+from gaitbook.cohorts.shared.fetch import fetch
+from gaitbook.cohorts.shared.simulation import Walker
+from gaitbook.cohorts.shared.source import source_of
 
 TOKEN = "a-secret-of-the-test"
 LINK_LIFE_S = 30

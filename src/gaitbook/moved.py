@@ -76,6 +76,12 @@ MOVED: dict[str, str | list[str]] = {
     "detector.training.card": "evaluation.model_card",
     "detector.training.published": "evaluation.other_detectors",
     "detector.training": "training",
+    "cohorts.archives": "cohorts.shared.archives",
+    "cohorts.fetch": "cohorts.shared.fetch",
+    "cohorts.simulation": "cohorts.shared.simulation",
+    "cohorts.source": "cohorts.shared.source",
+    "cohorts.store": "cohorts.shared.store",
+    "cohorts.tables": "cohorts.shared.tables",
 }
 """A text is the module's new address, and a package takes its modules along. A list has the modules among which
 its names were shared out; the old module may still exist with the rest."""

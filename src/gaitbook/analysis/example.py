@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gaitbook.cohorts.simulation import Walker, move, script
+from gaitbook.cohorts.shared.simulation import Walker, move, script
 from gaitbook.files import write_text
 from gaitbook.readers.files.adapters import SIMULATED_MARK
 from gaitbook.recording import Recording, Segment

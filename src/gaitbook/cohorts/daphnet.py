@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitbook.cohorts.simulation import Walker, move, script
-from gaitbook.cohorts.source import Dropped, Source
-from gaitbook.cohorts.tables import numeric_rows
+from gaitbook.cohorts.shared.simulation import Walker, move, script
+from gaitbook.cohorts.shared.source import Dropped, Source
+from gaitbook.cohorts.shared.tables import numeric_rows
 from gaitbook.recording import Recording, Segment
 from gaitbook.signals.clock import LOST_SAMPLE_STEPS, unbroken
 

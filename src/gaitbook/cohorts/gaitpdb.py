@@ -12,8 +12,8 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
-from gaitbook.cohorts.source import Dropped, Source
-from gaitbook.cohorts.tables import named_columns, numeric_rows
+from gaitbook.cohorts.shared.source import Dropped, Source
+from gaitbook.cohorts.shared.tables import named_columns, numeric_rows
 from gaitbook.recording import Info, Recording, Segment
 from gaitbook.signals.clock import LOST_SAMPLE_STEPS, unbroken
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gaitbook.cohorts.simulation import Walker, move
-from gaitbook.cohorts.source import Dropped, Source
-from gaitbook.cohorts.tables import named_columns
+from gaitbook.cohorts.shared.simulation import Walker, move
+from gaitbook.cohorts.shared.source import Dropped, Source
+from gaitbook.cohorts.shared.tables import named_columns
 from gaitbook.recording import Info, Recording, Segment
 from gaitbook.signals.clock import on_even_clock, unbroken
 

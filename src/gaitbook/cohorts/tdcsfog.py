@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gaitbook.cohorts.simulation import Walker, move, script
-from gaitbook.cohorts.source import Dropped, Source
-from gaitbook.cohorts.tables import named_columns
+from gaitbook.cohorts.shared.simulation import Walker, move, script
+from gaitbook.cohorts.shared.source import Dropped, Source
+from gaitbook.cohorts.shared.tables import named_columns
 from gaitbook.recording import STANDARD_GRAVITY, Info, Recording, Segment
 from gaitbook.signals.clock import LOST_SAMPLE_STEPS, unbroken
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gaitbook.cohorts.simulation import Walker, move
-from gaitbook.cohorts.source import Dropped, Source
+from gaitbook.cohorts.shared.simulation import Walker, move
+from gaitbook.cohorts.shared.source import Dropped, Source
 from gaitbook.recording import STANDARD_GRAVITY, Recording, Segment
 from gaitbook.signals.clock import on_even_clock, typical_rate, unbroken
 

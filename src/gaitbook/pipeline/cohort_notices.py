@@ -4,7 +4,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from gaitbook.cohorts.source import source_of
+from gaitbook.cohorts.shared.source import source_of
 from gaitbook.cohorts.synapse import find_token
 from gaitbook.detector.model import shipped
 from gaitbook.files import write_text

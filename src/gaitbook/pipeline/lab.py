@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from pydantic_core import to_jsonable_python
 
-from gaitbook.cohorts.store import Cohort
+from gaitbook.cohorts.shared.store import Cohort
 from gaitbook.errors import GaitbookError
 from gaitbook.files import whole_file
 from gaitbook.pages.display import finding, say

@@ -4,9 +4,9 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from gaitbook.cohorts.archives import gather
-from gaitbook.cohorts.fetch import Receipt
-from gaitbook.cohorts.source import source_of
+from gaitbook.cohorts.shared.archives import gather
+from gaitbook.cohorts.shared.fetch import Receipt
+from gaitbook.cohorts.shared.source import source_of
 
 
 def places(root: Path, mirror: str | None) -> dict[str, Path]:

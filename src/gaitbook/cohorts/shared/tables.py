@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from gaitbook.cohorts.source import Dropped
+from gaitbook.cohorts.shared.source import Dropped
 from gaitbook.errors import GaitbookError
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from gaitbook.cohorts.source import Dropped, Source
+from gaitbook.cohorts.shared.source import Dropped, Source
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, whole_folder, write_json
 from gaitbook.recording import Recording, Segment

@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from gaitbook.cohorts.archives import gather
-from gaitbook.cohorts.source import Source
+from gaitbook.cohorts.shared.archives import gather
+from gaitbook.cohorts.shared.source import Source
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, whole_folder, write_json
 

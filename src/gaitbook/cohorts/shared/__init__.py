@@ -1,0 +1,1 @@
+"""What every cohort's module uses: finding its files, storing its recordings, and making a stand-in."""
