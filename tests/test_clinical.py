@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gaitbook.cohorts.shared.labels import half_seconds
 from gaitbook.evaluation import clinical
-from gaitbook.evaluation.grid import forgiving, half_seconds, on_grid
-from gaitbook.evaluation.predictions import as_predictions
+from gaitbook.evaluation.grid import forgiving, on_grid
+from gaitbook.protocols.folds import as_predictions
 from gaitbook.recording import Recording, Segment
 
 

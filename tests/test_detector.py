@@ -19,8 +19,8 @@ from gaitbook.detector.personal import Calibration
 from gaitbook.detector.shipping import EXTRAS, MAX_BYTES, ship
 from gaitbook.detector.spectra import NAMES
 from gaitbook.detector.streaming import Stream
-from gaitbook.evaluation.grid import frozen_cells
 from gaitbook.files import write_json
+from gaitbook.signals.cells import frozen_cells
 from gaitbook.signals.clock import resample
 from gaitbook.signals.live import LiveResampler
 from gaitbook.training import network, trees

@@ -16,7 +16,7 @@ from gaitbook.detector.episodes import Decision
 from gaitbook.detector.guard import ruled_out
 from gaitbook.detector.high_band import HIGH_NAMES, high_band
 from gaitbook.detector.model import Learner
-from gaitbook.evaluation.clinical import freezes_caught
+from gaitbook.signals.cells import freezes_caught
 from gaitbook.signals.clock import resample
 from gaitbook.training import network, new_laboratory
 from gaitbook.training.copies import altered, altered_high_band

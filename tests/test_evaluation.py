@@ -7,10 +7,12 @@ from sklearn import metrics as reference
 from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
 
-from gaitbook.evaluation import metrics, splits
-from gaitbook.evaluation.predictions import as_predictions, out_of_fold, with_baseline
+from gaitbook.evaluation import metrics
+from gaitbook.evaluation.predictions import with_baseline
 from gaitbook.evaluation.scoreboard import Scoreboard
 from gaitbook.models.selection import CorrelatedFeatures
+from gaitbook.protocols import splits
+from gaitbook.protocols.folds import as_predictions, out_of_fold
 
 
 def windows(people, each, truth):

@@ -17,21 +17,16 @@ from sklearn.metrics import f1_score, roc_auc_score
 from sklearn.svm import SVC
 
 from gaitbook import GaitbookError
-from gaitbook.evaluation import splits
-from gaitbook.evaluation.laboratories import SITES, differences, in_each_laboratory
+from gaitbook.evaluation.laboratories import differences
 from gaitbook.evaluation.metrics import auroc_within_folds, person_weights, point_metrics, score
-from gaitbook.evaluation.predictions import (
-    LEARNT,
-    as_predictions,
-    best_threshold,
-    out_of_fold,
-    with_baseline,
-    with_guess,
-    with_learnt,
-)
+from gaitbook.evaluation.predictions import LEARNT, with_baseline, with_guess, with_learnt
 from gaitbook.evaluation.scoreboard import TRIVIAL, Scoreboard
 from gaitbook.models import Model
 from gaitbook.models.own import own_estimator
+from gaitbook.protocols import splits
+from gaitbook.protocols.criteria import best_threshold
+from gaitbook.protocols.folds import as_predictions, out_of_fold
+from gaitbook.protocols.laboratories import SITES, in_each_laboratory
 
 TESTING = SimpleNamespace(person_folds=2, leave_one_out_up_to=0, max_train=None)
 

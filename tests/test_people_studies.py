@@ -11,10 +11,11 @@ from scipy import signal, stats
 from gaitbook.cohorts import gaitpdb, mpower, tdcsfog
 from gaitbook.cohorts.shared.archives import gather
 from gaitbook.cohorts.shared.source import source_of
-from gaitbook.evaluation.people import matched_for_age, mean_over_people
+from gaitbook.evaluation.people import mean_over_people
 from gaitbook.features.diagnosis import acceleration_features, phone_records
 from gaitbook.features.medication import low_pass
 from gaitbook.models.paired import fit_paired
+from gaitbook.protocols.splits import matched_for_age
 
 
 def test_cleaning_counts_each_step_and_leaves_77_features(tmp_path):

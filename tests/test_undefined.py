@@ -11,11 +11,11 @@ import gaitbook
 from gaitbook.analysis import comparison
 from gaitbook.analysis.example import example_recording
 from gaitbook.evaluation.metrics import score
-from gaitbook.evaluation.predictions import as_predictions
 from gaitbook.evaluation.scoreboard import Scoreboard
 from gaitbook.files import read_json, write_json
 from gaitbook.pages import display
 from gaitbook.pages.display import number, span
+from gaitbook.protocols.folds import as_predictions
 
 
 def test_a_sentence_gets_a_word():

@@ -57,7 +57,7 @@ MOVED: dict[str, str | list[str]] = {
     "reports.params": "params",
     "reports.back_matter": "pages.back_matter",
     "reports.book": "pages.book",
-    "reports.display": "pages.display",
+    "reports.display": ["pages.display", "progress"],
     "reports.glossary": "pages.glossary",
     "reports.page": "pages.page",
     "reports.pipeline": "pages.stages",
@@ -82,6 +82,13 @@ MOVED: dict[str, str | list[str]] = {
     "cohorts.source": "cohorts.shared.source",
     "cohorts.store": "cohorts.shared.store",
     "cohorts.tables": "cohorts.shared.tables",
+    "evaluation.splits": "protocols.splits",
+    "evaluation.clinical": ["signals.cells"],
+    "evaluation.grid": ["cohorts.shared.labels", "signals.cells"],
+    "evaluation.laboratories": ["protocols.laboratories"],
+    "evaluation.metrics": ["protocols.criteria"],
+    "evaluation.people": ["protocols.splits"],
+    "evaluation.predictions": ["protocols.folds", "protocols.criteria"],
 }
 """A text is the module's new address, and a package takes its modules along. A list has the modules among which
 its names were shared out; the old module may still exist with the rest."""

@@ -1,6 +1,7 @@
 """Doing work side by side: on threads, on this computer's cores, or on a Dask cluster."""
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -49,6 +50,50 @@ def threaded(function: Callable[[T], R], items: Iterable[T], *, uses_blas: bool 
 
 def _died(item: Any) -> Any:
     raise GaitbookError("A worker process died, and may have run out of memory. Run it again with more memory free.")
+
+
+_inherited: list[Callable[[int], Any]] = []
+"""In a fork, the work that it was made for."""
+
+
+def _inherit(work: Callable[[int], Any]) -> None:
+    from threadpoolctl import threadpool_limits
+
+    # The cores are all taken, and OpenMP's threads do not survive a fork.
+    threadpool_limits(1)
+    _inherited.append(work)
+
+
+def _do_inherited(number: int) -> Any:
+    return _inherited[-1](number)
+
+
+def forked(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    """Results in order, from a process on each core, for work that holds the interpreter, as small networks do.
+
+    On Linux the processes are forks, which start at once and share the data. Only results are sent back.
+    """
+    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    from joblib import Parallel, cpu_count, delayed
+
+    workers = min(len(items), cpu_count())
+    if workers < 2:
+        yield from map(function, items)
+        return
+    if sys.platform != "linux":
+        yield from Parallel(workers, return_as="generator")(delayed(function)(item) for item in items)
+        return
+
+    def work(number: int) -> R:
+        return function(items[number])
+
+    with ProcessPoolExecutor(workers, get_context("fork"), _inherit, (work,)) as pool:
+        try:
+            yield from pool.map(_do_inherited, range(len(items)))
+        except BrokenProcessPool:
+            _died(None)
 
 
 def _on_cores(function: Callable[[T], R], items: Sequence[T], lost: Callable[[T], R]) -> Iterator[R]:

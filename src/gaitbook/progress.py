@@ -1,9 +1,14 @@
-"""How far the work on one long recording has come. Nothing is shown unless a command asks for it."""
+"""How far long work has come: a notebook's loop, or one recording, which shows only if a command asks for it."""
 
-from collections.abc import Callable, Iterator
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
+T = TypeVar("T")
+_EVERY_S = 5
 Listener = Callable[[str], None]
 _LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
@@ -36,3 +41,18 @@ class Work:
         """This many more are done."""
         self._done += units
         tell(f"{self._label}, {min(1, self._done / self._total):.0%}")
+
+
+def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
+    """The items, while saying every few seconds how far the loop has come. The page does not show that.
+
+    `total` is for items that have no length.
+    """
+    if isinstance(items, Sized):
+        total = len(items)
+    last = time.monotonic()
+    for done, item in enumerate(items):
+        if time.monotonic() - last > _EVERY_S:
+            print(f"  {label}: {done} of {total}", file=sys.stderr, flush=True)
+            last = time.monotonic()
+        yield item

@@ -10,8 +10,8 @@ from gaitbook.detector.context import KEY
 from gaitbook.detector.episodes import CELL_S
 from gaitbook.detector.model import Setting, is_walking, shipped
 from gaitbook.errors import GaitbookError
-from gaitbook.evaluation.grid import frozen_cells
 from gaitbook.recording import Recording
+from gaitbook.signals.cells import frozen_cells
 
 
 def labelled_cells(recording: Recording, task: str | None = None, features: Sequence[str] = KEY) -> pd.DataFrame:

@@ -48,19 +48,19 @@ def _open_desk(listed: list["Listed"], rater: str, share: float | None) -> "Desk
 def _print_results(desk: "Desk") -> None:
     from gaitbook.analysis.batch import way_to
     from gaitbook.review.findings import in_words
-    from gaitbook.web.review import tables as review_tables
+    from gaitbook.web.review import tables
 
     for sheet in desk.sheets:
         if sheet.scoring.seen_on:
             print(f"{sheet.folder.name}: {in_words(sheet.finding.as_summary())}.")
-            if not review_tables.is_there(review_tables.original_of(sheet.folder, sheet.summary)):
+            if not tables.is_there(tables.original_of(sheet.folder, sheet.summary)):
                 print("  Its recording is not where it was. Mend its path in the manifest before you adapt.")
     folder = desk.sheets[0].folder
     if not all(sheet.finding.finished for sheet in desk.sheets):
         print("The same command goes on from here.")
     if desk.has_people:
-        print(f"Each person, and the study's mean: {way_to(review_tables.people_file(folder, desk.rater), Path())}")
-    manifest = review_tables.manifest_file(folder, desk.rater)
+        print(f"Each person, and the study's mean: {way_to(tables.people_file(folder, desk.rater), Path())}")
+    manifest = tables.manifest_file(folder, desk.rater)
     if manifest.exists():
         print(f"To fit the detector to these labels: gaitbook adapt {shlex.quote(way_to(manifest, Path()))}")
         if not desk.has_people:

@@ -14,7 +14,7 @@ from gaitbook.detector import context
 from gaitbook.detector.episodes import CELL_S
 from gaitbook.detector.personal import Calibration, Check, Outcome
 from gaitbook.errors import GaitbookError
-from gaitbook.evaluation.metrics import point_metrics
+from gaitbook.protocols.criteria import auroc_of, rates
 from gaitbook.signals.windows import runs
 
 HELD_BACK = 1 / 3
@@ -106,7 +106,9 @@ def figures(cells: pd.DataFrame) -> pd.Series:
     """The `FIGURES` of cells that also have `predicted`. The error is the mean over people, in percentage points."""
     percent = 100 * cells.groupby("person", observed=True)[["truth", "predicted"]].mean()
     error_points = (percent.predicted - percent.truth).abs().mean()
-    return pd.Series(point_metrics(cells) | {"error_points": error_points})[list(FIGURES)]
+    found = rates(cells.truth, cells.predicted)
+    found |= {"auroc": auroc_of(cells.truth, cells.score), "error_points": error_points}
+    return pd.Series(found)[list(FIGURES)]
 
 
 def _change(before: pd.Series, after: pd.Series) -> Outcome:

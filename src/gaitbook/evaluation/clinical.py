@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from gaitbook.evaluation.grid import CELL_S, STRETCH
+from gaitbook.evaluation.grid import STRETCH
 from gaitbook.evaluation.metrics import person_weights, ratio, with_intervals
+from gaitbook.signals.cells import CELL_S
 from gaitbook.signals.windows import runs
 
 METRICS = ["freezes_caught", "false_alarms_per_hour", "median_delay_s", "icc_percent_frozen", "icc_freeze_count"]
@@ -40,13 +41,6 @@ def events(grid: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
         pd.DataFrame(freezes, columns=["person", "duration_s", "delay_s"]).astype({"delay_s": float}),
         pd.DataFrame(alarms, columns=["person", "false"]).astype({"false": bool}),
     )
-
-
-def freezes_caught(truth: np.ndarray, predicted: np.ndarray) -> np.ndarray:
-    """Whether any cell of each labelled freeze was called frozen, from two arrays of shape (cells,)."""
-    firsts, stops = runs(truth).T
-    called_before = np.r_[0, np.cumsum(predicted)]
-    return called_before[stops] > called_before[firsts]
 
 
 def _totals(grid: pd.DataFrame, freezes: pd.DataFrame, alarms: pd.DataFrame) -> pd.DataFrame:

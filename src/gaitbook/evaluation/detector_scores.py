@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from gaitbook.evaluation.clinical import clinical, freezes_caught
-from gaitbook.evaluation.grid import CELL_S
+from gaitbook.evaluation.clinical import clinical
 from gaitbook.evaluation.metrics import per_person, person_weights, ratio, score, with_intervals
 from gaitbook.evaluation.people import mean_over_people
 from gaitbook.evaluation.scoreboard import Scoreboard
+from gaitbook.signals.cells import CELL_S, freezes_caught
 from gaitbook.signals.live import REACH_S
 
 STREAMED_FREEZE_S = 2

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from gaitbook.cohorts.shared.labels import half_seconds
 from gaitbook.evaluation.clinical import clinical
-from gaitbook.evaluation.grid import half_seconds, on_grid
+from gaitbook.evaluation.grid import on_grid
 from gaitbook.evaluation.metrics import score
 from gaitbook.evaluation.predictions import ALWAYS_FROZEN, with_baseline, with_guess, with_learnt
 from gaitbook.recording import Recording

@@ -4,42 +4,12 @@ A grid is a predictions table whose rows are cells. It also has `known_s`: when 
 sample that it needed for the cell.
 """
 
-from collections.abc import Iterable
-
-import numpy as np
 import pandas as pd
 
-from gaitbook.recording import Recording
+from gaitbook.signals.cells import CELL_S
 from gaitbook.signals.windows import runs
 
-CELL_S = 0.5
 STRETCH = ["recording", "segment"]
-_ROUNDING_CELLS = 1e-9
-"""Keeps a segment of exactly so many cells from losing its last to rounding."""
-
-
-def frozen_cells(frozen: np.ndarray, rate_hz: float) -> np.ndarray:
-    """For each whole cell of a segment, whether at least half of its samples are true in `frozen` (samples,)."""
-    cells = int(len(frozen) / rate_hz / CELL_S + _ROUNDING_CELLS)
-    edges = np.round(np.arange(cells + 1) * CELL_S * rate_hz).astype(int)
-    frozen_so_far = np.concatenate([[0], np.cumsum(frozen)])
-    return 2 * np.diff(frozen_so_far[edges]) >= np.diff(edges)
-
-
-def half_seconds(recordings: Iterable[Recording]) -> pd.DataFrame:
-    """A row for each cell of these recordings: `person`, `recording`, `segment`, `start_s`, `end_s` and `truth`.
-
-    A recording without labels counts as never frozen.
-    """
-    tables = []
-    for recording in recordings:
-        for number, segment in enumerate(recording.segments):
-            frozen = np.zeros(len(segment), bool) if segment.frozen is None else segment.frozen
-            truth = frozen_cells(frozen, recording.sampling_rate_hz)
-            start_s = segment.start_s + CELL_S * np.arange(len(truth))
-            where = {"person": recording.person, "recording": recording.name, "segment": number}
-            tables.append(pd.DataFrame({**where, "start_s": start_s, "end_s": start_s + CELL_S, "truth": truth}))
-    return pd.concat(tables, ignore_index=True)
 
 
 def on_grid(predictions: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:

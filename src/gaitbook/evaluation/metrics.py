@@ -8,7 +8,6 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 RESAMPLES = 1000
 INTERVAL_QUANTILES = (0.025, 0.975)
@@ -171,12 +170,6 @@ def point_metrics(table: pd.DataFrame) -> dict[str, float]:
     """
     values = _values(table, np.zeros(len(table), int), np.ones((1, 1)))
     return {name: float(value[0]) for name, value in values.items()}
-
-
-def auroc_of(truth: ArrayLike, scores: ArrayLike) -> float:
-    """The area under the ROC curve of scores (rows,) that rise with a true `truth` (rows,). NaN with one class."""
-    table = pd.DataFrame({"truth": np.asarray(truth), "predicted": False, "score": np.asarray(scores)})
-    return point_metrics(table)["auroc"]
 
 
 def score(predictions: pd.DataFrame) -> pd.DataFrame:

@@ -30,28 +30,3 @@ def mean_over_people(values: pd.DataFrame, model: str, protocol: str = "person")
         means = ratio(weights @ known, weights.sum(axis=1))
         tables.append(with_intervals({str(metric): means}, len(known)))
     return pd.concat(tables, ignore_index=True).assign(model=model, protocol=protocol)
-
-
-def matched_for_age(people: pd.DataFrame, within_years: float) -> pd.Index:
-    """The people in the most pairs of a patient and a control of like age.
-
-    `people` has a row for each, with `age` in years and `truth`, which is true for a patient.
-    """
-    is_patient = people.truth.eq(True)
-    is_control = people.truth.eq(False)
-    patients = list(people.age[is_patient].dropna().sort_values().items())
-    controls = list(people.age[is_control].dropna().sort_values().items())
-    matched = []
-    # From the oldest down: the older of two who are too far apart can match nobody.
-    while patients and controls:
-        patient, patient_age = patients[-1]
-        control, control_age = controls[-1]
-        if abs(patient_age - control_age) <= within_years:
-            matched += [patient, control]
-            patients.pop()
-            controls.pop()
-        elif patient_age > control_age:
-            patients.pop()
-        else:
-            controls.pop()
-    return pd.Index(matched)

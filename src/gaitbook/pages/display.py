@@ -5,11 +5,9 @@ import io
 import platform
 import re
 import sys
-import time
-from collections.abc import Iterable, Iterator, Sized
 from functools import partial
 from importlib import metadata
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from IPython.display import display
@@ -19,8 +17,6 @@ from gaitbook.names import PROTOCOLS, column_name, in_words
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-T = TypeVar("T")
-PROGRESS_EVERY_S = 5
 _PALETTE_COLOURS = 128
 _CSS_PIXELS_AN_INCH = 96
 _OF_IDENTIFIERS = {
@@ -159,18 +155,3 @@ def show(figure: "Figure", caption: str) -> None:
     data = {"image/png": base64.b64encode(png(figure)).decode(), "text/plain": caption}
     width = round(figure.get_figwidth() * _CSS_PIXELS_AN_INCH)
     display(data, raw=True, metadata={"image/png": {"alt": caption, "width": width}})
-
-
-def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
-    """The items, while saying every few seconds how far the loop has come. The page does not show that.
-
-    `total` is for items that have no length.
-    """
-    if isinstance(items, Sized):
-        total = len(items)
-    last = time.monotonic()
-    for done, item in enumerate(items):
-        if time.monotonic() - last > PROGRESS_EVERY_S:
-            print(f"  {label}: {done} of {total}", file=sys.stderr, flush=True)
-            last = time.monotonic()
-        yield item

@@ -9,11 +9,11 @@ from typing import Any, TypedDict
 import numpy as np
 import pandas as pd
 
-from gaitbook.evaluation.grid import CELL_S
 from gaitbook.review import spans, stored
 from gaitbook.review.estimating import Estimate, estimate, has_scorable_time, scored_whole, scores_of
 from gaitbook.review.sampling import Sample, worn
 from gaitbook.review.stored import Method, Review, Scoring
+from gaitbook.signals.cells import CELL_S
 
 CHANGED = "The recording has changed since it was reviewed, so its review is kept but not used."
 _DIGITS = 4

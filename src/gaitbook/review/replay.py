@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from gaitbook.evaluation.grid import CELL_S
 from gaitbook.review import tally
 from gaitbook.review.sampling import Population, clip_numbers, population_of, random_orders
+from gaitbook.signals.cells import CELL_S
 
 
 @dataclass(frozen=True, eq=False)

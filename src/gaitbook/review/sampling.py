@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.errors import GaitbookError
-from gaitbook.evaluation.grid import CELL_S
 from gaitbook.files import read_json, write_text
+from gaitbook.signals.cells import CELL_S
 
 FORMAT_VERSION = 1
 CLIP_S = 5

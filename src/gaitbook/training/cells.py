@@ -13,9 +13,9 @@ from gaitbook.detector.guard import ruled_out
 from gaitbook.detector.high_band import HIGH_NAMES, LEAST_RATE_HZ
 from gaitbook.detector.model import ACTIVITIES
 from gaitbook.detector.spectra import CELL, HISTORY, NAMES
-from gaitbook.evaluation.grid import frozen_cells
 from gaitbook.features.freeze_index import freeze_index
 from gaitbook.recording import Recording, Segment, only_scored
+from gaitbook.signals.cells import frozen_cells
 from gaitbook.signals.gravity import RATE_HZ
 from gaitbook.signals.windows import runs, sliding
 from gaitbook.training.activities import (

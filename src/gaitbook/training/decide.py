@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.detector.episodes import Decision
-from gaitbook.evaluation.metrics import auroc_of
+from gaitbook.protocols.criteria import auroc_of
 from gaitbook.training.dataset import cell_weights
 
 CANDIDATES = {"trees": ("trees",), "network": ("network",), "ensemble": ("trees", "network")}

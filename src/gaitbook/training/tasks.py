@@ -8,7 +8,7 @@ import pandas as pd
 
 from gaitbook.detector.episodes import Decision
 from gaitbook.detector.model import decision_name
-from gaitbook.evaluation.clinical import freezes_caught
+from gaitbook.signals.cells import freezes_caught
 from gaitbook.training.decide import THRESHOLDS, apply, choose, mean_score, with_best_threshold
 from gaitbook.training.recipe import TURNING_COHORT
 

@@ -16,7 +16,7 @@ from gaitbook.errors import GaitbookError
 from gaitbook.review.estimating import Estimate, expected_width
 from gaitbook.review.sampling import Sample
 from gaitbook.review.stored import locked
-from gaitbook.web.review import tables as review_tables
+from gaitbook.web.review import tables
 from gaitbook.web.review.one_recording import Sheet
 
 _MORE = 0.5
@@ -62,7 +62,7 @@ class Desk:
             if not all(sheet.finding.finished for sheet in sheets):
                 unfinished.add(person)
         rows = []
-        for person, found in review_tables.by_person(estimates, unfinished).items():
+        for person, found in tables.by_person(estimates, unfinished).items():
             figures = {column: round(getattr(found, column), 4) if found else None for column in _PEOPLE_COLUMNS}
             own = self._by_person().get(person, self.sheets)
             seen_on = "; ".join(sorted({sheet.finding.seen_on for sheet in own})) if found else None
@@ -110,10 +110,10 @@ class Desk:
 
     def _write_tables(self) -> None:
         folder = self.sheets[0].folder
-        review_tables.write_manifest(folder, self.rater, {sheet.folder: sheet.person for sheet in self.sheets})
+        tables.write_manifest(folder, self.rater, {sheet.folder: sheet.person for sheet in self.sheets})
         if self.has_people:
-            write_csv(review_tables.people_file(folder, self.rater), self.people())
-        if review_tables.home_of(folder) == folder.parent:
+            write_csv(tables.people_file(folder, self.rater), self.people())
+        if tables.home_of(folder) == folder.parent:
             batch.check_out(folder.parent)
             batch.write_table(folder.parent, [], kept=batch.earlier_failures(folder.parent))
 
