@@ -89,6 +89,11 @@ MOVED: dict[str, str | list[str]] = {
     "evaluation.metrics": ["protocols.criteria"],
     "evaluation.people": ["protocols.splits"],
     "evaluation.predictions": ["protocols.folds", "protocols.criteria"],
+    "models.svm_kernel": "models.svm",
+    "models.svm_linear": "models.svm",
+    "models.soft_boosting": "models.boosted_forests",
+    "models.automl_search": "models.automl",
+    "models.network_training": "models.network",
 }
 """A text is the module's new address, and a package takes its modules along. A list has the modules among which
 its names were shared out; the old module may still exist with the rest."""

@@ -1,6 +1,7 @@
 """The papers' estimators. Each module has `Settings`, and `build(settings, seed)` for a scikit-learn estimator.
 
-A module imports its library inside `build`, since every stage loads `Settings` to check params.yaml.
+An estimator is one file, since its stages depend on that file alone. It imports any library but scikit-learn
+where it is used, since every stage loads `Settings` to check params.yaml.
 """
 
 import importlib

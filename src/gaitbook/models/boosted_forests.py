@@ -2,7 +2,9 @@
 
 from typing import Any
 
+import numpy as np
 from pydantic import Field
+from sklearn.ensemble import AdaBoostClassifier, RandomForestClassifier
 
 from gaitbook.models import Strict
 
@@ -15,11 +17,24 @@ class Settings(Strict):
     depth: int | None = Field(None, ge=1)
 
 
+class SoftAdaBoost(AdaBoostClassifier):
+    """Is fitted exactly as `AdaBoostClassifier` is, but scores by its learners' probabilities and not their votes.
+
+    Boosting stops once a forest fits its training windows, mostly after one, and one vote gives a score of two
+    values: that would ruin the model's AUROC, and leave no threshold to choose.
+    """
+
+    def predict_proba(self, features: np.ndarray) -> np.ndarray:
+        """Shape (rows, classes): the mean of the learners' probabilities, by the weights that boosting gave them."""
+        each = [learner.predict_proba(np.asarray(features)) for learner in self.estimators_]
+        return np.average(each, axis=0, weights=self.estimator_weights_[: len(each)])
+
+    def predict(self, features: np.ndarray) -> np.ndarray:
+        """The likeliest class of each row."""
+        return self.classes_[self.predict_proba(features).argmax(axis=1)]
+
+
 def build(settings: Settings, seed: int) -> Any:
     """scikit-learn's AdaBoost, with a `RandomForestClassifier` as its weak learner."""
-    from sklearn.ensemble import RandomForestClassifier
-
-    from gaitbook.models.soft_boosting import SoftAdaBoost
-
     forest = RandomForestClassifier(settings.trees, max_depth=settings.depth, n_jobs=-1)
     return SoftAdaBoost(forest, n_estimators=settings.rounds, random_state=seed)
