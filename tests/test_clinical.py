@@ -19,7 +19,7 @@ def grid(truth, called, person="a", segment=0):
 
 
 def measures(*grids, **options):
-    return clinical.clinical(pd.concat(grids), **options).set_index("metric").value
+    return clinical.clinical_scores(pd.concat(grids), **options).set_index("metric").value
 
 
 def test_caught_false_alarms_and_delay():

@@ -13,7 +13,7 @@ from gaitbook.analysis.example import example_recording
 from gaitbook.detector.model import ACTIVITIES, SHIPPED
 from gaitbook.detector.streaming import Stream
 from gaitbook.device.build import build_replay, cortex_m4_bytes, replay
-from gaitbook.features.freeze_index import freeze_index, gated
+from gaitbook.features.freeze_index import gated, index_and_power
 from gaitbook.files import read_json
 from gaitbook.signals.clock import resample
 from gaitbook.signals.windows import sliding
@@ -45,7 +45,7 @@ def test_the_detector_agrees_with_python(program, rate_hz, site):
 
 def test_the_svm_agrees_with_python(program):
     svm, g = read_json(SHIPPED / "device_svm.json"), resample(G, 50, 64)
-    indices = gated(*freeze_index(sliding(g, svm["window"], svm["step"]), 64), svm["min_power_g2"])
+    indices = gated(*index_and_power(sliding(g, svm["window"], svm["step"]), 64), svm["min_power_g2"])
     margin = np.exp(-svm["gamma"] * cdist(indices, svm["vectors"], "sqeuclidean")) @ svm["weights"] + svm["intercept"]
     np.testing.assert_allclose(replay(program, "svm", g, 64, "thigh")[:, 0], margin, atol=0.01)
 

@@ -10,7 +10,7 @@ from conftest import serving
 
 from gaitbook import GaitbookError
 from gaitbook.cohorts.shared.archives import gather
-from gaitbook.cohorts.shared.fetch import fetch
+from gaitbook.cohorts.shared.fetch import fetch_cohort
 from gaitbook.cohorts.shared.source import source_of
 from gaitbook.files import whole_file, whole_folder
 from gaitbook.pipeline.sources import retire_stand_ins, stand_ins
@@ -33,7 +33,7 @@ def get(tmp_path, url=None, stand_in=(1, 1), retries=0):
     places = {name: tmp_path / name for name in ("external", "mirror")}
     into, downloads = tmp_path / "data/raw/daphnet", tmp_path / "downloads"
     source = replace(DAPHNET, url=url and f"{url}/daphnet.zip")
-    return fetch(source, into, places=places, downloads=downloads, stand_in=stand_in, retries=retries), into
+    return fetch_cohort(source, into, places=places, downloads=downloads, stand_in=stand_in, retries=retries), into
 
 
 def put(path, content):
@@ -151,5 +151,5 @@ def test_an_interrupted_write_changes_nothing(tmp_path):
 def test_a_check_for_a_browser_says_how_to_download_by_hand(tmp_path, answer):
     with publisher(answer) as url, pytest.raises(GaitbookError, match=r"(?s)check for a browser.*data/external/"):
         source = replace(source_of("saopaulo"), url=f"{url}/files/1")
-        fetch(source, tmp_path / "raw", places={}, downloads=tmp_path / "downloads", stand_in=None, retries=0)
+        fetch_cohort(source, tmp_path / "raw", places={}, downloads=tmp_path / "downloads", stand_in=None, retries=0)
     assert not list((tmp_path / "downloads").iterdir())

@@ -3,7 +3,7 @@ import pytest
 import pywt
 from freezing.freezeindex import compute_bachlin_fi
 
-from gaitbook.features.freeze_index import freeze_index, gated
+from gaitbook.features.freeze_index import gated, index_and_power
 from gaitbook.features.images import SCALOGRAM_HZ, rgb_images, scalograms
 from gaitbook.models.freeze_rule import FreezeRule
 from gaitbook.signals.windows import sliding
@@ -13,7 +13,7 @@ from gaitbook.signals.windows import sliding
 def test_sines_of_known_power(rate_hz):
     t = np.arange(4 * rate_hz) / rate_hz
     signal = 1 + 0.1 * np.sin(2 * np.pi * 1.5 * t) + 0.3 * np.sin(2 * np.pi * 5 * t) + np.sin(2 * np.pi * 12 * t)
-    index, power = freeze_index(signal[None], rate_hz)
+    index, power = index_and_power(signal[None], rate_hz)
     assert (index[0], power[0]) == pytest.approx((9, 0.1**2 / 2 + 0.3**2 / 2))
     assert gated(index, power, 0.06) == 0 and gated(index, power, 0.04) == index
 
@@ -21,7 +21,7 @@ def test_sines_of_known_power(rate_hz):
 def test_the_index_matches_the_freeze_index_package():
     signal = np.random.default_rng(0).normal(size=2000).cumsum() % 1
     # The package's window is one sample longer than 4 s.
-    ours, _ = freeze_index(sliding(signal, 257, 32), 64)
+    ours, _ = index_and_power(sliding(signal, 257, 32), 64)
     assert ours == pytest.approx(compute_bachlin_fi(signal, 64)[1])
 
 

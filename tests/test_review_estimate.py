@@ -15,7 +15,7 @@ from gaitbook import GaitbookError, review
 from gaitbook.review import spans, tally
 from gaitbook.review.estimating import scores_of
 from gaitbook.review.findings import Finding, agreement
-from gaitbook.review.replay import Trial, replay
+from gaitbook.review.replay import Trial, replay_review
 from gaitbook.review.sampling import population_of
 from gaitbook.signals.windows import runs
 
@@ -69,7 +69,7 @@ def test_intervals_hold_at_first_and_after_more_clips_and_get_narrower(skill):
     trials = [trial(seed, 500, skill) for seed in range(3)]
     truth = np.mean([one.truth for one in trials])
     widths = []
-    for found in replay(trials, [0.2, 0.3, 0.7], 2000, np.random.default_rng(0)):
+    for found in replay_review(trials, [0.2, 0.3, 0.7], 2000, np.random.default_rng(0)):
         low, high = tally.interval(found)
         assert ((low <= truth) & (truth <= high)).mean() > 0.93
         assert found.share.mean() == pytest.approx(truth, abs=0.005)
@@ -80,7 +80,7 @@ def test_intervals_hold_at_first_and_after_more_clips_and_get_narrower(skill):
 def test_the_public_functions_give_what_the_study_replays():
     one = trial(0)
     found = estimated(one, review.draw_clips(timeline(one), seed=5).more(12))
-    _, replayed = replay([one], [0.2, 0.3], 1, np.random.default_rng(5))
+    _, replayed = replay_review([one], [0.2, 0.3], 1, np.random.default_rng(5))
     assert [found.ci_low, found.ci_high] == pytest.approx(100 * np.ravel(tally.interval(replayed)))
 
 

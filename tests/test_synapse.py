@@ -17,7 +17,7 @@ from conftest import serving
 
 from gaitbook import GaitbookError
 from gaitbook.cohorts import mpower, synapse
-from gaitbook.cohorts.shared.fetch import fetch
+from gaitbook.cohorts.shared.fetch import fetch_cohort
 from gaitbook.cohorts.shared.simulation import Walker
 from gaitbook.cohorts.shared.source import source_of
 
@@ -116,7 +116,7 @@ def server(tmp_path, monkeypatch):
         def get(people=None):
             publisher = partial(synapse.download_mpower, people=people, seed=0, config=state.config)
             options = {"places": {}, "downloads": tmp_path / "downloads", "stand_in": (1, 1)}
-            return fetch(source_of("mpower"), state.raw, publisher=publisher, **options)
+            return fetch_cohort(source_of("mpower"), state.raw, publisher=publisher, **options)
 
         state.get = get
         state.fetched = lambda: [match[1] for call in state.calls if (match := re.match(r"/store/(\d+)", call))]

@@ -77,13 +77,13 @@ MOVED: dict[str, str | list[str]] = {
     "detector.training.published": "evaluation.other_detectors",
     "detector.training": "training",
     "cohorts.archives": "cohorts.shared.archives",
-    "cohorts.fetch": "cohorts.shared.fetch",
+    "cohorts.fetch": ["cohorts.shared.fetch", "fetch=fetch_cohort"],
     "cohorts.simulation": "cohorts.shared.simulation",
     "cohorts.source": "cohorts.shared.source",
     "cohorts.store": "cohorts.shared.store",
     "cohorts.tables": "cohorts.shared.tables",
     "evaluation.splits": "protocols.splits",
-    "evaluation.clinical": ["signals.cells"],
+    "evaluation.clinical": ["signals.cells", "clinical=clinical_scores"],
     "evaluation.grid": ["cohorts.shared.labels", "signals.cells"],
     "evaluation.laboratories": ["protocols.laboratories"],
     "evaluation.metrics": ["protocols.criteria"],
@@ -94,9 +94,13 @@ MOVED: dict[str, str | list[str]] = {
     "models.soft_boosting": "models.boosted_forests",
     "models.automl_search": "models.automl",
     "models.network_training": "models.network",
+    "features.freeze_index": ["freeze_index=index_and_power"],
+    "plots.pipeline": ["pipeline=flow_chart"],
+    "plots.ranking": ["ranking=by_laboratory"],
+    "review.replay": ["replay=replay_review"],
 }
 """A text is the module's new address, and a package takes its modules along. A list has the modules among which
-its names were shared out; the old module may still exist with the rest."""
+its names were shared out; the old module may still exist with the rest. In a list, "old=new" renames a function."""
 
 
 def _destination(old: str) -> str | list[str] | None:
@@ -123,10 +127,16 @@ class _Forward(Loader):
         if self.remains:
             self.remains.exec_module(module)
 
+        renamed = dict(entry.split("=") for entry in self.destination if "=" in entry)
+        addresses = [entry for entry in self.destination if "=" not in entry]
+
         def look_elsewhere(name: str) -> Any:
+            name = renamed.get(name, name)
+            if name in vars(module):
+                return vars(module)[name]
             # Python asks every module for names such as __path__, which must not import the others.
             if not name.startswith("__"):
-                for address in self.destination:
+                for address in addresses:
                     home = importlib.import_module(f"gaitbook.{address}")
                     if hasattr(home, name):
                         return getattr(home, name)

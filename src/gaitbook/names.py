@@ -205,13 +205,14 @@ def in_words(identifier: str) -> str:
 
 
 def what_it_is(model: Any) -> str:
-    """A few sentences on a `Model` of params.yaml."""
-    settings: Mapping[str, Any] = model.settings
-    sentences = [_ESTIMATORS.get(model.estimator, f"Its estimator is {model.estimator}.")]
+    """A few sentences on a `Model` of params.yaml, or on the dict of its fields."""
+    fields = dict(model)
+    settings: Mapping[str, Any] = fields["settings"]
+    sentences = [_ESTIMATORS.get(fields["estimator"], f"Its estimator is {fields['estimator']}.")]
     if settings.get("filters"):
         sentences.append("This one is convolutional (a CNN): it slides small learnt patterns along its input.")
-    if getattr(model, "input", None) in _INPUTS:
-        sentences.append(f"It is given {_INPUTS[model.input]}.")
+    if fields.get("input") in _INPUTS:
+        sentences.append(f"It is given {_INPUTS[fields['input']]}.")
     if settings:
         listed = "; ".join(f"{column_name(name)} {value}" for name, value in settings.items())
         sentences.append(f"Its settings: {re.sub(r'[][]', '', listed)}.")

@@ -33,6 +33,8 @@ for command in (
     pipeline.sources,
     pipeline.stage,
     pipeline.pages,
+    pipeline.finish,
+    pipeline.reports,
     pipeline.ship,
 ):
     app.command()(command)

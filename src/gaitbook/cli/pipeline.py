@@ -108,7 +108,7 @@ def _hand_to_a_warm_process(arguments: list[str]) -> int | None:
         print(position(Path.cwd(), dvc, os.environ["DVC_STAGE"]), flush=True)
     if address is None:
         return None
-    return warm.run_warm(address, "gaitbook", ["stage", *arguments])
+    return warm.run_warm(address, "gaitbook", arguments)
 
 
 def _parameters(values: list[str]) -> dict[str, str]:
@@ -126,10 +126,11 @@ def stage(
     notebook: Annotated[Path, typer.Argument(help="The notebook to run.")],
     values: Annotated[list[str] | None, typer.Argument(help="Its parameters, each as NAME=VALUE.")] = None,
     page: Annotated[str | None, typer.Option(help="The page's name. Default: the notebook's, then the values.")] = None,
+    no_page: Annotated[bool, typer.Option("--no-page", help="It only fits: a later stage makes the page.")] = False,
+    method: Annotated[Path | None, typer.Option(help="The notebook that fitted. The page shows it too.")] = None,
 ) -> None:
     """Run one notebook of the pipeline and write its page. dvc.yaml calls this."""
-    page_flag = [f"--page={page}"] if page else []
-    status = _hand_to_a_warm_process([*page_flag, "--", str(notebook), *(values or [])])
+    status = _hand_to_a_warm_process(sys.argv[1:])
     if status == 0:
         return
     if status is not None:
@@ -142,10 +143,13 @@ def stage(
     if not notebook.resolve().is_relative_to(root / "notebooks"):
         raise GaitbookError(f"{notebook} is not in the project's notebooks/ folder.")
     parameters = _parameters(values or [])
+    if no_page:
+        run_stage(root, notebook, parameters, None)
+        return
     study = notebook.resolve().parent.relative_to(root / "notebooks")
     name = page or "_".join([notebook.stem, *parameters.values()])
     path = ("reports" / study / f"{name}.html").as_posix()
-    run_stage(root, notebook, parameters, path)
+    run_stage(root, notebook, parameters, path, method)
     print(f"Wrote {path}")
 
 
@@ -157,6 +161,42 @@ def pages() -> None:
 
     count, changed = redraw_pages(find_root(Path.cwd()))
     print(f"{changed} of {count} pages needed redrawing. Start at reports/index.html.")
+
+
+def reports() -> None:
+    """Score and draw the pages from reports/predictions/, and fit nothing. `make reports` calls this.
+
+    A page that needs a signal is drawn if its real cohort is at hand, and is otherwise left as it is.
+    """
+    from gaitbook.params import find_root, load_params
+    from gaitbook.pipeline.cohort_notices import take_real_cohorts
+    from gaitbook.pipeline.redraw import redraw_book
+    from gaitbook.pipeline.reproduced import reproduction
+
+    root = find_root(Path.cwd())
+    params = load_params(root)
+    take_real_cohorts(root, params)
+    for line in [*redraw_book(root, params), *reproduction(root)]:
+        print(line)
+
+
+@_saying_how_to_go_on()
+def finish() -> None:
+    """Store a run's predictions, and say whether it reproduced the committed results. `dvc repro` ends with this."""
+    from gaitbook.pages.stages import every_stage
+    from gaitbook.params import find_root, load_params
+    from gaitbook.pipeline.reproduced import reproduction
+    from gaitbook.pipeline.stored import FITTED, commit_predictions
+
+    root = find_root(Path.cwd())
+    outs = [out for stage in every_stage(root) for out in stage.outs]
+    names = {out.removeprefix(f"{FITTED}/") for out in outs if out.startswith(FITTED)}
+    # mPower's terms forbid passing on anything of it.
+    public = set(load_params(root).cohorts) - {"mpower"}
+    if sentence := commit_predictions(root, names, public):
+        print(sentence)
+    for line in reproduction(root):
+        print(line)
 
 
 def ship() -> None:

@@ -1,1 +1,18 @@
 """The public cohorts: one module each, and the code that finds and stores them."""
+
+import lazy_loader
+
+# What notebooks import, by its module. Each is loaded on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submodules=["hapt", "summaries"],
+    submod_attrs={
+        "shared.archives": ["gather"],
+        "shared.fetch": ["Receipt", "fetch_cohort"],
+        "shared.labels": ["half_seconds"],
+        "shared.source": ["releases", "source_of"],
+        "shared.store": ["Cohort", "describe", "write_cohort"],
+        "summaries": ["freezes"],
+        "synapse": ["download_mpower"],
+    },
+)

@@ -1,1 +1,32 @@
 """Splits, out-of-fold predictions, metrics and the scoreboard, shared by every study."""
+
+import lazy_loader
+
+# What notebooks import, by its module. Each is loaded on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submodules=["clinical"],
+    submod_attrs={
+        "clinical": ["METRICS", "clinical_scores", "icc", "totals"],
+        "detector_scores": ["as_grid", "cohort_scores", "detector_people", "freezes_kept"],
+        "freezes": ["score_freezes"],
+        "grid": ["forgiving", "on_grid"],
+        "laboratories": ["COMPARED", "differences", "ranked_folders", "summary"],
+        "metrics": [
+            "auroc_within_folds",
+            "by_protocol",
+            "per_person",
+            "person_weights",
+            "point_metrics",
+            "score",
+            "with_intervals",
+        ],
+        "mistakes": ["longest_mistakes"],
+        "model_card": ["FIGURES", "TASKS", "model_card", "percent_called"],
+        "other_detectors": ["SOURCES", "beside_others"],
+        "people": ["mean_over_people", "one_row_each"],
+        "predictions": ["ALWAYS_FROZEN", "BASELINE", "LEARNT", "with_baseline", "with_guess", "with_learnt"],
+        "scoreboard": ["COLUMNS", "Scoreboard", "TRIVIAL", "for_json"],
+        "splits": ["by_person", "by_recording", "by_time_block", "holdout", "shuffled", "thinned"],
+    },
+)

@@ -138,7 +138,7 @@ def _measures(grid: pd.DataFrame, shortest_s: float) -> pd.DataFrame:
     return with_intervals(values, len(people))
 
 
-def clinical(grid: pd.DataFrame, shortest_s: float = 0) -> pd.DataFrame:
+def clinical_scores(grid: pd.DataFrame, shortest_s: float = 0) -> pd.DataFrame:
     """The clinical measures of each model and protocol in a grid, in the shape that `metrics.score` gives.
 
     Catching and delay count only freezes of at least `shortest_s`.

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gaitbook.evaluation.clinical import clinical
+from gaitbook.evaluation.clinical import clinical_scores, totals
 from gaitbook.evaluation.metrics import per_person, person_weights, ratio, score, with_intervals
 from gaitbook.evaluation.people import mean_over_people
 from gaitbook.evaluation.scoreboard import Scoreboard
@@ -34,7 +34,10 @@ def cohort_scores(cells: pd.DataFrame, model: str, protocol: str, simulated: boo
     boards = []
     for cohort, own in cells.groupby("cohort", observed=True):
         grid = as_grid(own, model, protocol)
-        scores = pd.concat([score(grid), clinical(grid, shortest_s)])
+        if not own.patient.any():
+            # With no freeze there is nothing to rank, and these scores are not stored.
+            grid["score"] = 0.0
+        scores = pd.concat([score(grid), clinical_scores(grid, shortest_s)])
         if own.patient.any():
             each = per_person(grid).auroc.to_frame("auroc_per_person")
             scores = pd.concat([scores, mean_over_people(each, model, protocol)])
@@ -64,3 +67,12 @@ def freezes_kept(general: pd.DataFrame, daily: pd.DataFrame, simulated: bool) ->
         scores = scores.assign(model="shipped_daily", protocol="person")
         boards.append(Scoreboard.of(scores, "detector", str(cohort), simulated))
     return Scoreboard.join(boards)
+
+
+def detector_people(cells: pd.DataFrame) -> pd.DataFrame:
+    """Each patient's rates and `totals`, by `cohort` and `person`, from the detector's cells."""
+    people = {}
+    for cohort, own in cells[cells.patient].groupby("cohort", observed=True):
+        grid = as_grid(own)
+        people[str(cohort)] = per_person(grid)[["sensitivity", "specificity", "f1", "auroc"]].join(totals(grid))
+    return pd.concat(people, names=["cohort"]).rename(index=lambda name: name.split("/")[-1], level="person")

@@ -1,5 +1,7 @@
 """Freeze methods in three laboratories: each one's figures, and its paired difference from another."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from gaitbook.evaluation.clinical import icc, totals
@@ -45,3 +47,12 @@ def summary(predictions: pd.DataFrame) -> pd.DataFrame:
             "f1_with_a_learnt_threshold": point_metrics(own.assign(predicted=own.learnt))["f1"],
         }
     return pd.DataFrame(lines).T.rename_axis(["cohort", "protocol"])
+
+
+def ranked_folders(papers: Iterable[tuple[str, list[str]]], methods: Iterable[str]) -> list[str]:
+    """The names under which the ranking's methods are stored, from `freeze_ranking.papers` and `.methods`."""
+    folders = ["index_rule_fixed"]
+    for study, models in papers:
+        folders += [f"{study.removeprefix('freeze_')}_{model}" for model in models]
+    folders += [f"own_{method}" for method in methods]
+    return [f"freeze_ranking/{folder}" for folder in folders]

@@ -24,7 +24,7 @@ TASKS = {"shipped": "general", "shipped_turning": "turning", "shipped_daily": "d
 _CARD = """\
 # Model card: the freeze detector
 
-Written by `notebooks/detector/evaluate.ipynb`. This is research software, and no medical device.
+Written by `notebooks/shipping.ipynb`. This is research software, and no medical device.
 
 It reads one accelerometer at the ankle, thigh, trunk or pocket, and gives the probability of freezing of gait
 each half second. It is for measuring freezing in studies, with a sample checked against video.

@@ -13,7 +13,7 @@ def _in_band(power: np.ndarray, hz: np.ndarray, band_hz: tuple[float, float]) ->
     return np.trapezoid(power[:, (hz >= low) & (hz <= high)], axis=1)
 
 
-def freeze_index(windows: np.ndarray, rate_hz: float) -> tuple[np.ndarray, np.ndarray]:
+def index_and_power(windows: np.ndarray, rate_hz: float) -> tuple[np.ndarray, np.ndarray]:
     """The index and the power in both bands, each (windows, ...), of windows (windows, size, ...) in g.
 
     Power is a mean square in g², so a sine of amplitude A has A²/2 at any rate or window length.
@@ -29,5 +29,5 @@ def freeze_index(windows: np.ndarray, rate_hz: float) -> tuple[np.ndarray, np.nd
 
 
 def gated(index: np.ndarray, power_g2: np.ndarray, min_power_g2: float) -> np.ndarray:
-    """The index of `freeze_index`, set to 0 where the leg is too still for the ratio to mean anything."""
+    """The index of `index_and_power`, set to 0 where the leg is too still for the ratio to mean anything."""
     return np.where(power_g2 > min_power_g2, index, 0)

@@ -1,5 +1,7 @@
 """Walking bouts, steps and gait measures, from one accelerometer in any orientation."""
 
+import lazy_loader
+
 MEASURES = (
     "steps",
     "cadence_spm",
@@ -14,4 +16,15 @@ MEASURES = (
     "step_length_m",
     "stride_length_m",
     "speed_mps",
+)
+
+# What notebooks import, by its module. Each is loaded on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "insoles": ["foot_measures", "stride_times"],
+        "measures": ["MEASURES", "overall"],
+        "recordings": ["recording_bouts", "window_measures"],
+        "reference": ["REFERENCE_FILES", "against_reference", "whole_trials"],
+    },
 )

@@ -1,1 +1,12 @@
 """What a notebook shows, and the HTML that is made of it."""
+
+import lazy_loader
+
+# What notebooks import, by its module. Each is loaded on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "display": ["finding", "number", "plain", "png", "say", "show", "span", "table"],
+        "stages": ["INDEX", "every_stage"],
+    },
+)

@@ -6,12 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from gaitbook.files import read_json
 from gaitbook.names import cohort_name, column_name, in_words, model_name
 from gaitbook.pages.book import GLOSSARY, SCOREBOARD, SEARCH, Place, chapter_title, label_of, model_of
 from gaitbook.pages.glossary import TERMS
 from gaitbook.pages.page import render_template, words_of
-from gaitbook.pages.stages import INDEX, Stage, executed_notebook
+from gaitbook.pages.stages import INDEX, Stage
 
 _BOARD = "reports/scoreboard.csv"
 _MOVED = {"reports/detector/train_offline_trees.html": "reports/detector/train_offline_network.html"}
@@ -30,9 +29,9 @@ def _search(root: Path, stages: Sequence[Stage]) -> str:
     here = Place(SEARCH, stages)
     entries = []
     for stage in stages:
-        file = root / executed_notebook(stage.page)
+        file = root / stage.page
         if file.exists():
-            title, text = words_of(read_json(file), Place(stage.page, stages))
+            title, text = words_of(file.read_text(encoding="utf-8"))
             where = "Overview" if stage.page == INDEX else f"{chapter_title(stage.study)}: {label_of(stage)}"
             entries.append({"address": here.way_to(stage.page), "where": where, "title": title, "text": text})
     for term in TERMS:

@@ -128,10 +128,13 @@ class Place:
         return Link(label, self.way_to(page), page == self.page)
 
     @property
-    def notebook(self) -> str | None:
-        """The address of the notebook that the page is made from."""
+    def notebooks(self) -> list[Link]:
+        """The notebook that the page is made from, after the one that fitted what it shows, if there is one."""
         deps = self.stage.deps if self.stage else ()
-        return next((self.way_to(dep) for dep in deps if dep.endswith(".ipynb")), None)
+        own, *methods = [dep for dep in deps if dep.endswith(".ipynb")] or [""]
+        if methods:
+            return [self._link("The method's notebook", methods[0]), self._link("The results' notebook", own)]
+        return [self._link("The notebook", own)] if own else []
 
     @property
     def front_matter(self) -> list[Link]:

@@ -48,13 +48,13 @@ _LIBRARIES = (
 )
 
 
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
     """Of Python, and of the libraries in use that can change a result."""
-    versions = {"python": platform.python_version()}
+    found = {"python": platform.python_version()}
     for name in _LIBRARIES:
         if name in sys.modules:
-            versions[name] = str(getattr(sys.modules[name], "__version__", None) or metadata.version(name))
-    return versions
+            found[name] = str(getattr(sys.modules[name], "__version__", None) or metadata.version(name))
+    return found
 
 
 def plain(text: object) -> str:
@@ -88,7 +88,7 @@ def say(text: str, **marks: Any) -> None:
 
 def finding(text: str, **about: Any) -> None:
     """End a notebook with what it found, as Markdown. The page moves this to the top, and lists `about` at its foot."""
-    say(text, role="finding", versions=_versions(), **about)
+    say(text, role="finding", **({"versions": versions()} | about))
 
 
 def _cell(value: Any, digits: int) -> Any:

@@ -144,21 +144,19 @@ def _read(notebook: Mapping[str, Any], place: Place | None, code: bool) -> _Page
     return page
 
 
-def words_of(notebook: Mapping[str, Any], place: Place) -> tuple[str, str]:
-    """The title of an executed notebook's page, and its text without code or numbers in tables, to search in."""
-    page = _read(notebook, place, code=False)
-    parts = [page.finding]
-    for block in page.blocks:
-        parts += [block.get("html", ""), escape(block.get("alt", ""))]
-        parts += [card["html"] for card in block.get("cards", ())]
-    html = re.sub(r"<td>[^A-Za-z<]*(<br><small>.*?</small>)?</td>", "", " ".join(parts))
-    return Markup(page.title).striptags(), Markup(re.sub(r"</(t[dh]|h\d|p|li)>", " ", html)).striptags()
+def words_of(html: str) -> tuple[str, str]:
+    """The title of a page of the book, and its text without code or numbers in tables, to search in."""
+    title, _, body = html.partition("<h1>")[2].partition("</h1>")
+    body = body.partition("</main>")[0]
+    body = re.sub(r'(?s)<pre class="code">.*?</pre>|<nav .*?</nav>|<aside .*?</aside>|<img [^>]*>', "", body)
+    body = re.sub(r"<td>[^A-Za-z<]*(<br><small>.*?</small>)?</td>", "", body)
+    return Markup(title).striptags(), Markup(re.sub(r"</(t[dh]|h\d|p|li|figcaption)>", " ", body)).striptags()
 
 
-def pictures_of(notebook: Mapping[str, Any]) -> list[dict[str, str]]:
-    """Each figure of an executed notebook, as its `png` in base64 and its `alt` text."""
-    blocks = _read(notebook, None, code=False).blocks
-    return [{"png": block["png"], "alt": block.get("alt", "")} for block in blocks if "png" in block]
+def pictures_of(html: str) -> list[dict[str, str]]:
+    """Each figure of a page, as its `png` in base64 and its `alt` text."""
+    figures = re.findall(r'<figure><div [^>]*><img src="data:image/png;base64,([^"]*)" alt="([^"]*)"', html)
+    return [{"png": png, "alt": Markup(alt).unescape()} for png, alt in figures]
 
 
 def render_template(name: str, place: Place | None, **values: Any) -> str:
@@ -191,7 +189,7 @@ def render(
         title=page.title,
         page=page,
         chapter=chapter_title(stage.study) if stage else None,
-        notebook=place.notebook if place else None,
+        notebooks=place.notebooks if place else [],
         params=page.params_as_yaml(),
         code_style=Markup(_CODE_STYLE.get_style_defs(".code")),
     )

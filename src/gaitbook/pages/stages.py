@@ -22,27 +22,30 @@ class Stage:
     """One run of one notebook. Paths are from the top of the project, with forward slashes."""
 
     page: str
+    """Empty for a stage that only fits or prepares. A later stage makes the page."""
     deps: tuple[str, ...]
     outs: tuple[str, ...]
     name: str = ""
     """As DVC calls it, such as `activity_train@unoriented`."""
+    command: str = ""
 
     @property
     def study(self) -> str:
-        """The folder of its page, such as `activity`."""
-        return PurePosixPath(self.page).parent.name
+        """The folder of its page, or else of its notebook, such as `activity`."""
+        return PurePosixPath(self.page or self.deps[0]).parent.name
 
     @property
     def label(self) -> str:
         """Its page's name in words, such as "train unoriented"."""
         return PurePosixPath(self.page).stem.replace("_", " ")
 
+    def makes(self, path: str) -> bool:
+        """Whether the path is, holds or lies in one of its outputs."""
+        return any(path == out or path.startswith(f"{out}/") or out.startswith(f"{path}/") for out in self.outs)
+
     def reads(self, other: "Stage") -> bool:
-        """Whether one of its inputs is, holds or lies in an output of the other."""
-        for dep, out in itertools.product(self.deps, other.outs):
-            if dep == out or dep.startswith(f"{out}/") or out.startswith(f"{dep}/"):
-                return True
-        return False
+        """Whether the other makes one of its inputs."""
+        return any(other.makes(dep) for dep in self.deps)
 
 
 def executed_notebook(page: str) -> str:
@@ -50,14 +53,14 @@ def executed_notebook(page: str) -> str:
     return EXECUTED + page.removeprefix("reports").removesuffix(".html") + ".ipynb"
 
 
-def _page_among(outs: tuple[str, ...]) -> str | None:
+def _page_among(outs: tuple[str, ...]) -> str:
     for out in outs:
         if out.startswith(f"{EXECUTED}/"):
             return "reports" + out.removeprefix(EXECUTED).removesuffix(".ipynb") + ".html"
         # A project that an earlier gaitbook laid out lists the page itself.
         if out.endswith(".html"):
             return out
-    return None
+    return ""
 
 
 def _look_up(key: str, scope: Scope) -> Any:
@@ -99,8 +102,8 @@ def _paths(entries: list[Any], scope: Scope) -> tuple[str, ...]:
     return tuple(paths)
 
 
-def stages(root: Path) -> list[Stage]:
-    """Every stage that leaves a page, in the order of the dvc.yaml in `root`.
+def every_stage(root: Path) -> list[Stage]:
+    """Every stage that runs a notebook, in the order of the dvc.yaml in `root`.
 
     Importing DVC for this would add a second to each stage.
     """
@@ -112,6 +115,12 @@ def stages(root: Path) -> list[Stage]:
         for name, scope in _runs(entry_name, entry, params):
             outs = _paths(body.get("outs", []), scope)
             page = _page_among(outs)
-            if page:
-                found.append(Stage(page, _paths(body.get("deps", []), scope), outs, name))
+            if page or "gaitbook stage " in body["cmd"]:
+                (command,) = _paths([str(body["cmd"])], scope)
+                found.append(Stage(page, _paths(body.get("deps", []), scope), outs, name, command))
     return found
+
+
+def stages(root: Path) -> list[Stage]:
+    """Those of `every_stage` that leave a page."""
+    return [stage for stage in every_stage(root) if stage.page]

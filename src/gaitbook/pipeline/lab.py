@@ -1,7 +1,7 @@
 """A notebook's link to its project: parameters, inputs, outputs and its finding."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -12,11 +12,14 @@ from pydantic_core import to_jsonable_python
 from gaitbook.cohorts.shared.store import Cohort
 from gaitbook.errors import GaitbookError
 from gaitbook.files import whole_file
-from gaitbook.pages.display import finding, say
+from gaitbook.pages.display import finding, say, versions
 from gaitbook.pages.stages import stages
 from gaitbook.params import find_root, load_params
+from gaitbook.pipeline.stored import COMMITTED, FITTED, Stored, write_stored
 
 SCRATCH = Path("data/scratch")
+STORED_FIRST_VARIABLE = "GAITBOOK_STORED_FIRST"
+"""Set by `make reports`: the committed predictions then outrank those of this project's last run."""
 
 
 class Lab:
@@ -31,6 +34,8 @@ class Lab:
         self._params = load_params(self.root)
         self._used: dict[str, Any] = {}
         self._cohorts: dict[str, dict[str, Any]] = {}
+        self._left_out: dict[str, dict[str, Any]] = {}
+        self._versions_of_the_fit: dict[str, str] = {}
 
     def params(self, key: str) -> Any:
         """The checked value at a dotted key of params.yaml. The page lists each one that was asked for."""
@@ -55,6 +60,10 @@ class Lab:
         if self.by_hand:
             return self.root / SCRATCH / path
         return self.root / path
+
+    def has(self, path: str) -> bool:
+        """Whether an earlier notebook has made this `input`."""
+        return (self.root / path).exists() or self.output(path).exists()
 
     def input(self, path: str) -> Path:
         """An earlier notebook's output: by hand, the newer of DVC's and your own."""
@@ -81,6 +90,65 @@ class Lab:
         frames = [pd.read_parquet(self.input(path)) for path in paths]
         return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
 
+    def store(self, name: str, /, files: Mapping[str, bytes] | None = None, **contents: Any) -> None:
+        """End a notebook that fits, with all that pages will need. `name` is a folder, such as `activity/unoriented`.
+
+        Each keyword is a DataFrame, or a value that JSON can hold. On real public cohorts they are committed, so they
+        must hold no signal. `files` are for later fits, and stay in data/models/.
+        """
+        about = {
+            "cohorts": list(self._cohorts.values()),
+            "left_out": list(self._left_out.values()),
+            # `yours` names folders of the user's own.
+            "params": {key: value for key, value in self._used.items() if key != "yours"},
+            "versions": versions(),
+        }
+        write_stored(self.output(f"{FITTED}/{name}"), contents, files or {}, about)
+
+    def stored(self, name: str, credit: bool = True) -> Stored:
+        """What a notebook has stored under this name: by this project's last run, or else in reports/predictions/.
+
+        With `credit`, the page names its cohorts, with a banner for a stand-in, and lists the fit's parameters.
+        """
+        committed = self.root / COMMITTED / name
+        fitted = f"{FITTED}/{name}"
+        if committed.exists() and (STORED_FIRST_VARIABLE in os.environ or not self.has(fitted)):
+            stored = Stored(committed)
+        else:
+            stored = Stored(self.input(fitted))
+        if credit:
+            self._credit_cohorts_of(stored, name)
+            self._used |= stored.about["params"]
+            self._versions_of_the_fit |= stored.about["versions"]
+        return stored
+
+    def predictions(self, *names: str) -> pd.DataFrame:
+        """The predictions tables that are stored under these names, end to end."""
+        tables = []
+        for name in names:
+            stored = self.stored(name, credit=False)
+            self._credit_cohorts_of(stored, name)
+            tables.append(stored["predictions"])
+        return pd.concat(tables, ignore_index=True)
+
+    def _credit_cohorts_of(self, stored: Stored, name: str) -> None:
+        for about in stored.about["cohorts"]:
+            if self._cohorts.get(about["title"], about)["simulated"] != about["simulated"]:
+                raise GaitbookError(
+                    f"{name} would mix the real {about['title']} with its simulated stand-in. {self._how_to_make()}"
+                )
+            self.credit(about)
+        for about in stored.about["left_out"]:
+            self._leave_out(about)
+
+    def _leave_out(self, about: dict[str, Any]) -> None:
+        if about["title"] not in self._left_out:
+            say(
+                f"**{about['title']} is left out**, since this run has only a simulated stand-in for it. "
+                f"To use the real cohort: {about['how_to_get']}"
+            )
+        self._left_out[about["title"]] = about
+
     def cohort(self, name: str) -> Cohort:
         """An ingested public cohort, such as `daphnet`. The page credits it, with a banner if it is a stand-in."""
         cohort = Cohort(name, self.input(f"data/interim/{name}"))
@@ -97,10 +165,7 @@ class Lab:
         kept = {}
         for name, cohort in cohorts.items():
             if has_real and cohort.simulated:
-                say(
-                    f"**{cohort.about['title']} is left out**, since this run has only a simulated stand-in for it. "
-                    f"To use the real cohort: {cohort.about['how_to_get']}"
-                )
+                self._leave_out(cohort.about)
             else:
                 self.credit(cohort.about)
                 kept[name] = cohort
@@ -118,4 +183,5 @@ class Lab:
 
     def finding(self, text: str) -> None:
         """End the notebook with what it found, and with the parameters and cohorts that it used."""
-        finding(text, params=self._used, cohorts=list(self._cohorts.values()))
+        used = versions() | self._versions_of_the_fit
+        finding(text, params=self._used, cohorts=list(self._cohorts.values()), versions=used)

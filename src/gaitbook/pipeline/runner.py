@@ -76,6 +76,13 @@ def _failure(notebook: Path, error: papermill.PapermillExecutionError, injected:
     return NotebookError(f"{without_colours}\n\n{message}")
 
 
+def read_notebook(notebook: Path) -> Any:
+    """A notebook as its file has it."""
+    if not notebook.is_file():
+        raise GaitbookError(f"There is no notebook {notebook}.")
+    return nbformat.read(notebook, as_version=4)
+
+
 def run_notebook(notebook: Path, parameters: Mapping[str, Any], progress: bool = True, cwd: Path | None = None) -> Any:
     """The executed notebook. It runs in `cwd`, or else in its own folder as it would in JupyterLab."""
     if not notebook.is_file():

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 
 from gaitbook.files import read_json, write_json
-from gaitbook.pages.stages import Stage, stages
+from gaitbook.pages.stages import Stage, every_stage
 from gaitbook.pipeline.sources import has_real_cohort, stand_ins
 
 USUAL_SECONDS = Path(__file__).with_name("stage_seconds.csv")
@@ -123,7 +123,7 @@ def position(root: Path, dvc: psutil.Process, name: str) -> str:
     except (OSError, ValueError, TypeError):
         run = None
     if run is None or run.identity != identity:
-        run = _Run(identity, time.time(), _due(root, dvc.cmdline(), name, stages(root)))
+        run = _Run(identity, time.time(), _due(root, dvc.cmdline(), name, every_stage(root)))
 
     waiting = [other for other in run.due if other != name and other not in run.started]
     usual_s = _usual_seconds(root, [*run.started, name, *waiting])

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from gaitbook.evaluation.clinical import bland_altman
 from gaitbook.names import in_words
 from gaitbook.plots.style import BLUE, FREEZE, GREY, figure, legend_above
+from gaitbook.protocols.inspection import margins_on_a_grid
 
-_BOUNDARY_STEPS = 70
 _MOST_DOTS = 2500
 
 
@@ -33,24 +33,6 @@ def agreement(people: pd.DataFrame) -> Figure:
         ax.set(title=title, xlabel="Mean of model and video", ylabel="Model less video")
     legend_above(drawing, axes[0])
     return drawing
-
-
-def boundary(ax: Any, fitted: Any, features: pd.DataFrame, truth: np.ndarray, top: float = 8) -> None:
-    """Shade where a fitted model says freeze, on the axes `ax`, over a sample of the windows.
-
-    `features` has the model's two columns, which are drawn from 0 to `top`, and `truth` has shape (windows,).
-    """
-    ticks = np.linspace(0, top, _BOUNDARY_STEPS)
-    x, y = np.meshgrid(ticks, ticks)
-    margin = fitted.decision_function(pd.DataFrame(np.c_[x.ravel(), y.ravel()], columns=features.columns))
-    ax.contourf(x, y, margin.reshape(x.shape), [0, np.inf], colors=[FREEZE], alpha=0.18)
-    step = max(1, len(features) // _MOST_DOTS)
-    for frozen, colour, name in ((False, BLUE, "not frozen"), (True, FREEZE, "frozen")):
-        dots = features[truth == frozen].to_numpy()[::step]
-        ax.plot(*dots.T, ".", color=colour, markersize=2.5, alpha=0.6, label=name)
-    ax.set(
-        xlim=(0, top), ylim=(0, top), xlabel=f"Index of {features.columns[0]}", ylabel=f"Index of {features.columns[1]}"
-    )
 
 
 def learning_curves(protocols: Mapping[str, list[dict[str, list[float]]]]) -> Figure:
@@ -90,3 +72,24 @@ def intervals(rows: pd.DataFrame, panels: Mapping[str, str], paper: Mapping[str,
     if paper:
         legend_above(drawing, axes[0])
     return drawing
+
+
+def called_region(ax: Any, margins: pd.DataFrame, windows: pd.DataFrame) -> None:
+    """Shade where a model of two features says freeze, on the axes `ax`, over some windows.
+
+    `margins` is what `protocols.margins_on_a_grid` gives. `windows` has the same two features, and `truth`.
+    """
+    across, up = margins.columns[:2]
+    grid = margins.pivot(index=up, columns=across, values="margin")
+    ax.contourf(grid.columns, grid.index, grid, [0, np.inf], colors=[FREEZE], alpha=0.18)
+    step = max(1, len(windows) // _MOST_DOTS)
+    for frozen, colour, name in ((False, BLUE, "not frozen"), (True, FREEZE, "frozen")):
+        dots = windows[windows.truth == frozen][::step]
+        ax.plot(dots[across], dots[up], ".", color=colour, markersize=2.5, alpha=0.6, label=name)
+    top = grid.index.max()
+    ax.set(xlim=(0, top), ylim=(0, top), xlabel=f"Index of {across}", ylabel=f"Index of {up}")
+
+
+def boundary(ax: Any, fitted: Any, features: pd.DataFrame, truth: np.ndarray, top: float = 8) -> None:
+    """`called_region` of a fitted model, whose two `features` are drawn from 0 to `top`. `truth` is (windows,)."""
+    called_region(ax, margins_on_a_grid(fitted, list(features), top), features.assign(truth=truth))

@@ -21,7 +21,7 @@ _STUDIES = _Column(0.36, 0.8)
 _INDEX = _Column(0.89, 0.995)
 
 
-def pipeline(cohorts: Sequence[str], studies: Mapping[str, tuple[Sequence[str], str]]) -> Figure:
+def flow_chart(cohorts: Sequence[str], studies: Mapping[str, tuple[Sequence[str], str]]) -> Figure:
     """Cohorts feed studies, and studies the index. A study is given as its cohorts and a line on its stages."""
     rows = max(len(cohorts), len(studies))
     drawing, ax = figure(height=0.3 + 0.52 * rows)

@@ -13,7 +13,7 @@ from gaitbook.plots.style import BLUE, GREY, ORANGE, figure, legend_above
 _SHIFT = 0.17
 
 
-def ranking(rows: pd.DataFrame, panels: Mapping[str, str], titles: Mapping[str, str]) -> Figure:
+def by_laboratory(rows: pd.DataFrame, panels: Mapping[str, str], titles: Mapping[str, str]) -> Figure:
     """A `Scoreboard`'s rows of one protocol: a row of panels for each cohort, and a line in each for each method.
 
     `panels` gives each metric its title, and `titles` each cohort. `ALWAYS_FROZEN` is a dashed line.

@@ -34,7 +34,7 @@ def _unguided(population: Population) -> Population:
     return replace(population, probability=nothing.astype(float), stratum=nothing)
 
 
-def replay(
+def replay_review(
     trials: list[Trial], shares: list[float], draws: int, rng: np.random.Generator, guided: bool = True
 ) -> list[tally.Tally]:
     """One person's tally at each of the rising `shares` (0 to 1), with values of shape (draws,).

@@ -13,7 +13,7 @@ from gaitbook.detector.guard import ruled_out
 from gaitbook.detector.high_band import HIGH_NAMES, LEAST_RATE_HZ
 from gaitbook.detector.model import ACTIVITIES
 from gaitbook.detector.spectra import CELL, HISTORY, NAMES
-from gaitbook.features.freeze_index import freeze_index
+from gaitbook.features.freeze_index import index_and_power
 from gaitbook.recording import Recording, Segment, only_scored
 from gaitbook.signals.cells import frozen_cells
 from gaitbook.signals.gravity import RATE_HZ
@@ -67,7 +67,7 @@ def _index_columns(slow: np.ndarray, cells: int) -> dict[str, np.ndarray]:
     vertical = slow[:, np.abs(np.median(slow, axis=0)).argmax()]
     margin = (HISTORY - CELL) // 2
     padded = np.pad(vertical, (margin, margin + CELL), mode="symmetric")
-    index, power = freeze_index(sliding(padded, HISTORY, CELL)[:cells], RATE_HZ)
+    index, power = index_and_power(sliding(padded, HISTORY, CELL)[:cells], RATE_HZ)
     return {"index": index, "index_power_g2": power}
 
 

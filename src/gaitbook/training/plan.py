@@ -14,6 +14,7 @@ import pandas as pd
 
 from gaitbook.detector.model import Learner
 from gaitbook.errors import GaitbookError
+from gaitbook.parallel import forked, threaded
 from gaitbook.training.dataset import Dataset, stretches
 
 People = frozenset[str]
@@ -88,15 +89,6 @@ def predict(onnx: bytes, values: np.ndarray, starts: np.ndarray, wanted: np.ndar
     return np.concatenate([learner(values[part]) for part in stretches(starts) if wanted[part.start]])
 
 
-def _fit_and_predict(
-    fit: Callable[..., bytes], values: np.ndarray, starts: np.ndarray, wanted: np.ndarray
-) -> tuple[bytes, np.ndarray]:
-    onnx = fit(values)
-    if not wanted.any():
-        return onnx, np.empty(0)
-    return onnx, predict(onnx, values, starts, wanted)
-
-
 def nested_scores(
     data: Dataset,
     tests: list[Test],
@@ -108,11 +100,9 @@ def nested_scores(
 
     Scores have shape (cells that are not altered, outputs). `fitter` takes the mask of cells that may be trained
     on, and gives a function from `data.values` to ONNX. `progress` wraps the loop over models.
-    Models are fitted side by side in processes. `threads` start sooner, but suit only a learner that works outside
+    Models are fitted side by side in processes. `threads` suit only a learner that works outside
     the interpreter and shares no random state, as XGBoost does and torch does not.
     """
-    from joblib import Parallel, delayed
-
     rows = data.rows
     starts = rows.starts.to_numpy()
     scored = (rows["copy"] != "altered").to_numpy()
@@ -120,14 +110,17 @@ def nested_scores(
     # Two tests that leave the same people out share that model.
     left_out = [people for test in tests for people in test.left_out]
     masks = {people: rows.person.isin(people).to_numpy() for people in [*left_out, EVERYONE_TRAINS]}
-    calls = (
-        delayed(_fit_and_predict)(fitter(trainable & ~is_out), data.values, starts, scored & is_out)
-        for is_out in progress(masks.values())
-    )
+
+    def fit_without(is_out: np.ndarray) -> tuple[bytes, np.ndarray]:
+        onnx = fitter(trainable & ~is_out)(data.values)
+        if not is_out.any():
+            return onnx, np.empty(0)
+        return onnx, predict(onnx, data.values, starts, scored & is_out)
+
+    side_by_side = threaded if threads else forked
     models = {}
     scores = {}
-    pool = Parallel(n_jobs=-1, prefer="threads" if threads else "processes", pre_dispatch="n_jobs")
-    for people, fitted in zip(masks, pool(calls), strict=True):
+    for people, fitted in zip(progress(masks), side_by_side(fit_without, list(masks.values())), strict=True):
         models[people], scores[people] = fitted
 
     outputs = scores[left_out[0]].shape[1]

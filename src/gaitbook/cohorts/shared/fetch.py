@@ -34,7 +34,7 @@ class Receipt:
 
     @classmethod
     def of(cls, folder: Path) -> "Receipt":
-        """The receipt that `fetch` left in a cohort's folder."""
+        """The receipt that `fetch_cohort` left in a cohort's folder."""
         return cls(**read_json(folder / "receipt.json"))
 
 
@@ -86,7 +86,7 @@ def _download(source: Source, downloads: Path, into: Path, retries: int) -> str 
     return None
 
 
-def fetch(
+def fetch_cohort(
     source: Source,
     into: Path,
     *,

@@ -88,13 +88,18 @@ class Cohort:
 
     @cached_property
     def about(self) -> dict[str, Any]:
-        """What `describe` gave, and `dropped`: how many rows were left out on reading, by reason."""
-        return read_json(self.folder / "cohort.json")
+        """What `describe` gave, its `name`, and `dropped`: how many rows were left out on reading, by reason."""
+        return {"name": self.name, **read_json(self.folder / "cohort.json")}
 
     @property
     def simulated(self) -> bool:
         """Whether it is a stand-in, whose figures are no results."""
         return self.about["simulated"]
+
+    @property
+    def rate_hz(self) -> float:
+        """The sampling rate that most of its recordings have."""
+        return float(self._stored.sampling_rate_hz.mode().iloc[0])
 
     @cached_property
     def _stored(self) -> pd.DataFrame:

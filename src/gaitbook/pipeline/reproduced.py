@@ -1,0 +1,60 @@
+"""Whether a run has reproduced the results that are committed."""
+
+import io
+import shutil
+import subprocess
+from pathlib import Path
+
+import pandas as pd
+
+from gaitbook.evaluation.scoreboard import KEY
+
+BOARD = "reports/scoreboard.csv"
+MOST_LISTED = 20
+
+
+def _committed(root: Path) -> pd.DataFrame | None:
+    git = shutil.which("git")
+    if not git:
+        return None
+    shown = subprocess.run([git, "show", f"HEAD:./{BOARD}"], cwd=root, capture_output=True, check=False)
+    if shown.returncode:
+        return None
+    return pd.read_csv(io.BytesIO(shown.stdout))
+
+
+def compared(committed: pd.DataFrame, now: pd.DataFrame) -> list[str]:
+    """Lines on how the real figures of one scoreboard stand to those of the committed one."""
+    committed = committed[~committed.simulated]
+    both = committed.merge(now[~now.simulated], on=KEY, suffixes=("", "_now"))
+    if both.empty:
+        return ["This run shares no figure from a real cohort with the committed results, so it has not tested them."]
+    is_same = (both.value == both.value_now) | (both.value.isna() & both.value_now.isna())
+    moved = both[~is_same]
+    has_interval = moved.ci_low.notna()
+    outside = moved[has_interval & ~moved.value_now.between(moved.ci_low, moved.ci_high)]
+
+    if moved.empty:
+        lines = [f"This run reproduced the committed results: all {len(both):,} figures are the same."]
+    else:
+        lines = [
+            f"Of {len(both):,} figures, {is_same.sum():,} are the same as the committed ones. Of the rest, "
+            f"{has_interval.sum() - len(outside):,} stayed within their 95% interval, {(~has_interval).sum():,} "
+            f"have no interval, and {len(outside):,} left it."
+        ]
+    for row in outside.head(MOST_LISTED).itertuples():
+        name = ", ".join(getattr(row, column) for column in KEY)
+        lines.append(f"  {name}: {row.value_now:g}, and was {row.value:g} ({row.ci_low:g} to {row.ci_high:g})")
+    if len(outside) > MOST_LISTED:
+        lines.append(f"  and {len(outside) - MOST_LISTED:,} more. `git diff {BOARD}` has every change.")
+    if len(both) < len(committed):
+        lines.append(f"Another {len(committed) - len(both):,} committed figures have no real counterpart in this run.")
+    return lines
+
+
+def reproduction(root: Path) -> list[str]:
+    """Those lines for a project's scoreboard. There are none where git holds no results to compare with."""
+    committed = _committed(root)
+    if committed is None or committed.simulated.all() or not (root / BOARD).exists():
+        return []
+    return compared(committed, pd.read_csv(root / BOARD))
