@@ -4,7 +4,7 @@ DVC := $(BIN)/python tools/quick_dvc.py
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export DVC_NO_ANALYTICS := 1
 
-.PHONY: repro test lint pytest lab lock
+.PHONY: repro reports test lint pytest lab lock
 
 # A study's stages are those whose names start with it; DVC adds whatever they need.
 repro: .venv/installed
@@ -14,6 +14,10 @@ ifdef STUDY
 else
 	$(DVC) repro
 endif
+
+# Scores and draws from reports/predictions/, and fits nothing.
+reports: .venv/installed
+	$(BIN)/gaitbook reports
 
 test: lint pytest
 
@@ -33,8 +37,13 @@ lab: .venv/installed
 lock:
 	$(PYTHON) tools/lock.py
 
+# uv installs the same pins as pip in a fraction of the time, but does not read pip's settings. So torch comes by pip,
+# whose settings may name a CPU build, and pip does it all if uv cannot reach an index.
+PINS := --constraint requirements.lock
 .venv/installed: pyproject.toml requirements.lock
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'gaitbook needs Python 3.11 or later: name one, as in make PYTHON=python3.12')"
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install $(INSTALL_ARGS) --constraint requirements.lock --editable ".[lab,dev]"
+	$(BIN)/python -m pip install --no-compile --no-deps $(PINS) uv torch \
+		&& $(BIN)/python -m uv pip install $(PINS) --editable ".[lab,dev]" \
+		|| $(BIN)/python -m pip install $(INSTALL_ARGS) $(PINS) --editable ".[lab,dev]"
 	touch $@

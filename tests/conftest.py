@@ -1,7 +1,9 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
+import textwrap
 import threading
 from contextlib import contextmanager
 from http.server import ThreadingHTTPServer
@@ -50,6 +52,23 @@ def set_params(project, changes):
             node = node[parent]
         node[last] = value
     file.write_text(yaml.safe_dump(params, sort_keys=False), encoding="utf-8")
+
+
+def example_in_the_docs(language):
+    text = (ROOT / "methods/README.md").read_text(encoding="utf-8")
+    return textwrap.dedent(re.search(rf"```{language}\n(.*?) *```", text, re.S)[1])
+
+
+def small_project(folder, changes=None):
+    """Lay out a project whose models are small and whose mirror is ../mirror."""
+    run("gaitbook", "init", folder, cwd=folder.parent)
+    set_params(folder, yaml.safe_load((ROOT / "tests/small.yaml").read_bytes()) | (changes or {}))
+    return folder
+
+
+def commit_all(project):
+    for command in ("config user.name tests", "config user.email tests@example.invalid", "add .", "commit -m built"):
+        run("git", *command.split(), cwd=project)
 
 
 @contextmanager

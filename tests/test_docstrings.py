@@ -1,22 +1,19 @@
-"""Shift-Tab in Jupyter has something to show for every function, class and method that a notebook imports."""
+"""Shift-Tab in Jupyter has something to show for every function, class and method that a notebook uses."""
 
-import ast
 import inspect
 
 from conftest import ROOT
-from imports import code_of
+from imports import names_used
 from signatures import callables
 
 
-def test_what_notebooks_import_is_documented():
+def test_what_notebooks_use_is_documented():
     found = {}
     for notebook in ROOT.glob("notebooks/**/[!.]*.ipynb"):
-        for node in ast.walk(ast.parse(code_of(notebook))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("gaitbook"):
-                namespace = {}
-                exec(ast.unparse(node), namespace)
-                for alias in node.names:
-                    found |= callables(f"{node.module}.{alias.name}", namespace[alias.asname or alias.name])
+        for module, name in names_used(notebook):
+            namespace = {}
+            exec(f"from {module} import {name}", namespace)
+            found |= callables(f"{module}.{name}", namespace[name])
     assert len(found) > 100
     silent = []
     for name, value in found.items():

@@ -21,7 +21,7 @@ from gaitbook.analysis.diary import Diary, make_diary
 from gaitbook.analysis.example import example_recording
 from gaitbook.analysis.result import load_result
 from gaitbook.detector.personal import Calibration
-from gaitbook.pages.stages import stages
+from gaitbook.pages.stages import every_stage, stages
 from gaitbook.readers.labels.manifest import with_labels
 from gaitbook.signals.windows import runs
 from gaitbook.web.phone.diary import Store
@@ -118,7 +118,7 @@ def test_every_module_answers_at_its_released_address():
 
 def test_its_stages_keep_their_names_and_its_pages_their_addresses():
     today = stages(ROOT)
-    assert set((WITH_REVIEWS / "stages.txt").read_text().split()) <= {stage.name for stage in today}
+    assert set((WITH_REVIEWS / "stages.txt").read_text().split()) <= {stage.name for stage in every_stage(ROOT)}
     pages = set((WITH_REVIEWS / "pages.txt").read_text().split())
     assert [page for page in pages if not (ROOT / page).exists()] == []
     without_a_stage = {page.split("/")[-1] for page in pages - {stage.page for stage in today}}

@@ -3,8 +3,8 @@
 After each stage DVC parses and rewrites all of dvc.lock, which takes about 2 s, and it parses params.yaml again for
 every stage that it checks. Here only that stage's entry is rewritten, and params.yaml is parsed once.
 
-That reaches into DVC, so it is only for the version in requirements.lock, against which tests/test_quick_dvc.py
-checks that the lock file comes out the same. Plain `dvc repro` builds the same things.
+That reaches into DVC, so it is only for `TESTED_VERSION`, against which a test checks that the lock file comes out
+the same. With any other version this is plain DVC, which builds the same things.
 """
 
 import copy
@@ -14,18 +14,13 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from dvc import dvcfile
+import dvc
 from dvc.cli import main
-from dvc.dependency import param
-from dvc.stage.serialize import to_lockfile
-from dvc.utils.serialize import dumps_yaml
 
 from gaitbook.files import write_text
 
+TESTED_VERSION = "3.67.1"
 HEADING = "schema: '2.0'\nstages:\n"
-dump_whole_lock = dvcfile.Lockfile.dump_stages
-parse_params = param.load_path
-parsed: dict[bytes, Any] = {}
 
 
 def entries_of(lock: str) -> dict[str, str] | None:
@@ -37,30 +32,43 @@ def entries_of(lock: str) -> dict[str, str] | None:
     return {entry.partition("\n")[0]: entry for entry in entries if entry}
 
 
-def dump_stages(lockfile: Any, stages: list[Any], **options: Any) -> None:
-    path = Path(lockfile.path)
-    entries = entries_of(path.read_text(encoding="utf-8")) if path.exists() else None
-    changes: dict[str, Any] = {}
-    for stage in stages:
-        changes |= to_lockfile(stage, **options)
-    new_entries = entries_of(dumps_yaml({"schema": "2.0", "stages": changes}))
-    if entries is None or new_entries is None:
-        dump_whole_lock(lockfile, stages, **options)
-    elif entries | new_entries != entries:
-        write_text(path, HEADING + "".join((entries | new_entries).values()))
-        lockfile.repo.scm_context.track_file(lockfile.relpath)
+def quicken() -> None:
+    """Replace the two parts of DVC. Only the tested version is sure to have them."""
+    from dvc import dvcfile
+    from dvc.dependency import param
+    from dvc.stage.serialize import to_lockfile
+    from dvc.utils.serialize import dumps_yaml
 
+    dump_whole_lock = dvcfile.Lockfile.dump_stages
+    parse_params = param.load_path
+    parsed: dict[bytes, Any] = {}
 
-def load_params_once(path: str, file_system: Any, **options: Any) -> Any:
-    content = file_system.read_bytes(path)
-    if content not in parsed:
-        parsed[content] = parse_params(path, file_system, **options)
-    return copy.deepcopy(parsed[content])
+    def dump_stages(lockfile: Any, stages: list[Any], **options: Any) -> None:
+        path = Path(lockfile.path)
+        entries = entries_of(path.read_text(encoding="utf-8")) if path.exists() else None
+        changes: dict[str, Any] = {}
+        for stage in stages:
+            changes |= to_lockfile(stage, **options)
+        new_entries = entries_of(dumps_yaml({"schema": "2.0", "stages": changes}))
+        if entries is None or new_entries is None:
+            dump_whole_lock(lockfile, stages, **options)
+        elif entries | new_entries != entries:
+            write_text(path, HEADING + "".join((entries | new_entries).values()))
+            lockfile.repo.scm_context.track_file(lockfile.relpath)
+
+    def load_params_once(path: str, file_system: Any, **options: Any) -> Any:
+        content = file_system.read_bytes(path)
+        if content not in parsed:
+            parsed[content] = parse_params(path, file_system, **options)
+        return copy.deepcopy(parsed[content])
+
+    dvcfile.Lockfile.dump_stages = dump_stages
+    param.load_path = load_params_once
 
 
 if __name__ == "__main__":
     # Reading YAML makes many objects and no garbage.
     gc.set_threshold(100_000)
-    dvcfile.Lockfile.dump_stages = dump_stages
-    param.load_path = load_params_once
+    if dvc.__version__ == TESTED_VERSION:
+        quicken()
     sys.exit(main())

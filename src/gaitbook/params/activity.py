@@ -2,17 +2,10 @@
 
 from typing import Literal
 
-from pydantic import (
-    Field,
-    model_validator,
-)
+from pydantic import Field, model_validator
 
 from gaitbook.models import Model, Strict
-from gaitbook.params.common import (
-    Folds,
-    Name,
-    Positive,
-)
+from gaitbook.params.common import Folds, Name, Positive
 
 
 class ActivityWindows(Strict):

@@ -2,15 +2,10 @@
 
 from typing import Annotated, Literal
 
-from pydantic import (
-    BeforeValidator,
-    Field,
-)
+from pydantic import BeforeValidator, Field
 
 from gaitbook.models import Strict
-from gaitbook.params.common import (
-    Name,
-)
+from gaitbook.params.common import Name
 
 
 class StandIn(Strict):

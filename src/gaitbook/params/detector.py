@@ -2,16 +2,10 @@
 
 from typing import Annotated
 
-from pydantic import (
-    Field,
-)
+from pydantic import Field
 
 from gaitbook.models import Strict
-from gaitbook.params.common import (
-    Count,
-    Positive,
-    Share,
-)
+from gaitbook.params.common import Count, Positive, Share
 
 
 class Trees(Strict):

@@ -1,17 +1,9 @@
 """The key `diagnosis`."""
 
-from pydantic import (
-    Field,
-    model_validator,
-)
+from pydantic import Field, model_validator
 
 from gaitbook.models import Strict
-from gaitbook.params.common import (
-    Folds,
-    GridModel,
-    Name,
-    Testing,
-)
+from gaitbook.params.common import Folds, GridModel, Name, Testing
 
 
 class DiagnosisFeatures(Strict):

@@ -2,20 +2,10 @@
 
 from typing import Literal
 
-from pydantic import (
-    Field,
-)
+from pydantic import Field
 
 from gaitbook.models import Strict
-from gaitbook.params.common import (
-    Count,
-    Folds,
-    Name,
-    Positive,
-    Share,
-    Site,
-    ThinnedModel,
-)
+from gaitbook.params.common import Count, Folds, Name, Positive, Share, Site, ThinnedModel
 
 
 class FreezeRule(Strict):

@@ -3,20 +3,10 @@
 import math
 from typing import Literal
 
-from pydantic import (
-    Field,
-    field_validator,
-)
+from pydantic import Field, field_validator
 
 from gaitbook.models import Strict
-from gaitbook.params.common import (
-    Count,
-    Folds,
-    FreezeWindows,
-    GridModel,
-    Name,
-    ThinnedModel,
-)
+from gaitbook.params.common import Count, Folds, FreezeWindows, GridModel, Name, ThinnedModel
 
 _SCALOGRAM_COLUMNS = 16
 _SMALLEST_IMAGE_PIXELS = 64

@@ -2,16 +2,10 @@
 
 from typing import Literal
 
-from pydantic import (
-    Field,
-)
+from pydantic import Field
 
 from gaitbook.models import Model, Strict
-from gaitbook.params.common import (
-    Folds,
-    FreezeWindows,
-    Name,
-)
+from gaitbook.params.common import Folds, FreezeWindows, Name
 
 
 class TsfreshFeatures(FreezeWindows):

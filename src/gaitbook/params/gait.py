@@ -1,13 +1,9 @@
 """The key `gait`."""
 
-from pydantic import (
-    Field,
-)
+from pydantic import Field
 
 from gaitbook.models import Strict
-from gaitbook.params.common import (
-    Positive,
-)
+from gaitbook.params.common import Positive
 
 
 class Gait(Strict):

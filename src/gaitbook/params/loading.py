@@ -5,20 +5,13 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from pydantic import (
-    Field,
-    ValidationError,
-    field_validator,
-    model_validator,
-)
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_yaml
 from gaitbook.models import Strict
 from gaitbook.params.activity import Activity
-from gaitbook.params.common import (
-    Name,
-)
+from gaitbook.params.common import Name
 from gaitbook.params.data import CohortEntry, Data, Mpower, OwnCohort, Wisdm
 from gaitbook.params.detector import Detector
 from gaitbook.params.diagnosis import Diagnosis

@@ -1,19 +1,10 @@
 """The key `medication`."""
 
-from pydantic import (
-    Field,
-    field_validator,
-    model_validator,
-)
+from pydantic import Field, field_validator, model_validator
 
 from gaitbook.gait import MEASURES
 from gaitbook.models import Model, Strict
-from gaitbook.params.common import (
-    Count,
-    Name,
-    Positive,
-    Testing,
-)
+from gaitbook.params.common import Count, Name, Positive, Testing
 
 
 class MedicationFeatures(Strict):

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from gaitbook.evaluation.scoreboard import KEY
+from gaitbook.pages.display import number
 
 BOARD = "reports/scoreboard.csv"
 MOST_LISTED = 20
@@ -44,7 +45,9 @@ def compared(committed: pd.DataFrame, now: pd.DataFrame) -> list[str]:
         ]
     for row in outside.head(MOST_LISTED).itertuples():
         name = ", ".join(getattr(row, column) for column in KEY)
-        lines.append(f"  {name}: {row.value_now:g}, and was {row.value:g} ({row.ci_low:g} to {row.ci_high:g})")
+        lines.append(
+            f"  {name}: {number(row.value_now, 'g')}, and was {row.value:g} ({row.ci_low:g} to {row.ci_high:g})"
+        )
     if len(outside) > MOST_LISTED:
         lines.append(f"  and {len(outside) - MOST_LISTED:,} more. `git diff {BOARD}` has every change.")
     if len(both) < len(committed):

@@ -18,20 +18,8 @@ from gaitbook.recording import Recording, Segment, only_scored
 from gaitbook.signals.cells import frozen_cells
 from gaitbook.signals.gravity import RATE_HZ
 from gaitbook.signals.windows import runs, sliding
-from gaitbook.training.activities import (
-    UNKNOWN_ACTIVITY,
-    activities,
-    is_beyond_walking,
-    is_restless,
-    is_shaking,
-)
-from gaitbook.training.copies import (
-    altered,
-    altered_high_band,
-    tested,
-    tested_high_band,
-    with_fainter_freezes,
-)
+from gaitbook.training.activities import UNKNOWN_ACTIVITY, activities, is_beyond_walking, is_restless, is_shaking
+from gaitbook.training.copies import altered, altered_high_band, tested, tested_high_band, with_fainter_freezes
 from gaitbook.training.handling import handling, knocks
 
 SCORED = {"offline": "plain", "streaming": "live"}

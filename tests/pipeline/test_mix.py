@@ -12,13 +12,13 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 from browsing import by_hand
-from conftest import ENV, ONE_CORE, ROOT, run, set_params
+from conftest import ENV, ONE_CORE, ROOT, commit_all, run, small_project
 from whole_book import faults, words_on
 
 from gaitbook.cohorts.shared.simulation import Walker, move, script
 from gaitbook.cohorts.shared.source import source_of
+from gaitbook.pages.stages import stages
 
 pytestmark = pytest.mark.pipeline
 RUNS = {"S01": 2, "S02": 2, "S03": 3, "S04": 1, "S05": 2, "S06": 2, "S07": 2, "S08": 1, "S09": 1, "S10": 1}
@@ -53,10 +53,7 @@ def built(tmp_path_factory):
         source_of(name).simulate(folder / "mirror" / name, 5, 1)
     write_official_daphnet(folder / "mirror/daphnet+freezing+of+gait.zip")
 
-    project = folder / "lab"
-    run("gaitbook", "init", project, cwd=folder)
-    set_params(project, yaml.safe_load((ROOT / "tests/small.yaml").read_bytes()))
-    set_params(project, EACH_PATIENT_LEFT_OUT)
+    project = small_project(folder / "lab", EACH_PATIENT_LEFT_OUT)
     with patch.dict(ENV, ONE_CORE):
         run("python", ROOT / "tools/quick_dvc.py", "repro", cwd=project)
     return project
@@ -124,3 +121,39 @@ def test_the_explorer_offers_the_real_laboratory(built):
     asking = "print([name for _, name in controls['cohort'].options], controls['method'].value)"
     (printed,) = by_hand(built / "notebooks/explorer.ipynb", then=asking).cells[-1].outputs
     assert printed.text == "['daphnet'] detector/shipped\n"
+
+
+def test_predictions_are_stored_for_the_real_cohorts_alone(built):
+    stored = built / "reports/predictions"
+    abouts = [json.loads(file.read_bytes()) for file in stored.rglob("about.json")]
+    assert {cohort["name"] for about in abouts for cohort in about["cohorts"]} == {"daphnet", "hapt", "gaitpdb"}
+    assert (stored / "freeze_networks/image_cnn/predictions.parquet").exists() and not (stored / "activity").exists()
+    assert source_of("daphnet").credit in (stored / "README.md").read_text(encoding="utf-8")
+
+
+def test_a_clone_with_no_cohort_redraws_the_book_from_the_predictions(built, tmp_path):
+    commit_all(built)
+    run("git", "clone", built, "clone", cwd=tmp_path)
+    clone = tmp_path / "clone"
+    studies = ("freeze_tsfresh", "freeze_index", "freeze_networks", "freeze_ranking", "detector", "review", "device")
+    redrawn = [stage.page for stage in stages(clone) if stage.study in studies and stage.label != "features"]
+    redrawn += ["reports/diagnosis/evaluate_gaitpdb.html", "reports/index.html"]
+    for file in [*redrawn, "reports/scoreboard.csv", *(f"reports/{study}/scores.csv" for study in studies)]:
+        (clone / file).unlink()
+
+    with patch.dict(ENV, ONE_CORE):
+        printed = run("gaitbook", "reports", cwd=clone).stdout
+    assert re.search(r"reproduced the committed results: all [\d,]{5} figures are the same", printed), printed
+    assert "explore_daphnet" in printed.partition("left as they were")[2]
+    assert not (clone / "data/models").exists() and not (clone / "data/raw").exists()
+    assert faults(clone) == []
+    assert (clone / "reports/scoreboard.csv").read_bytes() == (built / "reports/scoreboard.csv").read_bytes()
+    for address in redrawn:
+        now, before = (words_on((top / address).read_text(encoding="utf-8")) for top in (clone, built))
+        assert now == before, address
+
+
+def test_a_models_page_has_its_method_and_its_results(built):
+    cnn = page(built, "freeze_networks/train_image_cnn")
+    assert "The paper states no split" in cnn and "Validation" in cnn and "take the place of this cell" not in cnn
+    assert "Learning curves" in cnn and "Other seeds" in cnn and "epochs: 2" in cnn

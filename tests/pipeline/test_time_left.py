@@ -7,7 +7,7 @@ from conftest import ENV, run, set_params
 
 from gaitbook.cohorts.shared.fetch import STAND_IN, leave_receipt
 from gaitbook.cohorts.shared.source import source_of
-from gaitbook.pages.stages import stages
+from gaitbook.pages.stages import every_stage
 from gaitbook.pipeline import time_left as module
 from gaitbook.pipeline.time_left import position
 
@@ -27,7 +27,7 @@ def clock(project, monkeypatch):
 
 
 def test_a_cold_run_counts_every_stage_and_follows_its_own_pace(project, clock):
-    first, second, *_ = every = [stage.name for stage in stages(project)]
+    first, second, *_ = every = [stage.name for stage in every_stage(project)]
     count = len(every)
     assert position(project, dvc(), first) == f"Stage 1 of {count}, about {count} minutes left"
     clock.now = 180
@@ -38,7 +38,7 @@ def test_a_cold_run_counts_every_stage_and_follows_its_own_pace(project, clock):
 @pytest.mark.parametrize(
     ("arguments", "count"),
     [
-        (["--glob", "activity_*"], 8),
+        (["--glob", "activity_*"], 13),
         (["activity_train"], 7),
         (["data_ingest@wisdm"], 2),
         (["--single-item", "data_download@wisdm"], 1),

@@ -33,3 +33,12 @@ def test_a_model_for_a_stand_in_has_fewer_epochs_or_trees_and_is_otherwise_the_s
     network = Model(estimator="network", settings={"hidden": [16], "epochs": 20})
     assert network.shrunk().settings == {"hidden": [16], "epochs": 3} and network.settings["epochs"] == 20
     assert Model(estimator="random_forest", settings={"trees": 5}).shrunk().settings == {"trees": 5}
+
+
+def test_the_quick_pooling_of_a_signal_is_torchs_own():
+    import torch
+
+    from gaitbook.models.network import _pooling_of_a_signal
+
+    signals = torch.randn(3, 4, 9, generator=torch.Generator().manual_seed(0))
+    assert torch.equal(_pooling_of_a_signal()(signals), torch.nn.MaxPool1d(2)(signals))

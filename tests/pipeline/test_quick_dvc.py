@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from conftest import ROOT, run
 
 PIPELINE = """\
@@ -41,3 +42,15 @@ def test_it_runs_the_same_stages_and_writes_the_same_lock_file(tmp_path):
     assert quick == history(tmp_path / "plain", "dvc")
     assert [stages for stages, _ in quick] == [["write@a", "write@b", "copy"], ["write@a"]]
     assert "up to date" in run("dvc", "status", cwd=tmp_path / "quick").stdout
+
+
+@pytest.mark.parametrize(("version", "is_patched"), [("dvc.__version__", True), ("'3.55.0'", False)])
+def test_it_is_plain_dvc_on_any_version_but_the_pinned_one(tmp_path, version, is_patched):
+    program = f"""
+import runpy, sys, dvc.cli, dvc.dvcfile
+dvc.__version__ = {version}
+dvc.cli.main = lambda: print(dvc.dvcfile.Lockfile.dump_stages.__module__)
+runpy.run_path(sys.argv[1], run_name="__main__")
+"""
+    printed = run("python", "-c", program, ROOT / "tools/quick_dvc.py", cwd=tmp_path).stdout
+    assert printed.strip() == ("__main__" if is_patched else "dvc.dvcfile")

@@ -14,9 +14,8 @@ import psutil
 import pytest
 import yaml
 from browsing import by_hand
-from conftest import ENV, ONE_CORE, ROOT, run, set_params, tool
+from conftest import ENV, ONE_CORE, ROOT, commit_all, example_in_the_docs, run, set_params, small_project, tool
 from forms import csv, frame
-from test_fairness import example_in_the_docs
 from whole_book import faults
 
 from gaitbook.analysis.example import example_recording
@@ -49,9 +48,7 @@ def stages_run(printed):
 @pytest.fixture(scope="module")
 def resumed(tmp_path_factory):
     """A project whose first run was killed, and what the second printed."""
-    project = tmp_path_factory.mktemp("pipeline") / "a lab"
-    run("gaitbook", "init", project, cwd=project.parent)
-    set_params(project, yaml.safe_load((ROOT / "tests/small.yaml").read_bytes()))
+    project = small_project(tmp_path_factory.mktemp("pipeline") / "a lab")
     killed_in(project, "data_ingest@wisdm")
     with patch.dict(ENV, ONE_CORE):
         return project, run(*AS_MAKE_DOES, cwd=project)
@@ -89,6 +86,7 @@ def test_with_no_real_cohort_the_run_and_the_index_say_why_there_is_no_result(re
     ending = done.stdout[done.stdout.index("Simulated stand-ins: daphnet, dsads, gaitpdb, hapt, mpower, saopaulo") :]
     assert "this run has no result" in ending and source_of("daphnet").how_to_get in ending
     assert "git restore" not in ending, "nothing was committed here"
+    assert not (project / "reports/predictions").exists()
     assert "There is no result to draw.</strong>" in (project / "reports/index.html").read_text(encoding="utf-8")
 
 
@@ -162,13 +160,14 @@ def test_the_scoreboard_is_fair(built):
 def test_the_method_in_the_docs_joins_the_ranking_and_nothing_else_is_trained(built):
     (built / "methods/band_forest.py").write_text(example_in_the_docs("python"))
     set_params(built, {"freeze_ranking.methods": yaml.safe_load(example_in_the_docs("yaml"))["methods"]})
-    assert rerun(built)[:2] == ["freeze_ranking_own@band_forest", "freeze_ranking_evaluate"]
+    own_stages = ["freeze_ranking_own@band_forest", "freeze_ranking_own_page@band_forest"]
+    assert rerun(built)[:3] == [*own_stages, "freeze_ranking_evaluate"]
     own = pd.read_csv(built / "reports/scoreboard.csv").query("model == 'band_forest'")
     assert own.query("metric == 'f1_less_freeze_index'").cohort.tolist() == ["daphnet", "tdcsfog", "saopaulo"]
     assert own.query("metric == 'auroc_within_folds'").value.min() > 0.6 and own.protocol.nunique() == 4
 
 
-NEED_A_COHORT_OF_YOURS = ["yours/ingest.ipynb", "yours/evaluate.ipynb"]
+NEED_A_COHORT_OF_YOURS = ["yours/ingest.ipynb", "yours/ingest_page.ipynb", "yours/evaluate.ipynb"]
 
 
 def test_by_hand_every_notebook_runs_and_leaves_what_dvc_tracks_alone(built):
@@ -198,12 +197,17 @@ print(len(pictures), caption.value, sep="<br>")
 
 
 def test_an_experiment_reruns_one_model_and_its_readers_and_is_shown(built):
-    for command in ("config user.name tests", "config user.email tests@example.invalid", "add .", "commit -m built"):
-        run("git", *command.split(), cwd=built)
+    commit_all(built)
     trees = "activity.models.xgboost_15.settings.trees"
     printed = run(*QUICK_DVC, "exp", "run", "--name", "stump", "-S", f"{trees}=1", cwd=built).stdout
-    assert stages_run(printed) == ["activity_train@xgboost_15", "activity_evaluate", "index", "pages"]
-    assert "Stage 1 of 3," in printed and "git restore --source=HEAD reports dvc.lock" in printed
+    assert stages_run(printed) == [
+        "activity_train@xgboost_15",
+        "activity_page@xgboost_15",
+        "activity_evaluate",
+        "index",
+        "pages",
+    ]
+    assert "Stage 1 of 4," in printed and "git restore --source=HEAD reports dvc.lock" in printed
     shown = pd.read_csv(io.StringIO(run(*QUICK_DVC, "exp", "show", "--csv", cwd=built).stdout)).iloc[1:]
     assert shown[trees].tolist() == [5, 1] and shown.Experiment.iloc[1] == "stump"
     assert shown.filter(regex=r"xgboost_15\.person\.auroc$").squeeze().nunique() == 2
@@ -237,7 +241,14 @@ def test_a_manifest_makes_a_cohort_that_is_explored_scored_and_trained_on(built)
         lines.append(f"{person}.csv;<p{person}>;Trunk;{f'{person} labels.csv' if person else ''};off")
     (clinic / "manifest.csv").write_text("\n".join(lines))
     set_params(built, {"yours": {"clinic": {"folder": "my clinic", "train": True}}})
-    rerun(built, "--single-item", "yours_ingest@clinic", "yours_evaluate@clinic", "detector_features")
+    rerun(
+        built,
+        "--single-item",
+        "yours_ingest@clinic",
+        "yours_ingest_page@clinic",
+        "yours_evaluate@clinic",
+        "detector_features",
+    )
     scores = pd.read_csv(built / "reports/yours/scores/clinic.csv").query("model == 'shipped' and metric == 'auroc'")
     assert scores.n_people.item() == 3 and scores.value.item() > 0.8
     assert "&lt;p1&gt;" in (built / "reports/yours/evaluate_clinic.html").read_text(encoding="utf-8")

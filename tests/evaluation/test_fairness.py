@@ -1,13 +1,11 @@
 """Scoring that the papers' authors could accept: within folds, beside fair guesses, and with their best threshold."""
 
-import re
-import textwrap
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import ROOT
+from conftest import example_in_the_docs
 from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.dummy import DummyClassifier
@@ -211,11 +209,6 @@ def test_boosting_that_stops_after_one_forest_still_ranks_windows():
     (forest,) = fitted.estimators_
     scores = fitted.predict_proba(features + 0.3)
     assert np.array_equal(scores, forest.predict_proba(features + 0.3)) and len(np.unique(scores)) > 20
-
-
-def example_in_the_docs(language):
-    text = (ROOT / "methods/README.md").read_text(encoding="utf-8")
-    return textwrap.dedent(re.search(rf"```{language}\n(.*?) *```", text, re.S)[1])
 
 
 def test_a_module_that_does_not_fit_its_entry_is_named(tmp_path):
