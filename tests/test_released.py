@@ -5,6 +5,7 @@ tests/released/<commit>/ was written by that commit. Never edit it.
 
 import importlib
 import json
+import pkgutil
 import shutil
 import sqlite3
 from contextlib import closing
@@ -14,7 +15,7 @@ import pandas as pd
 import pytest
 from conftest import ROOT, run
 from reviewing import reviewing
-from signatures import imported_by, signatures
+from signatures import arguments, imported_by
 
 import gaitbook
 from gaitbook.analysis.diary import Diary, make_diary
@@ -126,9 +127,9 @@ def test_its_stages_keep_their_names_and_its_pages_their_addresses():
 
 
 def test_what_its_notebooks_import_takes_the_same_arguments(release):
-    today = signatures(release)
     for name, released in json.loads((release / "signatures.json").read_bytes()).items():
-        kept, added = today[name][: len(released)], today[name][len(released) :]
+        today = arguments(pkgutil.resolve_name(name))
+        kept, added = today[: len(released)], today[len(released) :]
         for (old_name, old_kind, was_optional), (new_name, new_kind, is_optional) in zip(released, kept, strict=True):
             assert (new_name, new_kind) == (old_name, old_kind) and is_optional >= was_optional, name
         assert all(is_optional for _, _, is_optional in added), name

@@ -98,6 +98,18 @@ MOVED: dict[str, str | list[str]] = {
     "plots.pipeline": ["pipeline=flow_chart"],
     "plots.ranking": ["ranking=by_laboratory"],
     "review.replay": ["replay=replay_review"],
+    "params": [
+        "params.activity",
+        "params.common",
+        "params.data",
+        "params.detector",
+        "params.diagnosis",
+        "params.freeze_index",
+        "params.freeze_networks",
+        "params.freeze_tsfresh",
+        "params.gait",
+        "params.medication",
+    ],
 }
 """A text is the module's new address, and a package takes its modules along. A list has the modules among which
 its names were shared out; the old module may still exist with the rest. In a list, "old=new" renames a function."""

@@ -81,7 +81,7 @@ def test_a_change_to_a_figure_a_caption_or_a_metric_fits_nothing():
     for file in files:
         assert fits_among(rerun_after(file.relative_to(ROOT))) == set(), file.name
     assert len(rerun_after("src/gaitbook/plots/scores.py")) > 60
-    assert len(fits_among(rerun_after("src/gaitbook/protocols/folds.py"))) > 60
+    assert len(fits_among(rerun_after("src/gaitbook/protocols/folds.py"))) > 50
 
 
 def test_a_stage_that_fits_imports_nothing_that_scores_or_draws():

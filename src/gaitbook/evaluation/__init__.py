@@ -27,6 +27,5 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "people": ["mean_over_people", "one_row_each"],
         "predictions": ["ALWAYS_FROZEN", "BASELINE", "LEARNT", "with_baseline", "with_guess", "with_learnt"],
         "scoreboard": ["COLUMNS", "Scoreboard", "TRIVIAL", "for_json"],
-        "splits": ["by_person", "by_recording", "by_time_block", "holdout", "shuffled", "thinned"],
     },
 )

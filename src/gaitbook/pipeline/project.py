@@ -35,7 +35,7 @@ def _fill(folder: Path) -> None:
     for name in _FILES:
         write_text(folder / name, (PROJECT / name).read_text(encoding="utf-8"))
     stages = (PROJECT / "dvc.yaml").read_text(encoding="utf-8")
-    without_source = re.sub(r",\s*src/[\w./]+", "", stages)
+    without_source = re.sub(r',\s*"?src/[\w./${}]+"?', "", stages)
     write_text(folder / "dvc.yaml", _HEADING + without_source)
     git = shutil.which("git")
     if not git:

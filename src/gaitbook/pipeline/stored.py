@@ -150,7 +150,7 @@ def commit_predictions(root: Path, names: Collection[str], public: Collection[st
     if not shareable:
         return None
 
-    credits = {}
+    credits: dict[str, str] = {}
     with whole_folder(root / COMMITTED) as draft:
         for name, stored in shareable.items():
             (draft / name).mkdir(parents=True)

@@ -32,8 +32,6 @@ STANDARD_STREAMS = [0, 1, 2]
 STARTED = b"started\n"
 LOOK_EVERY_S = 1
 """How often a process checks that the one it serves is still there."""
-_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(1 << 25), "MALLOC_TRIM_THRESHOLD_": str(1 << 28)}
-"""Else the C library hands back each training step's arrays, and the system has to clear their pages anew."""
 
 
 def is_own(connection: socket.socket) -> bool:
@@ -74,7 +72,6 @@ def start_server(run_pid: int, purpose: str = "stages") -> str | None:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             start_new_session=True,
-            env=_KEEP_FREED_MEMORY | os.environ if purpose == "stages" else None,
         )
     return address
 

@@ -10,6 +10,6 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "folds": ["Validation", "as_predictions", "out_of_fold", "validate"],
         "inspection": ["importances", "margins_on_a_grid", "mean_importance"],
         "laboratories": ["RATE_HZ", "SITES", "folds_of", "in_each_laboratory", "like_daphnet"],
-        "splits": ["matched_for_age"],
+        "splits": ["by_person", "by_recording", "by_time_block", "holdout", "shuffled", "thinned", "matched_for_age"],
     },
 )
