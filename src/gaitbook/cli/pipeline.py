@@ -139,7 +139,7 @@ def stage(
     from gaitbook.pipeline.stage import run_stage
 
     root = find_root(Path.cwd())
-    load_params(root)
+    load_params(root, estimators="DVC_STAGE" not in os.environ)
     if not notebook.resolve().is_relative_to(root / "notebooks"):
         raise GaitbookError(f"{notebook} is not in the project's notebooks/ folder.")
     parameters = _parameters(values or [])
@@ -192,7 +192,7 @@ def finish() -> None:
     outs = [out for stage in every_stage(root) for out in stage.outs]
     names = {out.removeprefix(f"{FITTED}/") for out in outs if out.startswith(FITTED)}
     # mPower's terms forbid passing on anything of it.
-    public = set(load_params(root).cohorts) - {"mpower"}
+    public = set(load_params(root, estimators=False).cohorts) - {"mpower"}
     if sentence := commit_predictions(root, names, public):
         print(sentence)
     for line in reproduction(root):

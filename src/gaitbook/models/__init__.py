@@ -1,7 +1,7 @@
 """The papers' estimators. Each module has `Settings`, and `build(settings, seed)` for a scikit-learn estimator.
 
 An estimator is one file, since its stages depend on that file alone. It imports any library but scikit-learn
-where it is used, since every stage loads `Settings` to check params.yaml.
+where it is used, since a check of params.yaml loads every `Settings`.
 """
 
 import importlib
@@ -9,8 +9,10 @@ from types import ModuleType
 from typing import Any, Self
 
 import lazy_loader
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationInfo, model_validator
 
+WITHOUT_ESTIMATORS = "without estimators"
+"""The context of a check that leaves the settings to `build`, and so imports no estimator."""
 _MOST_ON_A_STAND_IN = {"epochs": 3, "trees": 20}
 
 
@@ -40,8 +42,9 @@ class Model(Strict):
     settings: dict[str, Any] = {}
 
     @model_validator(mode="after")
-    def _check_settings(self) -> "Model":
-        _module(self.estimator).Settings(**self.settings)
+    def _check_settings(self, info: ValidationInfo) -> "Model":
+        if info.context != WITHOUT_ESTIMATORS:
+            _module(self.estimator).Settings(**self.settings)
         return self
 
     def shrunk(self) -> Self:

@@ -1,6 +1,6 @@
 """The papers' neural networks: a perceptron, with or without convolutions in front.
 
-Functions import torch themselves, since every stage loads `Settings` and few need torch.
+Functions import torch themselves, since a check of params.yaml loads `Settings`.
 """
 
 import copy

@@ -1,4 +1,4 @@
-"""What params.yaml may hold, a module for each study. Every stage checks the whole file before it starts.
+"""What params.yaml may hold, a module for each study.
 
 params.yaml itself says what each value means.
 """

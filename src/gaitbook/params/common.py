@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, StringConstraints, model_validator
+from pydantic import Field, StringConstraints, ValidationInfo, model_validator
 
 from gaitbook.models import Model, Strict
 
@@ -42,8 +42,9 @@ class GridModel(Model):
     grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
 
     @model_validator(mode="after")
-    def _each_value_is_possible(self) -> "GridModel":
+    def _each_value_is_possible(self, info: ValidationInfo) -> "GridModel":
         for setting, values in self.grid.items():
             for value in values:
-                Model(estimator=self.estimator, settings=self.settings | {setting: value})
+                changed = {"estimator": self.estimator, "settings": self.settings | {setting: value}}
+                Model.model_validate(changed, context=info.context)
         return self

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_yaml
-from gaitbook.models import Strict
+from gaitbook.models import WITHOUT_ESTIMATORS, Strict
 from gaitbook.params.activity import Activity
 from gaitbook.params.common import Name
 from gaitbook.params.data import CohortEntry, Data, Mpower, OwnCohort, Wisdm
@@ -88,11 +88,14 @@ def _explain(error: ValidationError) -> list[str]:
     return lines
 
 
-def load_params(root: Path) -> Params:
-    """The checked params.yaml of the project in `root`. One error names every key that is wrong."""
+def load_params(root: Path, estimators: bool = True) -> Params:
+    """The checked params.yaml of the project in `root`. One error names every key that is wrong.
+
+    Checking the settings of `estimators` imports scikit-learn, which takes seconds. A run does that once, as it begins.
+    """
     try:
         values: Any = read_yaml(root / "params.yaml")
-        return Params.model_validate(values)
+        return Params.model_validate(values, context=None if estimators else WITHOUT_ESTIMATORS)
     except yaml.YAMLError as error:
         raise GaitbookError(f"params.yaml is not valid YAML: {error}") from None
     except ValidationError as error:

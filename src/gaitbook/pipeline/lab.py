@@ -31,7 +31,7 @@ class Lab:
     def __init__(self) -> None:
         self.root = find_root(Path.cwd())
         self.by_hand = "GAITBOOK_STAGE" not in os.environ
-        self._params = load_params(self.root)
+        self._params = load_params(self.root, estimators=self.by_hand)
         self._used: dict[str, Any] = {}
         self._cohorts: dict[str, dict[str, Any]] = {}
         self._left_out: dict[str, dict[str, Any]] = {}
