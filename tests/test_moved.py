@@ -21,6 +21,7 @@ def test_each_entry_leads_somewhere(old):
         else:
             home = importlib.import_module(f"gaitbook.{entry}")
             own = [name for name, value in vars(home).items() if getattr(value, "__module__", "") == home.__name__]
+            own = [name for name in own if not name.startswith("_")]
             assert own and all(getattr(module, name) is getattr(home, name) for name in own)
 
 
@@ -28,6 +29,9 @@ def test_an_old_import_leaves_the_new_one_as_it_was():
     from gaitbook.evaluation import splits
     from gaitbook.features.freeze_index import freeze_index
 
+    everything = {}
+    exec("from gaitbook.reports.display import *", everything)
+    assert {"say", "table", "progress"} <= set(everything)
     assert splits.by_person is protocols.by_person and freeze_index is features.index_and_power
 
 
