@@ -33,7 +33,7 @@ def fit(root, name, *cohorts, simulated=False, score=0.5):
         {"name": one, "title": one, "credit": f"by {one}", "simulated": simulated, "how_to_get": ""} for one in cohorts
     ]
     about = {"cohorts": abouts, "left_out": [], "params": {}, "versions": {}}
-    contents = {"predictions": pd.DataFrame({"score": [score]})}
+    contents = {"predictions": pd.DataFrame({"score": [score]}, index=["a window"])}
     write_stored(root / "data/models" / name, contents, {"features.npy": b"a signal"}, about)
 
 

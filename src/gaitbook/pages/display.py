@@ -142,7 +142,7 @@ def png(figure: "Figure") -> bytes:
     from PIL import Image
 
     full = io.BytesIO()
-    figure.savefig(full, format="png")
+    figure.savefig(full, format="png", pil_kwargs={"compress_level": 0})
     picture = Image.open(full).convert("RGB")
     picture = picture.quantize(_PALETTE_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     small = io.BytesIO()

@@ -42,7 +42,8 @@ def possible_stages(root: Path, params: Params) -> list[Stage]:
     every = every_stage(root)
     possible: list[Stage] = []
     for stage in every:
-        if not stage.page and not _prepares(stage):
+        fits = not stage.page or any(out.startswith(FITTED) for out in stage.outs)
+        if fits and not _prepares(stage):
             continue
         cohorts = [out.removeprefix("data/raw/") for out in stage.outs if out.startswith("data/raw/")]
         signals = [dep for dep in stage.deps if dep.startswith(_SIGNALS)]

@@ -114,13 +114,16 @@ def _write_compactly(table: pd.DataFrame, file: Path) -> None:
     runs = [name for name in ("model", "protocol", "cohort") if name in table]
     if scores and runs and len(table) > _EXACT_UP_TO_ROWS:
         table[scores] = table.groupby(runs, observed=True)[scores].transform(shortened).to_numpy()
-    floats = list(table.select_dtypes("floating"))
+    # Numbers that seldom repeat compress best with their bytes sorted by place.
+    numbers = list(table.select_dtypes("floating"))
+    if table.index.dtype == np.int64:
+        numbers.append("__index_level_0__")
     table.to_parquet(
         file,
         compression="zstd",
         compression_level=_COMPRESSION_LEVEL,
-        use_dictionary=[name for name in table if name not in floats],
-        use_byte_stream_split=[*floats, "__index_level_0__"],
+        use_dictionary=[name for name in table if name not in numbers],
+        use_byte_stream_split=numbers,
     )
 
 
