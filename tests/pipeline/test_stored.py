@@ -99,8 +99,8 @@ def test_a_run_is_compared_with_the_committed_figures_that_are_real():
     committed = committed.assign(study="s", cohort="c", model="m", protocol="p", ci_high=0.6, simulated=False)
     committed["ci_low"] = [0.4, 0.4, 0.4, 0.4, np.nan, 0.4, 0.4]
     now = committed.assign(value=[0.5, np.nan, 0.55, 0.7, 0.1, np.nan, 0.5], simulated=committed.metric == "g")
-    counts, *listed, missing = compared(committed, now)
-    assert numbers_in(counts) == [6, 2, 1, 95, 1, 2] and missing.startswith("Another 1 ")
+    same, moved, *listed, missing = compared(committed, now)
+    assert numbers_in(same + moved) == [2, 6, 3, 95, 2] and missing.startswith("Another 1 ")
     assert listed[0] == "  s, c, m, p, d: 0.7, and was 0.5 (0.4 to 0.6)" and ", f: undefined" in listed[1]
     assert "all 7 figures are the same" in compared(committed, committed)[0]
     assert "has not tested them" in compared(committed, committed.assign(simulated=True))[0]

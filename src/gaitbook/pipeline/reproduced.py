@@ -39,9 +39,8 @@ def compared(committed: pd.DataFrame, now: pd.DataFrame) -> list[str]:
         lines = [f"This run reproduced the committed results: all {len(both):,} figures are the same."]
     else:
         lines = [
-            f"Of {len(both):,} figures, {is_same.sum():,} are the same as the committed ones. Of the rest, "
-            f"{has_interval.sum() - len(outside):,} stayed within their 95% interval, {(~has_interval).sum():,} "
-            f"have no interval, and {len(outside):,} left it."
+            f"{is_same.sum():,} of {len(both):,} figures are the same as the committed ones.",
+            f"Of those that moved, {has_interval.sum():,} had a 95% interval, and {len(outside):,} left it.",
         ]
     for row in outside.head(MOST_LISTED).itertuples():
         name = ", ".join(getattr(row, column) for column in KEY)
