@@ -74,10 +74,10 @@ def _asked_for(command: list[str], every: list[Stage]) -> list[Stage]:
     return needed
 
 
-def _changed(root: Path) -> set[str]:
-    """The stages that DVC finds out of date. If it cannot tell, the estimate does without them."""
-    # Asked about stages by name, it takes several times as long as for all.
-    command = [sys.executable, "-m", "dvc", "status", "--json"]
+def _changed(root: Path, names: list[str]) -> set[str]:
+    """Those of these stages that DVC finds out of date. If it cannot tell, the estimate does without them."""
+    # Asked about all stages, it would stop at the one that is running.
+    command = [sys.executable, "-m", "dvc", "status", "--json", *names]
     try:
         done = subprocess.run(command, cwd=root, capture_output=True, timeout=STATUS_TIMEOUT_S, check=True)
         return set(json.loads(done.stdout))
@@ -92,8 +92,9 @@ def _due(root: Path, command: list[str], first: str, every: list[Stage]) -> list
         return [stage.name for stage in asked]
     unbuilt = {stage.name for stage in asked if not all((root / out).exists() for out in stage.outs)}
     due = _with_readers({first, *unbuilt}, asked)
-    if len(due) < len(asked):
-        due = _with_readers(due | _changed(root), asked)
+    in_doubt = [stage.name for stage in asked if stage.name not in due]
+    if in_doubt:
+        due = _with_readers(due | _changed(root, in_doubt), asked)
     return [stage.name for stage in asked if stage.name in due]
 
 
