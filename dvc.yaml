@@ -706,11 +706,10 @@ stages:
     cmd: gaitbook stage notebooks/freeze_ranking/evaluate.ipynb
     params: [seed, freeze_ranking.testing, freeze_ranking.papers, freeze_ranking.methods, freeze_tsfresh.models,
       freeze_index.models, freeze_networks.models]
-    deps: [notebooks/freeze_ranking/evaluate.ipynb, data/models/cohorts/daphnet, data/models/cohorts/tdcsfog,
-      data/models/cohorts/saopaulo, data/models/freeze_tsfresh, data/models/freeze_index, data/models/freeze_networks,
-      data/models/freeze_ranking, data/models/detector_decided, src/gaitbook/evaluation, src/gaitbook/names.py,
-      src/gaitbook/pages/display.py, src/gaitbook/plots, src/gaitbook/protocols, src/gaitbook/recording.py,
-      src/gaitbook/signals]
+    deps: [notebooks/freeze_ranking/evaluate.ipynb, data/models/cohorts, data/models/freeze_tsfresh,
+      data/models/freeze_index, data/models/freeze_networks, data/models/freeze_ranking, data/models/detector_decided,
+      src/gaitbook/evaluation, src/gaitbook/names.py, src/gaitbook/pages/display.py, src/gaitbook/plots,
+      src/gaitbook/protocols, src/gaitbook/recording.py, src/gaitbook/signals]
     outs:
       - reports/freeze_ranking/scores.csv: {cache: false}
       - data/notebooks/freeze_ranking/evaluate.ipynb: {cache: false}

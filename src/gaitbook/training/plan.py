@@ -111,16 +111,18 @@ def nested_scores(
     left_out = [people for test in tests for people in test.left_out]
     masks = {people: rows.person.isin(people).to_numpy() for people in [*left_out, EVERYONE_TRAINS]}
 
-    def fit_without(is_out: np.ndarray) -> tuple[bytes, np.ndarray]:
-        onnx = fitter(trainable & ~is_out)(data.values)
-        if not is_out.any():
+    fits = {people: fitter(trainable & ~is_out) for people, is_out in masks.items()}
+
+    def fit_without(people: People) -> tuple[bytes, np.ndarray]:
+        onnx = fits[people](data.values)
+        if people == EVERYONE_TRAINS:
             return onnx, np.empty(0)
-        return onnx, predict(onnx, data.values, starts, scored & is_out)
+        return onnx, predict(onnx, data.values, starts, scored & masks[people])
 
     side_by_side = threaded if threads else forked
     models = {}
     scores = {}
-    for people, fitted in zip(progress(masks), side_by_side(fit_without, list(masks.values())), strict=True):
+    for people, fitted in zip(progress(fits), side_by_side(fit_without, list(fits)), strict=True):
         models[people], scores[people] = fitted
 
     outputs = scores[left_out[0]].shape[1]
