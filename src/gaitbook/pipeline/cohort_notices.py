@@ -4,7 +4,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from gaitbook.cohorts.shared.source import source_of
+from gaitbook.cohorts.shared.source import Source, source_of
 from gaitbook.cohorts.synapse import find_token
 from gaitbook.detector.model import shipped
 from gaitbook.files import write_text
@@ -25,9 +25,14 @@ def take_real_cohorts(root: Path, params: Params) -> list[str]:
     return [f"The real {cohort} has turned up, and `dvc repro` will take it." for cohort in retired]
 
 
+def wanted_source(params: Params, cohort: str) -> Source:
+    """The release of a cohort that params.yaml asks for."""
+    return source_of(cohort, params.wisdm.release if cohort == "wisdm" else None)
+
+
 def _forecast(root: Path, params: Params, cohort: str) -> str | None:
     """A sentence on a cohort that has yet to be fetched, unless it is at hand."""
-    source = source_of(cohort, params.wisdm.release if cohort == "wisdm" else None)
+    source = wanted_source(params, cohort)
     if is_at_hand(root, params.data.mirror, source.files):
         return None
     if cohort == "mpower" and _can_use_synapse(params):

@@ -6,11 +6,11 @@ import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-from gaitbook.cohorts.shared.source import source_of
 from gaitbook.errors import GaitbookError
 from gaitbook.pages.stages import INDEX, Stage, every_stage
 from gaitbook.params import Params
 from gaitbook.pipeline import warm
+from gaitbook.pipeline.cohort_notices import wanted_source
 from gaitbook.pipeline.lab import STORED_FIRST_VARIABLE
 from gaitbook.pipeline.sources import is_at_hand, receipts
 from gaitbook.pipeline.stage import redraw_pages
@@ -29,8 +29,7 @@ def _has_real_cohort(root: Path, params: Params, cohort: str) -> bool:
     fetched = receipts(root)
     if cohort in fetched:
         return not fetched[cohort].simulated
-    source = source_of(cohort, params.wisdm.release if cohort == "wisdm" else None)
-    return is_at_hand(root, params.data.mirror, source.files)
+    return is_at_hand(root, params.data.mirror, wanted_source(params, cohort).files)
 
 
 def _is_stored(root: Path, path: str) -> bool:
