@@ -24,8 +24,8 @@ def real_signal() -> np.ndarray:
     )
 
 
-def write_csv(path: Path, signal: np.ndarray, seconds: int) -> None:
-    """With ISO times, repeating the signal as often as needed."""
+def write_csv(path: Path, signal: np.ndarray, seconds: int, gaps: bool = False) -> None:
+    """With ISO times, repeating the signal as often as needed. With `gaps`, one second in five is missing."""
     start, options = (
         np.datetime64("2026-01-05T00:00:00", "ms"),
         pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"),
@@ -34,6 +34,8 @@ def write_csv(path: Path, signal: np.ndarray, seconds: int) -> None:
         file.write(b"time,x,y,z\n")
         for first in range(0, seconds * RATE_HZ, 1_000_000):
             rows = np.arange(first, min(first + 1_000_000, seconds * RATE_HZ))
+            if gaps:
+                rows = rows[rows // RATE_HZ % 5 < 4]
             time = pc.replace_substring(pa.array(start + rows * (1000 // RATE_HZ)).cast(pa.string()), " ", "T")
             axes = signal[rows % len(signal)].astype(float).round(4).T
             pyarrow.csv.write_csv(pa.table([time, *axes], names=["time", *"xyz"]), file, options)

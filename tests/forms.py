@@ -179,16 +179,18 @@ def _(path, t, g):
         table.to_excel(book, sheet_name="IMU", index=False, startrow=2)
 
 
-def gt3x(path, g, rate_hz, pack=None):
+def gt3x_record(kind, second, payload):
+    record = struct.pack("<BBIH", 0x1E, kind, int(EPOCH) + second, len(payload)) + payload
+    return record + bytes([~int(np.bitwise_xor.reduce(np.frombuffer(record, np.uint8))) & 0xFF])
+
+
+def gt3x(path, g, rate_hz, pack=None, log=b"", firmware="1.9.2"):
     """ActiGraph's log format: a record for each second, of 16-bit samples or of those that `pack` gives."""
-    log = b""
     for second, samples in enumerate(np.round(g * 256).astype("<i2").reshape(-1, rate_hz, 3)):
-        payload = pack(samples) if pack else samples.tobytes()
-        record = struct.pack("<BBIH", 0x1E, 0 if pack else 26, int(EPOCH) + second, len(payload)) + payload
-        log += record + bytes([~int(np.bitwise_xor.reduce(np.frombuffer(record, np.uint8))) & 0xFF])
+        log += gt3x_record(0 if pack else 26, second, pack(samples) if pack else samples.tobytes())
     ticks = int((EPOCH + 62135596800) * 1e7)
     info = (
-        "Serial Number: MOS2E1\nDevice Type: wGT3XBT\nSample Rate: "
+        f"Serial Number: MOS2E1\nDevice Type: wGT3XBT\nFirmware: {firmware}\nSample Rate: "
         f"{rate_hz}\nStart Date: {ticks}\nStop Date: 0\nTimeZone: "
         "00:00:00\nAcceleration Scale: 256.0\nAcceleration Min: -8.0\nAcceleration Max: 8.0\n"
     )

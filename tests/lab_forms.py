@@ -81,6 +81,38 @@ def named(t, g, pattern, axes):
     return csv(frame(t, g, ["Time [s]", *(pattern.format(axis) for axis in axes)]))
 
 
+def xsens_spaces(t, g, header="// Update Rate: 50.0Hz\n"):
+    """Its four columns of the date are empty, between single spaces."""
+    rows = [f"{number}     {x:.4f} {y:.4f} {z:.4f} 0.1 0.2 0.3 0.6 0 0.8\n" for number, (x, y, z) in enumerate(g * G)]
+    return f"{header}PacketCounter Year Month Day Second Acc_X Acc_Y Acc_Z Gyr_X Gyr_Y Gyr_Z M1 M2 M3\n" + "".join(rows)
+
+
+def apdm_csv(t, g):
+    """Sensors span their kinds of measurement, which span their axes."""
+    header = "Format=7,1001,,,Lumbar,,,,,,,1002,,,Right Upper Leg,,,,,,\n"
+    header += "Time" + ",Accelerometer,,,Gyroscope,,,Orientation,,," * 2 + "\n" + ",X,Y,Z,X,Y,Z,S,X,Y,Z" * 2 + "\n"
+    quaternion = np.tile([0.0, 0.6, 0, 0.8], (len(t), 1))
+    sensors = [np.c_[own * G, turning(g), quaternion] for own in (g, g[::-1])]
+    table = pd.DataFrame(np.hstack(sensors).round(4), index=np.round((EPOCH + t) * 1e6).astype(np.int64))
+    return header + table.to_csv(header=False)
+
+
+def rates_in_names(t, g):
+    slower = np.vstack([g, np.full(g.shape, np.nan)])
+    return "EMG 1 (100Hz), ACC X (50Hz), ACC Y (50Hz), ACC Z (50Hz)\n" + bare(np.sin(np.arange(2 * len(g))), slower)
+
+
+def packets(t, g):
+    samples = [dict(zip("xyz", one, strict=True)) for one in (g * G).round(4).tolist()]
+    each = [{"Timestamp": 5000 + 20 * at, "ArrayAcc": samples[at : at + 4]} for at in range(0, len(g), 4)]
+    return json.dumps({"Meas": {"Acc": each}})
+
+
+def with_units_row(t, g):
+    names = "Timestamp,Accel_LN_X_CAL,Accel_LN_Y_CAL,Accel_LN_Z_CAL\n"
+    return names + "ms,m/(s^2),m/(s^2),m/(s^2)\n" + bare(1000 * t, g * G)
+
+
 UTC = "2026-03-14T09:30:00+00:00"
 LOCAL = "2026-03-14T09:30:00"
 TEXTS = {
@@ -114,6 +146,11 @@ TEXTS = {
     "emgworks_zeros.csv": (lambda t, g: emgworks(t, g, 0), None),
     "trigno.csv": (lambda t, g: trigno_discover(t, g, with_times=True), LOCAL),
     "trigno_no_times.csv": (lambda t, g: trigno_discover(t, g, with_times=False), LOCAL),
+    "xsens_spaces.txt": (xsens_spaces, None),
+    "apdm.csv": (apdm_csv, UTC),
+    "rates_in_names.csv": (rates_in_names, None),
+    "movesense.json": (packets, None),
+    "shimmer.csv": (with_units_row, None),
     "matlab_days.csv": (lambda t, g: csv(frame(719529 + (EPOCH + t) / 86400, g)), LOCAL),
 }
 
@@ -198,7 +235,7 @@ VARIABLES = {
 }
 
 
-def cwa(path, t, g, layout=0x32):
+def cwa(path, t, g, layout=0x32, very_old=False):
     """Axivity's blocks, from a device whose true rate is that of `t` and whose nominal one is 50 Hz."""
     count = {0x30: 120, 0x32: 80, 0x62: 40}[layout]
     content = b"MD\xfc\x03".ljust(1024, b"\xff")
@@ -216,8 +253,10 @@ def cwa(path, t, g, layout=0x32):
         offset = len(own) // 2 - fraction * 50 // 32768
         scale = 3 << 13 if layout == 0x62 else 0
         fields = (b"AX", 508, 0x8000 | fraction, 1, number, stamp, scale, 0, 0, 0, 0x49, layout, offset, len(own))
+        if very_old:
+            fields = (b"AX", 508, 1, 1, number, stamp, 0, 0, 0, 0, 0, layout, 50, len(own))
         block = struct.pack("<2sHHIIIHHBBBBhH", *fields) + data.tobytes().ljust(480, b"\0")
-        content += block + struct.pack("<H", -int(np.frombuffer(block, "<u2").sum()) % 65536)
+        content += block + struct.pack("<H", 0 if very_old else -int(np.frombuffer(block, "<u2").sum()) % 65536)
     path.write_bytes(content)
 
 

@@ -1,13 +1,20 @@
-"""Files and folders that are written whole or not at all."""
+"""Files and folders that are written whole or not at all, and scratch that no stopped run leaves for good."""
 
+import errno
+import hashlib
 import json
 import os
 import secrets
 import shutil
+import socket
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
+
+from gaitbook.errors import GaitbookError
 
 CACHE_VARIABLE = "GAITBOOK_CACHE"
 
@@ -19,15 +26,74 @@ def cache_folder() -> Path:
     return Path(os.environ.get(CACHE_VARIABLE) or user_cache_path("gaitbook")).expanduser().absolute()
 
 
-def _beside(path: Path, purpose: str) -> Path:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    return path.with_name(f".{secrets.token_hex(6)}.{purpose}")
+def is_running(pid: int) -> bool:
+    """Whether a process of this machine is still at work."""
+    import psutil
+
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+    except psutil.AccessDenied:
+        return True
+
+
+@cache
+def _of_this_machine() -> str:
+    """How our drafts' names begin. Machines and containers may share a folder, but not their processes' numbers."""
+    namespace = Path("/proc/self/ns/pid")
+    machine = f"{socket.gethostname()} {namespace.readlink() if namespace.is_symlink() else ''}"
+    return f".gaitbook-{hashlib.sha256(machine.encode()).hexdigest()[:6]}-"
+
+
+def clear_left(folder: Path) -> None:
+    """Remove the drafts and scratch that killed processes have left in a folder, which may hold patients' files."""
+    for entry in folder.glob(f"{_of_this_machine()}*.partial"):
+        pid = entry.name.split("-")[2]
+        if pid.isdigit() and int(pid) != os.getpid() and not is_running(int(pid)):
+            shutil.rmtree(entry, ignore_errors=True)
+            with suppress(OSError):
+                entry.unlink()
+
+
+_clear_once = cache(clear_left)
+
+
+def _draft_in(folder: Path, purpose: str = "partial") -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    _clear_once(folder.absolute())
+    return folder / f"{_of_this_machine()}{os.getpid()}-{secrets.token_hex(4)}.{purpose}"
+
+
+@contextmanager
+def only_temporary_writes() -> Iterator[None]:
+    """For a block that writes nowhere but in the temporary folder, which is then to blame for a lack of room."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        raise GaitbookError(
+            f"The temporary folder {tempfile.gettempdir()} is full. Free some space, or set TMPDIR to a larger disk."
+        ) from None
+
+
+@contextmanager
+def scratch_folder(inside: Path | None = None) -> Iterator[Path]:
+    """A private folder that lasts as long as the block, in the temporary folder unless another is given."""
+    folder = _draft_in(inside or Path(tempfile.gettempdir()))
+    try:
+        with nullcontext() if inside else only_temporary_writes():
+            folder.mkdir(0o700)
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Give a path to write to, which takes the place of `path` only if the block succeeds."""
-    draft = _beside(path, "partial")
+    draft = _draft_in(path.parent)
     try:
         yield draft
         draft.replace(path)
@@ -38,8 +104,8 @@ def whole_file(path: Path) -> Iterator[Path]:
 @contextmanager
 def whole_folder(path: Path) -> Iterator[Path]:
     """Give a folder to fill, which takes the place of `path` only if the block succeeds."""
-    draft = _beside(path, "partial")
-    old = _beside(path, "old")
+    draft = _draft_in(path.parent)
+    old = _draft_in(path.parent, "old")
     draft.mkdir()
     try:
         yield draft

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -153,8 +154,10 @@ class _Forward(Loader):
         def look_elsewhere(name: str) -> Any:
             if name == "__all__":
                 return list(old_names())
-            # Python asks every module for names such as __path__, which must not import the others.
-            if name.startswith("_") or name not in old_names():
+            # Python asks every module for names such as __path__, and a package for its modules before it
+            # imports them. Neither must import the others.
+            is_own_module = any(Path(folder, f"{name}.py").exists() for folder in vars(module).get("__path__", []))
+            if name.startswith("_") or is_own_module or name not in old_names():
                 raise AttributeError(f"module '{module.__name__}' has no attribute '{name}'")
             return old_names()[name]
 

@@ -1,16 +1,21 @@
 """Doing work side by side: on threads, on this computer's cores, or on a Dask cluster."""
 
 import os
+import signal
 import sys
+import threading
+import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from itertools import chain, islice
 from typing import Any, TypeVar
 
 from gaitbook.errors import GaitbookError
+from gaitbook.files import is_running
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -19,6 +24,7 @@ SCHEDULER_VARIABLE = "DASK_SCHEDULER_ADDRESS"
 CONNECT_TIMEOUT_S = 10
 MOST_THREADS = 4
 """Each thread holds a block's worth of memory, and beyond a few they wait for one another."""
+_LOOK_EVERY_S = 0.5
 
 
 def _one_blas_thread() -> AbstractContextManager[Any]:
@@ -96,22 +102,61 @@ def forked(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
             _died(None)
 
 
+def _end_with(parent: int) -> None:
+    """Make a worker end with the process that it serves, even if that one is killed."""
+
+    def watch() -> None:
+        while is_running(parent):
+            time.sleep(_LOOK_EVERY_S)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Workers that start within the block inherit this. Their parent stops them, and none prints a traceback."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _in_workers(function: Callable[[T], R], items: Sequence[T], workers: int) -> Iterator[R]:
+    from joblib import Parallel, delayed
+
+    ending = {"initializer": _end_with, "initargs": (os.getpid(),)}
+    with _deaf_to_ctrl_c():
+        pool = Parallel(workers, return_as="generator", max_nbytes=None, batch_size=1, **ending)
+        results = pool(delayed(function)(item) for item in items)
+    try:
+        for result in results:  # noqa: UP028
+            yield result
+    finally:
+        # Closing it stops the workers. joblib would advise a user who has pressed Ctrl+C to give it fewer tasks.
+        with warnings.catch_warnings(action="ignore"):
+            results.close()
+
+
 def _on_cores(function: Callable[[T], R], items: Sequence[T], lost: Callable[[T], R]) -> Iterator[R]:
-    from joblib import Parallel, cpu_count, delayed
+    from joblib import cpu_count
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
     workers = min(len(items), cpu_count())
     done = 0
     while done < len(items):
         try:
-            pool = Parallel(workers, return_as="generator", max_nbytes=None, batch_size=1)
-            for result in pool(delayed(function)(item) for item in items[done:]):
+            for result in _in_workers(function, items[done:], workers):
                 done += 1
                 yield result
         except TerminatedWorkerError:
             # Any of the items under way may have been the cause, so the first gets a process to itself.
             try:
-                (result,) = Parallel(2, max_nbytes=None)([delayed(function)(items[done])])
+                (result,) = _in_workers(function, [items[done]], 2)
             except TerminatedWorkerError:
                 result = lost(items[done])
             done += 1

@@ -250,3 +250,10 @@ def test_a_passing_rate_limit_is_waited_out(server):
     refusals = [429, 429]
     server.trouble = lambda path: refusals.pop() if refusals else None
     assert not server.get(people=1).simulated and not refusals
+
+
+def test_with_two_tokens_it_says_which_is_used(server, capfd):
+    server.config.write_text(server.config.read_text() + "[default]\nauthtoken = another-secret\n")
+    server.get()
+    printed = capfd.readouterr().err
+    assert "SYNAPSE_AUTH_TOKEN is used, and not the one in synapseConfig" in printed and "secret" not in printed

@@ -1,16 +1,17 @@
 """Sensors' and programs' own formats: real files, choices among their contents, and damage."""
 
 import gzip
+import struct
 import zipfile
 
 import h5py
 import numpy as np
 import pytest
 from conftest import ROOT
-from forms import zipped
+from forms import EPOCH, gt3x, gt3x_record, zipped
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lab_forms import BINARY, cwa, edf, opal, v5, v73
+from lab_forms import BINARY, cwa, edf, opal, twelve_bits, v5, v73
 from test_lab_files import WALK, T, pieces, said
 
 import gaitbook
@@ -193,3 +194,45 @@ def test_a_cut_or_corrupt_file_is_read_or_refused(tmp_path, monkeypatch, name):
             assert sum(map(len, recording.segments)) <= 3 * 600
 
     check()
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("walk.agdc", {"info.json": "{}", "calibration.json": "{}", "log.bin": gt3x_record(27, 0, bytes(90))}, "agdc"),
+        ("walk.gt3x", {"info.json": "{}", "calibration.json": "{}", "log.bin": gt3x_record(27, 0, bytes(90))}, "agdc"),
+        ("1-1-P01_1700000000.avro", b"Obj\x01\x04" + bytes(900), "EmbracePlus"),
+        ("trial.c3d", b"\x02\x50" + bytes(900), "C3D"),
+        ("0LF12.BIN", b"P5\x01\x00" + bytes(900), "Physilog"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named_with_what_to_export(tmp_path, name, content, words):
+    zipped(tmp_path / name, content) if isinstance(content, dict) else (tmp_path / name).write_bytes(content)
+    for path in (tmp_path / name, tmp_path):
+        with pytest.raises(GaitbookError, match=f"{words}.*CSV"):
+            gaitbook.read(path)
+
+
+def test_actigraphs_log_has_the_last_word_on_the_scale_and_one_firmware_is_turned(tmp_path):
+    scale_of_512 = gt3x_record(21, 0, struct.pack("<HHI", 0, 55, 0x0A400000))
+    gt3x(tmp_path / "scaled.gt3x", 2 * WALK, 50, log=scale_of_512)
+
+    def turned(counts):
+        return bytes.fromhex(twelve_bits(counts * [1, -1, 1]))
+
+    gt3x(tmp_path / "turned.gt3x", WALK, 50, turned, firmware="1.6.0")
+    for name in ("scaled.gt3x", "turned.gt3x"):
+        assert np.allclose(gaitbook.read(tmp_path / name).segments[0].acceleration_g, WALK, atol=0.005)
+
+
+def test_a_very_old_cwa_has_no_checksum(tmp_path):
+    cwa(tmp_path / "old.cwa", T, WALK, very_old=True)
+    recording = gaitbook.read(tmp_path / "old.cwa")
+    assert np.allclose(recording.segments[0].acceleration_g, WALK, atol=0.005) and not said(recording)
+
+
+@pytest.mark.parametrize("write", [v5, v73])
+def test_mobilise_ds_time_zone_is_kept(tmp_path, write):
+    back = {"Acc": WALK, "Timestamp": EPOCH + T, "Fs": {"Acc": 50.0}}
+    write(tmp_path / "data.mat", {"data": {"Trial1": {"TimeZone": "Asia/Jerusalem", "SU": {"LowerBack": back}}}})
+    assert gaitbook.read(tmp_path / "data.mat").start_time.isoformat() == "2026-03-14T11:30:00+02:00"

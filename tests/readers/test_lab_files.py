@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from conftest import ROOT
 from forms import EPOCH, START, G, actilife, csv, frame, phyphox, zipped
-from lab_forms import LAB_FORMS, bare, turning, unsigned, xsens
+from lab_forms import LAB_FORMS, apdm_csv, bare, named, turning, unsigned, xsens, xsens_spaces
 
 import gaitbook
 from gaitbook import GaitbookError, spool
@@ -228,3 +228,24 @@ def test_rows_taken_out_of_a_frame_leave_a_gap():
 def test_what_is_in_memory_is_refused_in_pythons_words(values, cause):
     with pytest.raises(GaitbookError, match=cause):
         gaitbook.read(values)
+
+
+def test_empty_cells_between_spaces_keep_their_place_and_a_misfit_is_never_read_by_position(tmp_path):
+    (segment,) = read(tmp_path, xsens_spaces(T, WALK, header=""), rate_hz=50).segments
+    assert np.allclose(segment.acceleration_g, WALK, atol=1e-3)
+    with pytest.raises(GaitbookError, match="cells"):
+        read(tmp_path, re.sub(" +", " ", xsens_spaces(T, WALK)))
+
+
+def test_a_header_of_several_rows_offers_its_sensors_by_name(tmp_path):
+    with pytest.raises(GaitbookError, match=r"(?s)Lumbar.*Right Upper Leg") as refusal:
+        read(tmp_path, apdm_csv(T, WALK))
+    assert not re.search("Gyro|Orientation", str(refusal.value))
+    (segment,) = read(tmp_path, apdm_csv(T, WALK), site="thigh").segments
+    assert np.allclose(segment.acceleration_g, WALK[::-1], atol=1e-3)
+
+
+def test_free_acceleration_is_in_metres_a_second_squared(tmp_path):
+    motion = WALK - WALK.mean(axis=0)
+    recording = read(tmp_path, named(T, motion * G, "FreeAcc_{}", "XYZ"))
+    assert not recording.info["gravity"] and np.allclose(recording.segments[0].acceleration_g, motion, atol=1e-3)

@@ -165,9 +165,96 @@ def test_labels_as_people_save_them(tmp_path, text):
     assert has_freezes(labelled(tmp_path, text), [(1.5, 3)])
 
 
-def test_every_row_of_our_csv_is_a_freeze_but_an_odd_one_is_pointed_out(tmp_path):
-    recording = labelled(tmp_path, "start_s,end_s,label\n1,2,FOG\n3,4,walk\n")
-    assert has_freezes(recording, [(1, 2), (3, 4)]) and "even 'walk'" in said(recording)
+BORIS = "Observation id,Media file,FPS,Subject,Behavior,Behavior type,Start (s),Stop (s)\n" + "".join(
+    f"visit,walk.mp4,25,p01,{row}\n" for row in ["walk,STATE,0,9", "tap,POINT,1,1", "stuck,STATE,1.5,3"]
+)
+BORIS_EVENTS = "Observation id,visit\n\nTime,Subject,Behavior,Status\n" + "".join(
+    f"{time},p01,{row}\n"
+    for time, row in [(0, "walk,START"), (1.5, "freeze,START"), (3, "freeze,STOP"), (9, "walk,STOP")]
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "note"),
+    [
+        ("start_s,end_s,label\n0,1.5,0\n1.5,2,1\n2,3,1\n3,9,0\n", {}, "'0' were not taken"),
+        ("start_s,end_s,is_fog\n0,1.5,False\n1.5,3,True\n", {}, "'False' were not taken"),
+        ("start_s,end_s,label\n1.5,3,FOG\n3,4,walk\n", {}, "'walk' were not taken"),
+        ("start_s,end_s,kind\n1.5,3,freeze\n3,4,no FOG\n", {}, "'no FOG' were not taken"),
+        ("start_s,end_s,label\n0,1.5,1\n1.5,3,2\n", {"tier": "2"}, ""),
+        ("start_min,end_min\n0.025,0.05\n", {}, ""),
+        ("Onset (ms),Offset\n1500,3000\n", {}, ""),
+        ("start,end,unit\n1500,3000,ms\n", {}, ""),
+        ("onset\tduration\ttrial_type\n0\t9\twalk\n1.5\t1.5\tfreezing\n", {}, "'walk' were not taken"),
+        ("start_frame,end_frame\n45,90\n", {"rate_hz": 30}, ""),
+        ("start_frame,end_frame,fps\n45,90,30\n", {}, ""),
+        ("start_frame,end_frame,start_s,end_s\n45,90,1.5,3\n", {}, "not used: 'start_frame', 'end_frame'"),
+        (
+            "Begin Time,End Time,Tier,Annotation\n0,9000,task,walk\n1500,3000,FOG_Type,x\n",
+            {"tier": "FOG_Type"},
+            "milli",
+        ),
+        (BORIS, {"tier": "stuck"}, "point events"),
+        (BORIS_EVENTS, {}, "tier 'freeze', and not 'walk'"),
+        (f"file,start_s,end_s\nin/{EXAMPLE.name}.csv,1.5,3\nother.csv,5,9\n", {}, "1 row of"),
+        ("start_s,end_s,rater,sure\n1.5,3,Ann,0\n", {}, "not used: 'rater', 'sure'"),
+        ("start_s,end_s\n1.5,3\n", {"tier": "FOG"}, "tier 'FOG' was not used"),
+    ],
+)
+def test_each_column_is_obeyed_or_named_and_what_was_taken_is_printed(tmp_path, capsys, text, options, note):
+    recording = labelled(tmp_path, text, **options)
+    assert has_freezes(recording, [(1.5, 3)]) and note in said(recording) and bool(note) == bool(said(recording))
+    assert "labels.txt: 1 freeze, 1.5 s" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("text", [BORIS, BORIS_EVENTS, "start,end,label\n1,2,stuck\n3,4,walk\n"])
+def test_a_tier_that_matches_nothing_is_an_error(tmp_path, text):
+    with pytest.raises(GaitbookError, match="no tier 'trembling'"):
+        labelled(tmp_path, text, tier="trembling")
+
+
+def test_one_sheet_serves_a_manifest_by_file_or_by_person(tmp_path):
+    lines = ["file,person,site,medication,labels"]
+    for number, (file, whose) in enumerate(
+        {"a/walk": "007,trunk,on", "b/walk": "007,trunk,off", "c": "8,trunk,on"}.items()
+    ):
+        (tmp_path / file).parent.mkdir(exist_ok=True)
+        (tmp_path / f"{file}.csv").write_text(csv(with_column(number)[:1000]))
+        lines.append(f"{file}.csv,{whose},sheet.csv")
+    (tmp_path / "manifest.csv").write_text("\n".join(lines))
+
+    def seconds(sheet):
+        (tmp_path / "sheet.csv").write_text(sheet)
+        return [one.segments[0].frozen.sum() / 50 for one in read_manifest(tmp_path / "manifest.csv")]
+
+    assert seconds("file,start,end\na\\walk.mp4,1,2\nb/walk.csv,1,4\nelsewhere.csv,1,900\n") == [1, 3, 0]
+    assert seconds("Subject,Medication,start,end\n7,ON,1,2\n7,OFF,1,4\n") == [1, 3, 0]
+    assert seconds("person,start,end\n8,1,6\n") == [0, 0, 5]
+    for column, cell in {"person": "007", "file": "walk.csv"}.items():
+        with pytest.raises(GaitbookError, match=r"both a/walk\.csv and b/walk\.csv"):
+            seconds(f"{column},start,end\n{cell},1,2\n")
+
+
+def test_an_eafs_origin_and_frames_follow_its_schema(tmp_path):
+    def peers(name, origin_ms=None, units="milliseconds", edges=(1500, 3000)):
+        file = pympi.Eaf()
+        file.header["TIME_UNITS"] = units
+        file.add_linked_file("file:///walk.mp4", mimetype="video/mp4", time_origin=origin_ms)
+        file.add_tier("FOG")
+        file.add_annotation("FOG", *edges, "FOG")
+        file.to_file(str(tmp_path / name))
+        return tmp_path / name
+
+    # The video began 7 s before the sensor, and the rater has lined the two up in ELAN.
+    assert has_freezes(with_labels(EXAMPLE, peers("origin.eaf", 7000), offset_s=-7), [(1.5, 3)])
+    unshifted = with_labels(EXAMPLE, tmp_path / "origin.eaf")
+    assert has_freezes(unshifted, [(1.5, 3)]) and "starts 7 s into the video" in said(unshifted)
+    assert has_freezes(with_labels(EXAMPLE, peers("pal.eaf", units="PAL-frames", edges=(50, 75))), [(2, 3)])
+    assert has_freezes(
+        with_labels(EXAMPLE, peers("ntsc.eaf", units="NTSC-frames", edges=(3000, 3030))), [(100.1, 101.1)]
+    )
+    write_tiers(tmp_path / "ours.eaf", {"freezes": [(1.5, 3, "")]}, video=tmp_path / "walk.mp4", video_start_s=-7)
+    assert has_freezes(with_labels(EXAMPLE, tmp_path / "ours.eaf", offset_s=-7), [(1.5, 3)])
 
 
 @pytest.mark.parametrize(
@@ -175,6 +262,11 @@ def test_every_row_of_our_csv_is_a_freeze_but_an_odd_one_is_pointed_out(tmp_path
     [
         ("start_s,end_s\n3,2", "line 2 .*not after its start"),
         ("start_s,end_s\n1500,3000", "line 2 .*lasts 180 s.*--label-offset"),
+        ("start_frame,end_frame\n19,23", "counts frames.*--label-rate"),
+        ("start,end\n190,230", "line 2 .*lasts 180 s"),
+        ("start,end,label\n0,1,1\n1,2,2\n2,3,1", "codes '1', '2'.*--tier"),
+        ("file,start,end\na.csv,1,2\nb.csv,3,4", "rows of 'a.csv', 'b.csv'"),
+        (BORIS_EVENTS.rsplit("\n", 2)[0], "line 4 is a START of 'walk' with no STOP"),
         ("start_s,end_s\nsoon,2", "line 2 .*'soon'"),
         ("FOG\t19\t23", "in what unit"),
         ('<?xml version="1.0"?>\n<ANNOTATION_DOCUMENT>', "cannot be read as an .eaf"),

@@ -165,7 +165,7 @@ def test_kappa_is_scikit_learns_on_the_time_that_both_scored():
 
     def finding(truth, scored):
         scored = np.array([scored], float)
-        return Finding("", "whole", True, "video", 1, scored, spans.within(runs(truth), scored), None)
+        return Finding("", "whole", True, "video", 1, scored, scored[:0], spans.within(runs(truth), scored), [], None)
 
     found = agreement(finding(first, [0, 900]), finding(second, [200, 1200]))
     assert found["kappa"] == pytest.approx(cohen_kappa_score(first[200:900], second[200:900]), abs=1e-4)

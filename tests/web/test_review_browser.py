@@ -23,6 +23,8 @@ pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reaso
 expect.set_options(timeout=60_000)
 
 SECONDS = 80
+GLANCE_MS = 300
+GLANCE_AT_RECORDING_MS = 1000
 SHOWS_FRAME = f"""wanted => {{
   const video = document.querySelector("video");
   const context = new OffscreenCanvas(video.videoWidth, video.videoHeight).getContext("2d");
@@ -72,6 +74,7 @@ class Rater:
 
     def score_clip(self, number, clips, freezes):
         self.sees("#progress", f"Clip {number + 1} of {len(clips)}")
+        self.page.wait_for_timeout(GLANCE_MS if number else GLANCE_AT_RECORDING_MS)
         clip = np.array([[clips[number]["start_s"], clips[number]["end_s"]]])
         for start_s, end_s in spans.within(freezes, clip):
             self.go(start_s)
@@ -132,6 +135,7 @@ def review_sample(context, folder, freezes):
         expect(ann.page.locator("#saved")).to_have_text("Saved")
         server.process.kill()
         server.process.wait()
+        ann.page.wait_for_timeout(GLANCE_MS)
         ann.press("a")
         ann.sees("#trouble", "Your last change is not saved")
         ann.page.close()
@@ -239,3 +243,54 @@ def test_a_video_that_cannot_play_the_mouse_and_a_second_tab(context, tmp_path):
         other.sees("#trouble", "changed in another tab")
         expect(other.page.locator("#saved")).to_have_text("Not saved")
         assert server.state()["marks"] == saved
+
+
+@pytest.mark.skipif(not shutil.which("ffmpeg") and not os.environ.get("CI"), reason="needs ffmpeg on the PATH")
+def test_a_sample_keeps_what_the_keys_meant_and_scores_no_clip_unseen(context, tmp_path):
+    write_study(tmp_path)
+    write_video(tmp_path / "short.webm", 20)
+    lines = ["file,person,site,video", "p0.csv,p0,trunk,", "p1.csv,p1,trunk,", "p2.csv,p2,trunk,short.webm"]
+    (tmp_path / "manifest.csv").write_text("\n".join(lines))
+    with reviewing(tmp_path, "manifest.csv", "--share", "0.1") as server:
+        ann = Rater(context, server)
+        ann.answer("6 clips to score", "Enter")
+        ann.press("1", "i", "2", "o", "4", "o", "t", "3", "c", "Enter", "Enter")
+        ann.sees("#hint", "was not taken")
+        expect(ann.page.locator("#saved")).to_have_text("Saved")
+        state = server.state()
+        start_s = state["clips"][0]["start_s"]
+        marks = [(mark["start_s"] - start_s, mark["end_s"] - start_s, mark["freeze_kind"]) for mark in state["marks"]]
+        assert marks == [(1, 3, "turn"), (3, 4, "turn")] and len(state["done"]) == 1
+
+        ann.page.wait_for_timeout(GLANCE_MS)
+        ann.press("Enter", "Enter")
+        ann.sees("#detail", "2 clips left here, and 2 in other")
+        assert server.state(1)["done"] == [] and "detector" not in server.state(0)
+
+        ann.page.locator("#recordings").click()
+        ann.page.keyboard.press("Escape")
+        ann.page.locator("#recordings").focus()
+        ann.press("PageDown")
+        ann.sees("#progress", "Line up, 1 of 2")
+        ann.page.wait_for_timeout(GLANCE_AT_RECORDING_MS)
+        ann.press("t")
+        ann.sees("#progress", "Clip 1 of 2")
+        expect(ann.page.locator("#saved")).to_have_text("Saved")
+        assert server.state(2)["video_start_s"] == 0
+        ann.press("z")
+        ann.sees("#hint", "Undone")
+        expect(ann.page.locator("#saved")).to_have_text("Saved")
+        assert server.state(2)["video_start_s"] is None
+
+    with reviewing(tmp_path, "results/p2", "--video", "short.webm", "--rater", "Bo") as server:
+        server.put(marks=[{"start_s": 60, "end_s": 64, "kind": "freeze"}])
+        bo = Rater(context, server)
+        bo.sees("#progress", "Line up, 1 of 2")
+        bo.press("t", "n", "-", "-", "-")
+        bo.go(10)
+        bo.press("u")
+        bo.sees("#hint", "Press I first")
+        bo.press("f")
+        bo.answer("Finish this recording?", "Enter")
+        bo.sees("#result", "5.0% frozen")
+        bo.sees("#result", "(25% of it had a picture)")

@@ -92,7 +92,7 @@ def adapt_to(
 ) -> Adaptation:
     """Fit and check a calibration on labelled recordings: for other patients, or if `personal` for their one.
 
-    `progress` wraps the loop that leaves each person out.
+    `progress` wraps the loop that leaves people out.
     """
     fit = adapting.fit_person if personal else adapting.fit_laboratory
     inputs = context.names("offline")
@@ -140,7 +140,7 @@ def adapt(
     """Fit the detector to your laboratory, from a manifest of a few patients whose freezes are labelled.
 
     The manifest is a CSV with `file`, `person`, `site` and `labels`, and `task` overrides its column of that name.
-    Gives an `Adaptation`, whose `verdict` and `scores` come from leaving each patient out in turn. Its calibration is
+    Gives an `Adaptation`, whose `verdict` and `scores` come from leaving patients out in turn. Its calibration is
     written to `out`, if that is given, for `analyze(calibration=...)`.
     """
     if task is not None:

@@ -1,8 +1,6 @@
 """Freezes, activity and gait measures of one recording."""
 
-import math
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -12,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from gaitbook import progress, spool
+from gaitbook.analysis import pieces
 from gaitbook.analysis.result import FORMAT_VERSION, Result
 from gaitbook.analysis.summary import Inferred, Summary
 from gaitbook.analysis.trust import detector_used, detector_warnings
 from gaitbook.detector.context import KEY
 from gaitbook.detector.episodes import CELL_S, Decision
-from gaitbook.detector.model import ACTIVITIES, Cells, Detector, Setting, is_walking, shipped
+from gaitbook.detector.model import ACTIVITIES, Cells, Setting, is_walking, shipped
 from gaitbook.detector.personal import Calibration
 from gaitbook.detector.spectra import CELL, FLOOR_G2, NAMES
 from gaitbook.errors import GaitbookError
@@ -39,17 +38,15 @@ _STUCK_G = 0.001
 """Less than any sensor's own noise."""
 _STILLNESS_CELLS = 20
 """Motion is averaged over 10 s, so that a door's slam does not count as wearing."""
-_LATE_START_CELLS = 0.02
-"""A segment that starts within 10 ms after a half second is taken to start on it."""
 _DIGITS = 4
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """A segment from its first whole half second, as the detector sees it."""
+    """A segment from its first whole half second, or many short ones end to end, as the detector sees it."""
 
-    segment: int
-    start_s: float
+    time_s: np.ndarray
+    """Of each cell, and NaN between two segments."""
     samples: np.ndarray
     cells: Cells
 
@@ -71,21 +68,19 @@ def task_of(recording: Recording, task: str | None = None, calibration: Calibrat
     return calibration.task if calibration else "general"
 
 
-def stretches(recording: Recording, detector: Detector, setting: Setting | None = None) -> Iterator[Stretch]:
-    """Each segment of a recording that fills a half second, at 20 Hz and with the detector's cells."""
+def stretch_of(group: list[pieces.Piece], recording: Recording, setting: Setting) -> Stretch:
+    """Pieces of a recording at 20 Hz, with the shipped detector's cells."""
     rate_hz = recording.sampling_rate_hz
-    for number, segment in enumerate(recording.segments):
-        # Every row of a timeline starts on a half second, also after a gap.
-        start_s = math.ceil(segment.start_s / CELL_S - _LATE_START_CELLS) * CELL_S
-        skipped = max(0, round((start_s - segment.start_s) * rate_hz))
-        g = segment.acceleration_g[skipped:]
-        if len(g) < CELL_S * rate_hz:
-            continue
-        samples = resample(g, rate_hz, RATE_HZ)
-        if not np.isfinite(samples).all():
-            raise GaitbookError(f"{recording.name} has values that are not numbers. Cut its segments at them.")
-        cells = detector.cells(samples, recording.site, original=(g, rate_hz), setting=setting or Setting())
-        yield Stretch(number, start_s, samples, cells)
+    (start_s, g), *others = group
+    if others:
+        g, time_s = pieces.joined(group, rate_hz)
+    samples = resample(g, rate_hz, RATE_HZ)
+    if not np.isfinite(samples).all():
+        raise GaitbookError(f"{recording.name} has values that are not numbers. Cut its segments at them.")
+    cells = shipped().cells(samples, recording.site, original=(g, rate_hz), setting=setting)
+    if not others:
+        time_s = start_s + CELL_S * np.arange(len(cells.probability))
+    return Stretch(time_s[: len(cells.probability)], samples, cells)
 
 
 def _stillness(log_power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -111,12 +106,12 @@ def _timeline(stretch: Stretch, decision: Decision) -> pd.DataFrame:
     cells = stretch.cells
     stuck, unworn = _stillness(cells.features[:, KEY.index("1s_total")])
     probability = np.where(stuck | unworn, 0, cells.probability).astype(float)
-    frozen = decision.frozen(probability, is_walking(cells.activity), "offline") & ~unworn
+    frozen = decision.frozen(probability, is_walking(cells.activity), "offline") & ~unworn & ~np.isnan(stretch.time_s)
     activities = [*ACTIVITIES, NOT_WORN]
     activity = np.where(unworn, activities.index(NOT_WORN), cells.activity)
     return pd.DataFrame(
         {
-            "time_s": stretch.start_s + CELL_S * np.arange(len(frozen)),
+            "time_s": stretch.time_s,
             "freeze_probability": probability.round(_DIGITS),
             "frozen": frozen.astype(int),
             "activity": pd.Categorical.from_codes(activity, activities),
@@ -126,20 +121,22 @@ def _timeline(stretch: Stretch, decision: Decision) -> pd.DataFrame:
 
 def _episodes(stretch: Stretch, frozen: np.ndarray, probability: np.ndarray) -> pd.DataFrame:
     spans = runs(frozen)
-    start_s, end_s = (stretch.start_s + CELL_S * spans).T
+    start_s = stretch.time_s[spans[:, 0]]
+    end_s = stretch.time_s[spans[:, 1] - 1] + CELL_S
     peaks = np.array([probability[first:stop].max() for first, stop in spans])
     return pd.DataFrame({"start_s": start_s, "end_s": end_s, "duration_s": end_s - start_s, "peak_probability": peaks})
 
 
-def _signal_around_freezes(start_s: float, samples: np.ndarray, frozen: np.ndarray) -> pd.DataFrame:
+def _signal_around_freezes(time_s: np.ndarray, samples: np.ndarray, frozen: np.ndarray) -> pd.DataFrame:
     around = int(AROUND_S * RATE_HZ)
     longest = int(LONGEST_SHOWN_S * RATE_HZ)
     near = np.zeros(len(samples), bool)
     for first, stop in runs(frozen) * CELL:
         near[max(0, first - around) : min(stop, first + longest) + around] = True
     signal = pd.DataFrame(samples[near], columns=["x_g", "y_g", "z_g"])
-    signal.insert(0, "time_s", start_s + np.flatnonzero(near) / RATE_HZ)
-    return signal
+    cell, into_cell = np.divmod(np.flatnonzero(near), CELL)
+    signal.insert(0, "time_s", time_s[cell] + into_cell / RATE_HZ)
+    return signal.dropna()
 
 
 def _trace_mg(samples: np.ndarray) -> np.ndarray:
@@ -156,11 +153,15 @@ def _tables(stretch: Stretch, decision: Decision, site: str | None, height_m: fl
     frozen = timeline.frozen.to_numpy(bool)
     episodes = _episodes(stretch, frozen, timeline.freeze_probability.to_numpy())
     samples = stretch.samples[: len(frozen) * CELL]
+    is_recorded = ~np.isnan(stretch.time_s)
     progress.tell("measuring gait")
-    bouts = walking_bouts(samples, site, height_m, usable=np.repeat(~frozen, CELL))
-    bouts[["start_s", "end_s"]] += stretch.start_s
-    signal = _signal_around_freezes(stretch.start_s, samples, frozen)
-    return _Tables(timeline, episodes, bouts, signal, _trace_mg(samples))
+    bouts = walking_bouts(samples, site, height_m, usable=np.repeat(is_recorded & ~frozen, CELL))
+    middle_cell = ((bouts.start_s + bouts.end_s) / 2 // CELL_S).to_numpy(int)
+    bouts[["start_s", "end_s"]] += (stretch.time_s[middle_cell] - CELL_S * middle_cell)[:, None]
+    signal = _signal_around_freezes(stretch.time_s, samples, frozen)
+    if is_recorded.all():
+        return _Tables(timeline, episodes, bouts, signal, _trace_mg(samples))
+    return _Tables(timeline[is_recorded], episodes, bouts, signal, _trace_mg(samples)[is_recorded])
 
 
 def _rounded(value: Any) -> float | None:
@@ -189,6 +190,11 @@ def _warnings(recording: Recording, unworn_s: float, sensor_height_m: float | No
     warnings = reading_warnings(recording)
     if unworn_s:
         warnings.append(f"The sensor lay still for {unworn_s / 60:,.0f} minutes, which count as not worn.")
+    if len(recording.segments) > pieces.MANY_GAPS:
+        warnings.append(
+            "With so many gaps, the detector looks across them. A gap still cuts a freeze or a bout in two, "
+            "so use the percent time frozen, and not the counts."
+        )
     if sensor_height_m and site != "trunk":
         warnings.append("Stride length and speed need the site trunk, so the sensor's height was not used.")
     return warnings
@@ -272,7 +278,8 @@ def analyze(
     )
     decision = detector.decision("offline", setting.task, recording.site)
     parts = []
-    for stretch in stretches(recording, detector, setting):
+    for group in pieces.in_groups(recording):
+        stretch = stretch_of(group, recording, setting)
         parts.append(_tables(stretch, decision, recording.site, sensor_height_m))
     if not parts:
         raise GaitbookError(f"{recording.name} is shorter than half a second.")

@@ -3,9 +3,9 @@
 import hashlib
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from importlib import metadata
 from pathlib import Path
@@ -19,7 +19,8 @@ from gaitbook.analysis.reviewed import with_review
 from gaitbook.analysis.summary import SourceFile, Summary
 from gaitbook.detector.model import shipped
 from gaitbook.errors import GaitbookError
-from gaitbook.files import whole_folder, write_json
+from gaitbook.files import clear_left, scratch_folder, whole_folder, write_json
+from gaitbook.parallel import spread
 from gaitbook.readers.files.containers import Found, blamed_on, content_of
 from gaitbook.readers.files.sidecars import sidecars_of
 from gaitbook.readers.options import Options
@@ -96,9 +97,8 @@ def read_with(options: Options) -> dict[str, Any]:
 def _write_new(job: Job, result: Result) -> Path:
     """Write a result where no other is, and give that folder. A rename onto a folder that holds files fails."""
     out = job.folder.parent
-    out.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".", suffix=".partial", dir=out) as scratch:
-        draft = Path(scratch, "result")
+    with scratch_folder(out) as scratch:
+        draft = scratch / "result"
         draft.mkdir()
         save_result(result, draft)
         if job.report:
@@ -214,3 +214,14 @@ def run_job(job: Job) -> Outcome:
 def out_of_memory(job: Job) -> Outcome:
     """The outcome of a job whose process kept dying."""
     return Outcome(job, error=f"{job.found.label}: its process died or ran out of memory. Split it by day.")
+
+
+@contextmanager
+def running(jobs: list[Job], scheduler: str | None = None) -> Iterator[Iterator[Outcome]]:
+    """The jobs' outcomes, in order. If the block is left early, their workers are stopped and their drafts removed."""
+    try:
+        with closing(outcome for outcome in spread(run_job, jobs, scheduler, lost=out_of_memory)) as outcomes:
+            yield outcomes
+    finally:
+        for folder in {Path(tempfile.gettempdir()), *(job.folder.parent for job in jobs)}:
+            clear_left(folder)

@@ -1,6 +1,6 @@
 """One person's results put together by local day and hour."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
 from pathlib import Path
@@ -24,6 +24,7 @@ FORMAT_VERSION = 1
 _TRENDS = ["steps", "cadence_spm", "stride_time_cv", "stride_regularity", "stride_length_m", "speed_mps"]
 _QUARTER_HOUR_S = 900
 """No time zone changes its offset inside a quarter of an hour."""
+_CELLS_A_DAY = round(86400 / CELL_S)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +89,18 @@ def _moments(clock: list, time_s: pd.Series, zone: tzinfo | None) -> tuple[np.nd
     return instant_s, ((instant_s + offset_s) * 1000).astype("datetime64[ms]")
 
 
+def _first_seen(instant_s: np.ndarray, seen: dict[int, np.ndarray]) -> np.ndarray:
+    """Whether each half second is new. They are added to `seen`, which has a bit for each, by the day since 1970."""
+    days, cells = np.divmod((instant_s // CELL_S).astype(np.int64), _CELLS_A_DAY)
+    fresh = np.ones(len(cells), bool)
+    for day in np.unique(days).tolist():
+        is_seen = np.unpackbits(seen[day]) if day in seen else np.zeros(_CELLS_A_DAY, np.uint8)
+        fresh[days == day] = is_seen[cells[days == day]] == 0
+        is_seen[cells[days == day]] = 1
+        seen[day] = np.packbits(is_seen)
+    return fresh
+
+
 def _totals(cells: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     totals = cells.groupby(by)[["worn_s", "walking_s", "frozen_s", "episode_count"]].sum()
     return totals.assign(percent_time_frozen=100 * totals.frozen_s / totals.worn_s.replace(0, np.nan))
@@ -109,7 +122,7 @@ def _days(cells: pd.DataFrame, bouts: pd.DataFrame, least_wear_h: float) -> pd.D
     return _with_walking_apart(days, cells, ["date"])
 
 
-def make_diary(results: Sequence[Result], zone: tzinfo | None = None, least_wear_h: float = LEAST_WEAR_H) -> Diary:
+def make_diary(results: Iterable[Result], zone: tzinfo | None = None, least_wear_h: float = LEAST_WEAR_H) -> Diary:
     """The `Diary` of one person's results. Time that two recordings share counts once.
 
     `zone` is for files in UTC, and defaults to this computer's. A result without a date is left out, with a warning.
@@ -121,17 +134,24 @@ def make_diary(results: Sequence[Result], zone: tzinfo | None = None, least_wear
     names = []
     tested: dict[str, Tested] = {}
     calibrated = False
-    seen = np.empty(0)
+    seen: dict[int, np.ndarray] = {}
+    counted_s = 0.0
+    every_site = set()
+    every_task = set()
+    simulated = False
     for result in results:
         name = result.summary["name"]
         clock = result.summary["clock"]
         timeline = result.timeline
+        every_site.add(result.summary["site"] or "not stated")
+        every_task.add(result.summary.get("task"))
+        simulated = simulated or result.summary["simulated"]
         if not clock:
             warnings.append(f"{name} is left out: it has no date. Analyse it with --start-time.")
             continue
         instant, local = _moments(clock, timeline.time_s, zone)
-        fresh = ~np.isin(instant // CELL_S, seen)
-        seen = np.union1d(seen, instant // CELL_S)
+        fresh = _first_seen(instant, seen)
+        counted_s += fresh.sum() * CELL_S
         if not fresh.all():
             warnings.append(f"{(~fresh).sum() * CELL_S:,.0f} s of {name} overlap an earlier recording, and count once.")
         walking = timeline.activity.isin(["walking", "jogging"])
@@ -161,27 +181,26 @@ def make_diary(results: Sequence[Result], zone: tzinfo | None = None, least_wear
             "None of these recordings has a date. Analyse each with --start-time, "
             "and give their results to `gaitbook diary`."
         )
-    sites = sorted({result.summary["site"] or "not stated" for result in results})
+    sites = sorted(every_site)
     if len(sites) > 1:
         warnings.append(
             f"The recordings come from different sites ({', '.join(sites)}), so trends may reflect the site."
         )
-    tasks = sorted({result.summary.get("task", "general") for result in results})
+    tasks = sorted({task or "general" for task in every_task})
     if len(tasks) > 1:
         warnings.append(f"The results are of different tasks ({', '.join(tasks)}), so trends may reflect the task.")
-    elif tasks != ["daily"] and len(seen) * CELL_S >= LONG_S:
+    elif tasks != ["daily"] and counted_s >= LONG_S:
         warnings.append(
             f"These results are of the task {tasks[0]}. For unsupervised wear, analyse with --task daily, "
             "which raises fewer false alarms."
         )
     # Results without a task are from before bouts were built from steps.
-    if len({"task" in result.summary for result in results}) > 1:
+    if None in every_task and len(every_task) > 1:
         warnings.append("Some results are from an earlier gaitbook, which found fewer short walks. Analyse them again.")
     cells = pd.concat(hours)
     cells["date"] = cells.moment.dt.strftime("%Y-%m-%d")
     cells["hour"] = cells.moment.dt.hour
     days = _days(cells, pd.concat(bouts, ignore_index=True), least_wear_h)
-    simulated = any(result.summary["simulated"] for result in results)
     about = {
         "format_version": FORMAT_VERSION,
         "recordings": names,

@@ -10,8 +10,10 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
+from gaitbook.analysis.reviewed import reviews_of
 from gaitbook.analysis.summary import Summary
 from gaitbook.detector.episodes import CELL_S
+from gaitbook.review.findings import Reviewed
 
 MOST_BINS = 50_000
 """A week then shows the highest probability in each 12 s or so. Freezes themselves are always exact."""
@@ -49,6 +51,18 @@ def one_line(summary: Summary) -> str:
     return f"{freezes}, {summary['percent_time_frozen']:.1f}% of {spelt(summary['worn_s'])} frozen"
 
 
+def _shading(reviewed: Reviewed | None) -> str:
+    """The timeline's words for what is shaded."""
+    freezes = '<span style="background:#f2c9ab;color:#000">&nbsp;freezes&nbsp;</span>'
+    if reviewed is None:
+        return f"{freezes} are shaded"
+    marks = f'<span style="color:#d55e00">■</span>&nbsp;{escape(reviewed["rater"])}\'s freezes'
+    lost = ' and <span style="color:#8a919c">■</span>&nbsp;time that is not scorable' if reviewed["unscorable"] else ""
+    if reviewed["method"] == "whole":
+        return f"the bar on top has {marks}{lost}. Those {freezes} are shaded, and the detector's are left out"
+    return f"the detector's {freezes} are shaded. The bar on top has {marks}{lost}, in the sampled clips alone"
+
+
 def zoomable_timeline(result: Drawable) -> str:
     """HTML with its own script, which draws a `Result`'s probability, freezes and activity over time."""
     timeline = result.timeline
@@ -60,16 +74,22 @@ def zoomable_timeline(result: Drawable) -> str:
     np.maximum.at(probability, bin_of_cell, (255 * timeline.freeze_probability).round().to_numpy(np.uint8))
     activity = np.zeros_like(probability)
     activity[bin_of_cell] = timeline.activity.map({name: code for code, name in enumerate(_ACTIVITIES, 1)})
+    # The fullest review comes first.
+    reviews = [one for one in reviews_of(result.summary) if one["share_scored"] and "freezes" in one][:1]
     data = {
         "binSeconds": cells_a_bin * CELL_S,
         "probability": base64.b64encode(probability.tobytes()).decode(),
         "activity": base64.b64encode(activity.tobytes()).decode(),
         "episodes": result.episodes[["start_s", "end_s"]].to_numpy().tolist(),
         "threshold": result.summary["detector"]["threshold"],
+        "marked": [[freeze["start_s"], freeze["end_s"]] for one in reviews for freeze in one["freezes"]],
+        "unscorable": [span for one in reviews for span in one["unscorable"]],
+        "isWhole": any(one["method"] == "whole" for one in reviews),
     }
     text = json.dumps(data, separators=(",", ":"))
     template = resources.files("gaitbook.analysis").joinpath("timeline.html").read_text(encoding="utf-8")
-    return template.replace("__ID__", hashlib.sha256(text.encode()).hexdigest()[:10]).replace("__DATA__", text)
+    html = template.replace("__ID__", hashlib.sha256(text.encode()).hexdigest()[:10]).replace("__DATA__", text)
+    return html.replace("__SHADED__", _shading(reviews[0] if reviews else None))
 
 
 def overview(result: Drawable) -> str:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from gaitbook.analysis.analyze import stretches, task_of
+from gaitbook.analysis.analyze import stretch_of, task_of
+from gaitbook.analysis.pieces import from_a_half_second
 from gaitbook.detector.context import KEY
 from gaitbook.detector.episodes import CELL_S
 from gaitbook.detector.model import Setting, is_walking, shipped
@@ -36,20 +37,23 @@ def every_cell(recording: Recording, task: str | None = None, features: Sequence
     """Like `labelled_cells`, but with the unscored half seconds too, and the column `scored` to tell them by."""
     task = task_of(recording, task)
     tables = []
-    for stretch in stretches(recording, shipped(), Setting(task, features=features)):
-        segment = recording.segments[stretch.segment]
+    for number, segment in enumerate(recording.segments):
         assert segment.frozen is not None
-        skipped = max(0, round((stretch.start_s - segment.start_s) * recording.sampling_rate_hz))
+        start_s, g = from_a_half_second(segment, recording.sampling_rate_hz)
+        if len(g) < CELL_S * recording.sampling_rate_hz:
+            continue
+        stretch = stretch_of([(start_s, g)], recording, Setting(task, features=features))
+        skipped = len(segment) - len(g)
         truth = frozen_cells(segment.frozen[skipped:], recording.sampling_rate_hz)
         scored = np.ones(len(truth), bool)
         if segment.scored is not None:
             scored = frozen_cells(segment.scored[skipped:], recording.sampling_rate_hz)
         table = pd.DataFrame(stretch.cells.features, columns=list(features))
-        table["segment"] = stretch.segment
+        table["segment"] = number
         table["score"] = stretch.cells.probability
         table["walking"] = is_walking(stretch.cells.activity)
         table["starts"] = table.index == 0
-        table["start_s"] = stretch.start_s + CELL_S * table.index
+        table["start_s"] = stretch.time_s
         # Resampling can leave the labels and the detector one cell apart.
         cells = min(len(table), len(truth))
         tables.append(table[:cells].assign(truth=truth[:cells] & scored[:cells], scored=scored[:cells]))

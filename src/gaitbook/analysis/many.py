@@ -6,12 +6,11 @@ from pathlib import Path
 
 from gaitbook.analysis import review_tables
 from gaitbook.analysis.analyze import check_height
-from gaitbook.analysis.batch import Job, Outcome, describe, jobs_for, out_of_memory, read_with, run_job
+from gaitbook.analysis.batch import Job, Outcome, describe, jobs_for, read_with, running
 from gaitbook.analysis.folders import stored_summary
 from gaitbook.analysis.recordings_table import write_table
 from gaitbook.analysis.result import TRACE
 from gaitbook.errors import GaitbookError
-from gaitbook.parallel import spread
 from gaitbook.readers.files.containers import Found, blamed_on, content_of
 from gaitbook.readers.labels.manifest import Entry
 from gaitbook.readers.options import Options
@@ -100,8 +99,8 @@ def analysed(jobs: list[Job], out: Path, progress: Progress) -> list[Path]:
         else:
             due[number] = _as_before(job)
     if due:
-        running = spread(run_job, list(due.values()), lost=out_of_memory)
-        outcomes |= zip(due, progress(running, len(due)), strict=True)
+        with running(list(due.values())) as finished:
+            outcomes |= zip(due, progress(finished, len(due)), strict=True)
     errors = [outcome.error for outcome in outcomes.values() if outcome.error]
     if len(errors) < len(jobs):
         write_tables(out, [outcomes[number] for number in due])

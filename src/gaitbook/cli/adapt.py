@@ -22,15 +22,16 @@ def adapt(
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no page beside the calibration.")] = False,
     tier: flags.Tier = None,
     label_column: flags.LabelColumn = None,
-    label_offset: flags.LabelOffset = 0,
+    label_offset: flags.LabelOffset = None,
+    label_rate: flags.LabelRate = None,
 ) -> None:
     """Fit the detector to your laboratory, for `analyze --calibration`."""
     from gaitbook.analysis.adaptation import adapt_to, check_new
     from gaitbook.detector.adapting import FIGURES
     from gaitbook.files import write_text
     from gaitbook.pipeline.user_reports import adaptation_page
+    from gaitbook.readers.labels.label_file import Labelling
     from gaitbook.readers.labels.manifest import count_labelled, read_manifest
-    from gaitbook.readers.labels.marking import Labelling
     from gaitbook.recording import checked_task
 
     if task is not None:
@@ -42,10 +43,10 @@ def adapt(
     if not no_report:
         check_new(page)
 
-    labelling = Labelling(tier, label_column, label_offset)
+    labelling = Labelling(tier, label_column, label_offset, label_rate)
     labelled, unlabelled = count_labelled(manifest, labelling)
     recordings = tracked(read_manifest(manifest, only_labelled=True, labelling=labelling), labelled, "Reading")
-    made = adapt_to(recordings, task, lambda people: tracked(people, len(people), "Leaving each patient out"))
+    made = adapt_to(recordings, task, lambda people: tracked(people, len(people), "Leaving patients out"))
     html = None if no_report else adaptation_page(made)
     made.save(out)
     if html:
@@ -74,21 +75,23 @@ def personalize(
     task: flags.Task = None,
     tier: flags.Tier = None,
     label_column: flags.LabelColumn = None,
-    label_offset: flags.LabelOffset = 0,
+    label_offset: flags.LabelOffset = None,
+    label_rate: flags.LabelRate = None,
 ) -> None:
     """Fit the detector to one patient, for `analyze --calibration`."""
     from gaitbook.analysis.adaptation import check_new
     from gaitbook.analysis.analyze import reading_warnings
     from gaitbook.analysis.personalising import personalise
     from gaitbook.files import write_json
-    from gaitbook.readers.labels.marking import Labelling, read_labelled
+    from gaitbook.readers.labels.label_file import Labelling
+    from gaitbook.readers.labels.marking import read_labelled
 
     if bool(labels) == bool(label_column):
         raise GaitbookError("Give either a file of labels after the recording, or --label-column.")
-    if label_column and (tier or label_offset):
-        raise GaitbookError("--tier and --label-offset are for a file of labels, and not for --label-column.")
+    if label_column and (tier or label_offset or label_rate):
+        raise GaitbookError("--tier, --label-offset and --label-rate are for a file of labels, and not a column.")
     check_new(out)
-    labelled = read_labelled(recording, options, labels, Labelling(tier, label_column, label_offset))
+    labelled = read_labelled(recording, options, labels, Labelling(tier, label_column, label_offset, label_rate))
     for warning in reading_warnings(labelled):
         print(warning)
     made = personalise(labelled, task)

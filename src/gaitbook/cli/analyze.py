@@ -10,6 +10,7 @@ import typer
 
 from gaitbook.cli import options as flags
 from gaitbook.errors import GaitbookError
+from gaitbook.files import scratch_folder
 from gaitbook.parallel import SCHEDULER_VARIABLE
 
 if TYPE_CHECKING:
@@ -107,7 +108,6 @@ def _analyze(
     scheduler: str | None,
     task: str | None,
 ) -> None:
-    import tempfile
     from dataclasses import replace
     from functools import partial
 
@@ -118,7 +118,6 @@ def _analyze(
     from gaitbook.analysis.recordings_table import check_out
     from gaitbook.cli.progress import tracked
     from gaitbook.detector.personal import Calibration
-    from gaitbook.parallel import spread
     from gaitbook.pipeline.user_reports import add_report
     from gaitbook.recording import checked_task
 
@@ -137,10 +136,10 @@ def _analyze(
 
     # Workers on other machines cannot see this one's temporary folder, so zips are then unpacked beside the results.
     unpack_in = _nearest_folder(out) if scheduler else None
-    with tempfile.TemporaryDirectory(prefix=".gaitbook-", dir=unpack_in) as scratch:
-        jobs = _jobs(paths, out, Path(scratch), as_flagged)
-        running = spread(batch.run_job, jobs, scheduler, lost=batch.out_of_memory)
-        outcomes = list(tracked(running, len(jobs), "Analysing"))
+    with scratch_folder(unpack_in) as scratch:
+        jobs = _jobs(paths, out, scratch, as_flagged)
+        with batch.running(jobs, scheduler) as running:
+            outcomes = list(tracked(running, len(jobs), "Analysing"))
     for outcome in outcomes:
         _print_result(outcome, out)
     errors = [outcome.error for outcome in outcomes if outcome.error]

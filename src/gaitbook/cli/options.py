@@ -29,16 +29,19 @@ StartTime = Annotated[str | None, typer.Option(metavar="ISO", help="When the rec
 Midpoint = Annotated[
     float | None, typer.Option(metavar="N", help="The count that means 0 g, where counts are unsigned, such as 512.")
 ]
-Tier = Annotated[str | None, typer.Option(metavar="NAME", help="The ELAN tier that holds the freezes.")]
+Tier = Annotated[str | None, typer.Option(metavar="NAME", help="The tier, behaviour or label of the freezes.")]
 LabelColumn = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="A 0/1 column of the recording that marks freezes, or several with commas."),
 ]
+LabelRate = Annotated[
+    float | None, typer.Option(metavar="HZ", help="Frames or samples a second, for labels that count them.")
+]
 LabelOffset = Annotated[
-    float,
+    float | None,
     typer.Option(
         metavar="S",
-        help="Seconds to add to the labels' times: the recording's time at the video's first frame.",
+        help="The recording's time in seconds at the video's first frame.",
         show_default=False,
     ),
 ]

@@ -1,7 +1,6 @@
 """Commands about one person: `diary` and `compare`."""
 
-import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,6 +11,7 @@ import typer
 from gaitbook.cli import options as flags
 from gaitbook.cli.progress import tracked
 from gaitbook.errors import GaitbookError
+from gaitbook.files import scratch_folder
 from gaitbook.names import counted
 
 if TYPE_CHECKING:
@@ -21,8 +21,11 @@ if TYPE_CHECKING:
 
 def _results(
     paths: list[Path], options: "Options", height_m: float | None, calibration: Path | None, task: str | None
-) -> list["Result"]:
-    """From folders that `analyze` wrote, or else from recordings. A bad file stops it: a sum would mislead."""
+) -> Iterator["Result"]:
+    """One at a time, from folders that `analyze` wrote, or else from recordings.
+
+    A bad file stops it, since a sum would mislead.
+    """
     from gaitbook.analysis.analyze import analyze
     from gaitbook.analysis.result import is_result, load_result
     from gaitbook.readers.files.containers import Found
@@ -36,18 +39,18 @@ def _results(
     def fresh(found: Found) -> "Result":
         return analyze(read_found(found, options), sensor_height_m=height_m, calibration=calibration, task=task)
 
-    with tempfile.TemporaryDirectory() as scratch:
+    with scratch_folder() as scratch:
         steps: list[Callable[[], Result]] = []
         for path in paths:
             stored = [folder for folder in [path, *sorted(path.glob("[!.]*"))] if is_result(folder)]
             if stored:
                 steps += [partial(load_result, folder) for folder in stored]
             else:
-                recordings, _ = recordings_in(path, Path(scratch))
+                recordings, _ = recordings_in(path, scratch)
                 if not recordings:
                     raise GaitbookError(f"{path} is or holds only a manifest. Give recordings, or their results.")
                 steps += [partial(fresh, found) for found in recordings]
-        return list(tracked((step() for step in steps), len(steps), "Reading"))
+        yield from tracked((step() for step in steps), len(steps), "Reading")
 
 
 def _cell(value: float | None) -> str:
@@ -114,7 +117,7 @@ def compare(
     from gaitbook.files import write_json
     from gaitbook.pipeline.user_reports import report_folder
 
-    results = _results([a, b], flags.reading(site), sensor_height, calibration, task)
+    results = list(_results([a, b], flags.reading(site), sensor_height, calibration, task))
     if len(results) != 2:
         raise GaitbookError(f"{a} and {b} hold {len(results)} recordings between them. Give exactly two.")
     first, second = results

@@ -2,6 +2,7 @@
 
 import contextlib
 import shlex
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,6 +19,10 @@ if TYPE_CHECKING:
 
 _MANY = 20
 """Opening fewer recordings than this takes no time worth telling."""
+_CUT_SHORT = (
+    "Stopped early. Your marks are saved, but labels and reports may still show earlier figures. "
+    "Run the same command again, and stop it with one Ctrl+C, to bring them up to date."
+)
 
 
 def _write_report(folder: Path) -> None:
@@ -91,7 +96,6 @@ def review(
 ) -> None:
     """Score freezes beside the video, whole or from a sample, for a percent time frozen that you can publish."""
     import secrets
-    import signal
     import threading
     import webbrowser
 
@@ -122,7 +126,6 @@ def review(
         raise GaitbookError(f"Port {port} is in use, or not allowed. Give another --port, or none.") from None
     link = f"http://127.0.0.1:{server.bind_addr[1]}/#{token}"
     desk.start()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with contextlib.suppress(KeyboardInterrupt):
             print(f"Score at {link}\nEach change is saved at once. Ctrl+C stops the server.", flush=True)
@@ -131,7 +134,11 @@ def review(
                 threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
             server.serve()
     finally:
-        print("\nWriting the labels and reports.", flush=True)
-        server.stop()
-        desk.stop()
+        try:
+            print("\nWriting the labels and reports.", flush=True)
+            server.stop()
+            desk.stop()
+        except KeyboardInterrupt:
+            print(_CUT_SHORT, file=sys.stderr)
+            raise
     _print_results(desk)

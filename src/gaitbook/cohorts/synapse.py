@@ -4,6 +4,7 @@ Only the client's login and plain REST calls are used, since its table helpers g
 """
 
 import configparser
+import contextlib
 import gzip
 import hashlib
 import json
@@ -55,8 +56,14 @@ REFUSALS = {
 
 def find_token(config: Path = CONFIG) -> str | None:
     """From the environment, or else the user's Synapse configuration. Makes no network call."""
-    if token := os.environ.get("SYNAPSE_AUTH_TOKEN", "").strip():
-        return token
+    return _token_in_environment() or _token_in_file(config)
+
+
+def _token_in_environment() -> str:
+    return os.environ.get("SYNAPSE_AUTH_TOKEN", "").strip()
+
+
+def _token_in_file(config: Path) -> str | None:
     settings = configparser.ConfigParser(interpolation=None)
     try:
         settings.read(config.expanduser())
@@ -212,6 +219,10 @@ def download_mpower(downloads: Path, into: Path, *, people: int | None, seed: in
     """
     if not (token := find_token(config)):
         return "there is no Synapse token"
+    # Synapse's own client chooses the other way round, so a user may expect the other account.
+    with contextlib.suppress(GaitbookError):
+        if _token_in_environment() and _token_in_file(config):
+            print(f"The token in SYNAPSE_AUTH_TOKEN is used, and not the one in {config.name}.", file=sys.stderr)
     os.environ.setdefault("OTEL_SDK_DISABLED", "true")
     import requests
     from synapseclient import Synapse

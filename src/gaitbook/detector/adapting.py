@@ -19,6 +19,8 @@ from gaitbook.signals.windows import runs
 
 HELD_BACK = 1 / 3
 """The share of one patient's freezes on which their calibration is checked."""
+MOST_FOLDS = 10
+"""With a fit for each of many people, the work would grow with the square of their number."""
 Fit = Callable[[pd.DataFrame], Calibration]
 FIGURES = {
     "auroc": "AUROC",
@@ -89,14 +91,15 @@ def held_out(
 ) -> pd.Series:
     """Probabilities from calibrations that were not fitted on those cells, by the cells' index.
 
-    Each person is left out in turn, in a loop that `progress` wraps. Of one person, the last freezes are.
+    Each person is left out in turn, or each of `MOST_FOLDS` groups if there are more people, in a loop that `progress`
+    wraps. Of one person, the last freezes are.
     """
     people = list(cells.person.unique())
     if len(people) == 1:
         return _later_freezes(cells, fit)
     probability = cells.score.astype(float)
-    for person in progress(people):
-        own = cells.person == person
+    for group in progress([people[first::MOST_FOLDS] for first in range(min(len(people), MOST_FOLDS))]):
+        own = cells.person.isin(group)
         others = scored_cells(cells[~own])
         # Without both answers there is nothing to learn, and the person keeps the detector's own probability.
         if others.truth.nunique() == 2:
@@ -157,8 +160,9 @@ def _laboratory_verdict(cells: pd.DataFrame, before: pd.Series, after: pd.Series
     if _is_mixed(before, after):
         openings["no_help"] = "Adapting did not help with percent time frozen, though it raised F1"
     people = cells.person.nunique()
+    left_out = f"each of {people} patients" if people <= MOST_FOLDS else f"each tenth of {people} patients"
     verdict = (
-        f"{openings[outcome]}: with each of {people} patients left out in turn, the mean error in percent time frozen "
+        f"{openings[outcome]}: with {left_out} left out in turn, the mean error in percent time frozen "
         f"went from {before.error_points:.1f} to {after.error_points:.1f} points, F1 from {before.f1:.2f} to "
         f"{after.f1:.2f}, and AUROC from {before.auroc:.2f} to {after.auroc:.2f}."
     )

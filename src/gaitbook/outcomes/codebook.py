@@ -34,7 +34,7 @@ _COLUMNS = {
     "percent_time_frozen": (
         "%",
         "Time frozen, of the time scored. In recordings.csv it is the detector's. From a sampled review it is the "
-        "unbiased estimate, which can lie a little below 0 or above 100.",
+        "uncut estimate, which can lie a little below 0 or above 100.",
     ),
     "sampling_sd": (_POINTS, "The standard error of that percent from scoring only a sample."),
     "episode_count": ("count", "Freezes in a recording, as the mean over a person's recordings. A sample gives none."),

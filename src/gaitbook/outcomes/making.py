@@ -1,7 +1,6 @@
 """From a manifest to a `Study`: analyse what is due, gather the scores, and note all that weakens the result."""
 
 import os
-import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from importlib import metadata
@@ -15,12 +14,14 @@ from gaitbook.analysis.recordings_table import check_out, row_of
 from gaitbook.analysis.summary import Summary
 from gaitbook.detector.personal import Calibration
 from gaitbook.errors import GaitbookError
+from gaitbook.files import scratch_folder
 from gaitbook.names import counted
 from gaitbook.outcomes import agreement, design, effects
 from gaitbook.outcomes.design import Contrast, Design, some_of
 from gaitbook.outcomes.measuring import Line, Measured, measure
 from gaitbook.outcomes.study import Study
 from gaitbook.parallel import spread
+from gaitbook.readers.labels.column import tell_taken
 from gaitbook.readers.labels.manifest import Entry, find_listed, manifest_entries, manifest_warnings
 from gaitbook.readers.options import Options
 from gaitbook.recording import checked_task
@@ -43,8 +44,8 @@ def _measured(
     manifest: Path, entries: list[Entry], results: Path, task: str | None, calibration: Path | None, progress: Progress
 ) -> tuple[list[Line], list[Measured], list[Row]]:
     """The lines that count and what is known of each, and a row for each line that is only another sensor."""
-    with tempfile.TemporaryDirectory(prefix=".gaitbook-") as scratch:
-        every = list(zip(entries, find_listed(manifest, entries, Path(scratch)), strict=True))
+    with scratch_folder() as scratch:
+        every = list(zip(entries, find_listed(manifest, entries, scratch), strict=True))
         why = "It is another sensor of a recording on an earlier line."
         left_out = [{"person": entry.person, "file": entry.file, "why": why} for entry, one in every if one.sensor]
         entries = [entry for entry, one in every if not one.sensor]
@@ -55,7 +56,13 @@ def _measured(
         for entry, job, folder in zip(entries, jobs, folders, strict=True):
             labels = (manifest.parent / entry.labels).resolve() if entry.labels else None
             lines.append(Line(entry, job.found, folder, labels))
-        return lines, list(progress(spread(measure, lines), len(lines), "Reading labels and reviews")), left_out
+        measured = list(progress(spread(measure, lines), len(lines), "Reading labels and reviews"))
+    for entry, one in zip(entries, measured, strict=True):
+        count = sum(episode["source"] == "labels" for episode in one.episodes)
+        for score in one.scores:
+            if score["source"] == "labels":
+                tell_taken(entry.labels or f"Column {entry.labelling.column}", entry.file, count, score["frozen_s"])
+    return lines, measured, left_out
 
 
 def _recording_row(line: Line, measured: Measured) -> Row:

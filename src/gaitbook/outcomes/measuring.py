@@ -1,5 +1,6 @@
 """One recording's freezes by each who has scored it: the detector, each rater, and its labels."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,8 @@ from gaitbook.analysis.result import load_result
 from gaitbook.analysis.reviewed import with_review
 from gaitbook.analysis.summary import Summary
 from gaitbook.readers.files.containers import Found, blamed_on
-from gaitbook.readers.labels.annotations import kind_of, read_labels
+from gaitbook.readers.labels.label_file import read_labels
 from gaitbook.readers.labels.manifest import Entry
-from gaitbook.readers.labels.marking import spans_s
 from gaitbook.readers.reading import read_found
 from gaitbook.recording import Recording
 from gaitbook.review import spans, stored
@@ -56,7 +56,7 @@ class Measured:
         """Add someone who has scored all of the time `scored`. `called` is the detector's freezes."""
         every = spans.within(np.concatenate([np.empty((0, 2)), *freezes.values()]), scored)
         for kind, own in freezes.items():
-            for start_s, end_s in spans.within(own, scored):
+            for start_s, end_s in spans.each_within(own, scored):
                 times = {"start_s": start_s, "end_s": end_s, "duration_s": end_s - start_s}
                 self.episodes.append({"source": source, "scorer": scorer, **times, "kind": kind})
         scored_s = spans.length_s(scored)
@@ -74,16 +74,16 @@ class Measured:
         return self.scores[-1]
 
 
+def _by_kind(freezes: np.ndarray, kinds: Sequence[str]) -> ByKind:
+    return {kind: freezes[np.array(kinds) == kind] for kind in sorted(set(kinds))}
+
+
 def _in_a_file(line: Line, path: Path, length_s: float, notes: list[str]) -> tuple[ByKind, np.ndarray]:
-    how = line.entry.labelling
     with blamed_on(line.entry.labels):
-        labels = read_labels(path, how.tier)
-        edges_s = spans_s(labels.freezes, how.offset_s, length_s)
-        scored = np.array([[0, length_s]]) if labels.scored is None else spans_s(labels.scored, how.offset_s, length_s)
-        scored = spans.without(scored, spans_s(labels.unscorable, how.offset_s, length_s))
-    notes += [f"{path.name}: {note}" for note in labels.notes]
-    kinds = np.array([kind_of(freeze.text) for freeze in labels.freezes])
-    return {str(kind): edges_s[kinds == kind] for kind in np.unique(kinds)}, scored
+        labels = read_labels(path, line.entry.labelling, line.entry.owner, length_s)
+    notes += labels.notes
+    scored = np.array([[0, length_s]]) if labels.scored is None else labels.scored
+    return _by_kind(labels.freezes, labels.kinds), spans.without(scored, labels.unscorable)
 
 
 def _marked(recording: Recording, scored: bool = False) -> np.ndarray:
@@ -120,7 +120,9 @@ def _add_reviews(measured: Measured, folder: Path, worn: np.ndarray, called: np.
         if not finding.finished or any(score["scorer"] == scorer for score in measured.scores):
             continue
         if finding.method == "whole":
-            score = measured.add_whole("review", scorer, {"": finding.freezes}, finding.scored, called)
+            score = measured.add_whole(
+                "review", scorer, _by_kind(finding.freezes, finding.kinds), finding.scored, called
+            )
         else:
             figures = uncut(finding.estimate) if finding.estimate else (0, 0, 0)
             detector_s = summary["frozen_s"] * figures[0] / summary["worn_s"]

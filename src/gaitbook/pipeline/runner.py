@@ -5,7 +5,6 @@ import logging
 import os
 import re
 import sys
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -21,6 +20,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
 from gaitbook.errors import GaitbookError
+from gaitbook.files import only_temporary_writes, scratch_folder
 from gaitbook.pipeline import warm
 
 _KERNEL_FLAGS = (
@@ -89,9 +89,9 @@ def run_notebook(notebook: Path, parameters: Mapping[str, Any], progress: bool =
         raise GaitbookError(f"There is no notebook {notebook}.")
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
-        with tempfile.TemporaryDirectory() as scratch:
+        with only_temporary_writes(), scratch_folder() as scratch:
             # papermill would take braces in a path for placeholders.
-            copy = Path(scratch) / "notebook.ipynb"
+            copy = scratch / "notebook.ipynb"
             copy.write_bytes(notebook.read_bytes())
             return papermill.execute_notebook(
                 copy,

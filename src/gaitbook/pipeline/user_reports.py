@@ -1,14 +1,13 @@
 """Reports on a user's own results, from the notebooks in notebooks/yours/."""
 
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gaitbook.errors import GaitbookError
-from gaitbook.files import whole_folder, write_json, write_text
+from gaitbook.files import scratch_folder, whole_folder, write_json, write_text
 from gaitbook.pipeline.project import PROJECT
 
 if TYPE_CHECKING:
@@ -31,8 +30,7 @@ def adaptation_page(made: "Adaptation") -> str:
     from gaitbook.pages.page import render
     from gaitbook.pipeline.runner import run_notebook
 
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
+    with scratch_folder() as folder:
         made.save(folder / "calibration.json")
         made.cells.to_parquet(folder / "cells.parquet")
         write_json(folder / "warnings.json", made.warnings)

@@ -1,7 +1,6 @@
 """`gaitbook.study`: where a study's results lie, and writing its folder with its page."""
 
 import os
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from gaitbook.analysis.folders import TABLE
 from gaitbook.analysis.result import is_result
 from gaitbook.errors import GaitbookError
+from gaitbook.files import scratch_folder
 from gaitbook.outcomes import figures
 from gaitbook.outcomes.making import USUAL_EFFECTS_POINTS, make_study
 from gaitbook.outcomes.study import ABOUT, Study
@@ -45,8 +45,7 @@ def check_study_folder(out: Path) -> None:
 def write_study(made: Study, out: Path) -> None:
     """Write every file, or if that fails none. The user's own files in `out` stay, and so does their notebook."""
     out.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".", suffix=".partial", dir=out) as scratch:
-        draft = Path(scratch)
+    with scratch_folder(out) as draft:
         made._save(draft)
         add_report("study", draft)
         if (out / _NOTEBOOK).exists():

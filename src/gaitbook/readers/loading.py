@@ -10,7 +10,7 @@ from gaitbook import progress, spool
 from gaitbook.errors import GaitbookError
 from gaitbook.parallel import threaded
 from gaitbook.readers.axes.units import RUINED
-from gaitbook.readers.clock.choose_clock import Clock, is_readable
+from gaitbook.readers.clock.choose_clock import Clock, is_readable, offsets_in
 from gaitbook.readers.clock.timestamps import Kind, TimeColumn
 from gaitbook.readers.files import columns as naming
 from gaitbook.readers.files.numbers import as_numbers, garbled, is_text
@@ -89,6 +89,11 @@ def _wanted(table: Table, options: Options, label_column: str | None) -> tuple[n
         return any(np.nan_to_num(as_numbers(cells)).any() for block in blocks for cells in block)
 
     names = table.names
+    if table.misfit and not (options.columns and all(map(str.isdigit, options.columns))):
+        raise GaitbookError(
+            f"{table.misfit}, so it cannot be told which column is which. "
+            "Mend the header, or give the columns by their numbers, as in --columns 2,3,4."
+        )
     sensors = naming.triples(names) if table.sensors is None else table.sensors
     triple = naming.choose_acceleration(names, sensors, options.site, options.columns, has_data)
     axes = list(triple.positions)
@@ -204,8 +209,10 @@ def load(table: Table, options: Options, label_column: str | None) -> Loaded:
     stated_hz = table.column_rates_hz.get(first_axis, table.rate_hz)
     date_order = options.date_order or table.date_order
     clocks = []
-    for column in times.values():
+    for position, column in times.items():
         found = column.finish(options.time_unit, date_order, options.rate_hz or stated_hz, rows)
+        if position in table.column_zones and found.kind is Kind.UTC:
+            found.offsets = offsets_in(table.column_zones[position], found.seconds)
         clocks.append(Clock(column.name, found))
     if not any(map(is_readable, clocks)):
         clocks += _counter(table, first_axis, rows)

@@ -2,7 +2,6 @@
 
 import os
 import re
-import tempfile
 from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
@@ -14,6 +13,7 @@ import pyarrow as pa
 
 from gaitbook import spool
 from gaitbook.errors import GaitbookError
+from gaitbook.files import scratch_folder
 from gaitbook.readers.axes.excerpts import Glimpse
 from gaitbook.readers.axes.faults import without_faults
 from gaitbook.readers.axes.units import ABSURD, LARGEST_G, RUINED, choose_units
@@ -28,7 +28,7 @@ from gaitbook.readers.files.containers import Found, blamed_on, find_one
 from gaitbook.readers.files.formats import open_table, sensor_logger_folder
 from gaitbook.readers.files.table import Table
 from gaitbook.readers.files.unnamed_columns import by_their_values
-from gaitbook.readers.labels.column import labelled_segments
+from gaitbook.readers.labels.column import labelled_segments, tell_of_column
 from gaitbook.readers.loading import Loaded, load
 from gaitbook.readers.options import Options
 from gaitbook.recording import Info, Recording
@@ -171,18 +171,18 @@ def read_found(found: Found, options: Options, label_column: str | None = None) 
     """Read one of the recordings that `find_recordings` gave. An error names its file."""
     if found.error:
         raise GaitbookError(found.error)
-    with blamed_on(found.label), tempfile.TemporaryDirectory() as scratch:
+    with blamed_on(found.label), scratch_folder() as scratch:
         if found.path.is_dir():
             table = sensor_logger_folder(found.path)
         else:
-            table = open_table(found.path, Path(scratch), options.date_order)
+            table = open_table(found.path, scratch, options.date_order)
         return _recording(table, found.name, options, label_column)
 
 
 def read_one(path: Path, options: Options, label_column: str | None = None) -> Recording:
     """Read a file, folder or zip that holds exactly one recording."""
-    with tempfile.TemporaryDirectory() as scratch:
-        return read_found(find_one(path, Path(scratch)), options, label_column)
+    with scratch_folder() as scratch:
+        return read_found(find_one(path, scratch), options, label_column)
 
 
 def read(
@@ -217,7 +217,14 @@ def read(
         units = str(units)
     options = Options(site, rate_hz, units, names, time_column, time_unit, date_order, start_time, midpoint)
     if isinstance(path, str | os.PathLike):
-        return read_one(Path(path).expanduser(), options, label_column)
+        recording = read_one(Path(path).expanduser(), options, label_column)
+    else:
+        recording = _in_memory(path, options, label_column)
+    tell_of_column(recording, label_column)
+    return recording
+
+
+def _in_memory(path: np.ndarray | pd.DataFrame, options: Options, label_column: str | None) -> Recording:
     if not isinstance(path, np.ndarray | pd.DataFrame):
         raise GaitbookError(f"read() takes a path, a DataFrame or a NumPy array, and not a {type(path).__name__}.")
     name = "DataFrame" if isinstance(path, pd.DataFrame) else "array"

@@ -26,7 +26,7 @@ __getattr__, _, _ = lazy_loader.attach(
     __name__,
     submod_attrs={
         "findings": ["in_words"],
-        "replay": ["expected_tally", "replay_review", "trials_by_person"],
+        "replay": ["Trial", "expected_tally", "replay_review", "replay_unscorable", "trials_by_person"],
         "tally": ["Z", "averaged", "interval"],
     },
 )

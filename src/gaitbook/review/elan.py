@@ -5,6 +5,8 @@ import os
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
@@ -38,6 +40,15 @@ def _link(header: Element, file: Path, video: Path, origin_ms: int) -> None:
     SubElement(header, "MEDIA_DESCRIPTOR", link)
 
 
+def linked_video(path: Path) -> Path | None:
+    """The video that one of our .eaf files names, if that file can be read."""
+    try:
+        link = ElementTree.parse(path).find("HEADER/MEDIA_DESCRIPTOR[@MEDIA_URL]")
+    except (OSError, ElementTree.ParseError):
+        return None
+    return None if link is None else Path(url2pathname(urlparse(link.attrib["MEDIA_URL"]).path))
+
+
 def write_tiers(
     path: Path,
     tiers: Mapping[str, Sequence[Annotation]],
@@ -47,8 +58,11 @@ def write_tiers(
 ) -> None:
     """Write an .eaf with these tiers, by name. `video_start_s` is the recording's time at the video's first frame.
 
-    ELAN's clock is the recording's, unless the video starts later. ELAN cannot show that, so it then has the video's.
+    ELAN's clock is the recording's, unless the video starts later. ELAN cannot show that, so it then has the video's,
+    or if a freeze comes before the video, the recording's with no video.
     """
+    if any(start_s < video_start_s for start_s, _, _ in tiers.get("freezes", [])):
+        video = None
     start_ms = round(1000 * video_start_s) if video else 0
     shift_ms = max(0, start_ms)
     date = datetime.now(UTC).isoformat(timespec="seconds")

@@ -91,7 +91,7 @@ def scored_whole(frozen_s: float, scorable_s: float, worn_s: float) -> Estimate:
 def uncut(found: Estimate) -> tuple[float, float, float]:
     """An estimate's scorable seconds, its frozen seconds before they are cut to what is possible, and their variance.
 
-    Only the uncut figure is unbiased, so it is the one to average over recordings and people.
+    Cutting adds a bias, so the uncut figure is the one to pool over recordings and average over people.
     """
     own = found._tally
     return float(own.scorable_s), float(own.share * own.scorable_s), float(own.variance * own.scorable_s**2)

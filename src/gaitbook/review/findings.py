@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import combinations
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,16 @@ from gaitbook.signals.cells import CELL_S
 
 CHANGED = "The recording has changed since it was reviewed, so its review is kept but not used."
 _DIGITS = 4
+_NEARLY_ALL = 0.98
+"""A video that lacks no more than the first or last moments has shown the recording."""
+
+
+class Freeze(TypedDict):
+    """One that a rater marked. `kind` is empty unless they gave one."""
+
+    start_s: float
+    end_s: float
+    kind: str
 
 
 class Reviewed(TypedDict):
@@ -30,6 +40,10 @@ class Reviewed(TypedDict):
     percent_time_frozen: float | None
     ci_low: float | None
     ci_high: float | None
+    share_with_picture: NotRequired[float | None]
+    """Of the time that was scored. None where it is not known."""
+    freezes: NotRequired[list[Freeze]]
+    unscorable: NotRequired[list[list[float]]]
 
 
 class Agreement(TypedDict):
@@ -61,12 +75,17 @@ class Finding:
     share_scored: float
     scored: np.ndarray
     """The time that is known to be frozen or not."""
+    unscorable: np.ndarray
     freezes: np.ndarray
-    estimate: Estimate | None
+    kinds: list[str]
+    """Of each freeze, and empty where the rater gave none."""
+    share_with_picture: float | None
+    estimate: Estimate | None = None
 
     def as_summary(self) -> Reviewed:
         """Its entry in summary.json."""
         found = self.estimate
+        edges_s = self.freezes.round(_DIGITS).tolist()
         return Reviewed(
             rater=self.rater,
             method=self.method,
@@ -76,6 +95,12 @@ class Finding:
             percent_time_frozen=round(found.percent_time_frozen, _DIGITS) if found else None,
             ci_low=round(found.ci_low, _DIGITS) if found else None,
             ci_high=round(found.ci_high, _DIGITS) if found else None,
+            share_with_picture=self.share_with_picture,
+            freezes=[
+                Freeze(start_s=start_s, end_s=end_s, kind=kind)
+                for (start_s, end_s), kind in zip(edges_s, self.kinds, strict=True)
+            ],
+            unscorable=self.unscorable.round(_DIGITS).tolist(),
         )
 
 
@@ -88,38 +113,59 @@ def worn_spans(timeline: pd.DataFrame) -> np.ndarray:
     return np.column_stack([time_s[np.r_[0, before_gap + 1]], time_s[np.r_[before_gap, -1]] + CELL_S])
 
 
-def _seen_on(scoring: Scoring) -> str:
+def _share_with_picture(scoring: Scoring, scored: np.ndarray) -> float | None:
     if "video" not in scoring.seen_on:
+        return 0
+    if scoring.pictured is None or not len(scored):
+        return None
+    pictured = spans.within(spans.merged(scoring.pictured), scored)
+    return round(spans.length_s(pictured) / spans.length_s(scored), _DIGITS)
+
+
+def _seen_on(scoring: Scoring, share_with_picture: float | None) -> str:
+    if share_with_picture == 0:
         return "the signal alone"
-    if "signal" in scoring.seen_on:
+    if "signal" in scoring.seen_on or (share_with_picture or 1) < _NEARLY_ALL:
         return "video, and in part the signal alone"
     return "video"
+
+
+def _marked(rater: str, method: Method, scoring: Scoring, seen: np.ndarray, finished: bool, share: float) -> Finding:
+    """What the marks say of the time that the rater has `seen`, without a figure."""
+    unscorable = spans.within(scoring.spans_of("unscorable"), seen)
+    scored = spans.without(seen, unscorable)
+    marks = [mark for mark in scoring.marks if mark.kind == "freeze"]
+    edges_s = np.reshape([(mark.start_s, mark.end_s) for mark in marks], (-1, 2))
+    freezes = spans.each_within(edges_s, scored)
+    kinds = []
+    for start_s, end_s in freezes:
+        overlaps = (edges_s[:, 0] < end_s) & (edges_s[:, 1] > start_s)
+        kinds.append(marks[overlaps.argmax()].freeze_kind or "")
+    pictured = _share_with_picture(scoring, scored)
+    seen_on = _seen_on(scoring, pictured)
+    return Finding(rater, method, finished, seen_on, share, scored, unscorable, freezes, kinds, pictured)
 
 
 def _of_whole(rater: str, scoring: Scoring, worn_time: np.ndarray) -> Finding:
     # Until the rater says that they have seen it all, time without a mark may only be time that they have not reached.
     seen = worn_time if scoring.finished else np.empty((0, 2))
-    scored = spans.without(seen, scoring.spans_of("unscorable"))
-    freezes = spans.within(scoring.spans_of("freeze"), scored)
-    found = None
-    if len(scored):
-        found = scored_whole(spans.length_s(freezes), spans.length_s(scored), spans.length_s(worn_time))
-    return Finding(rater, "whole", scoring.finished, _seen_on(scoring), float(scoring.finished), scored, freezes, found)
+    finding = _marked(rater, "whole", scoring, seen, scoring.finished, float(scoring.finished))
+    if not len(finding.scored):
+        return finding
+    found = scored_whole(spans.length_s(finding.freezes), spans.length_s(finding.scored), spans.length_s(worn_time))
+    return replace(finding, estimate=found)
 
 
 def _of_sample(rater: str, scoring: Scoring, sample: Sample) -> Finding:
     sample = replace(sample, count=scoring.clip_count)
-    unscorable = scoring.spans_of("unscorable")
-    scores = scores_of(sample, scoring.spans_of("freeze"), unscorable, scoring.done)
+    scores = scores_of(sample, scoring.spans_of("freeze"), scoring.spans_of("unscorable"), scoring.done)
     finished = bool(scores.frozen_s.notna().all())
     seen = scores.dropna()[["start_s", "end_s"]].to_numpy()
-    scored = spans.without(seen, unscorable)
-    freezes = spans.within(scoring.spans_of("freeze"), scored)
-    found = None
-    if finished and has_scorable_time(sample, scores.unscorable_s):
-        found = estimate(sample, scores)
     share_scored = spans.length_s(seen) / float(sample.population.length_s.sum())
-    return Finding(rater, "sample", finished, _seen_on(scoring), share_scored, scored, freezes, found)
+    finding = _marked(rater, "sample", scoring, seen, finished, share_scored)
+    if finished and has_scorable_time(sample, scores.unscorable_s):
+        return replace(finding, estimate=estimate(sample, scores))
+    return finding
 
 
 def finding_of(review: Review, method: Method, worn_time: np.ndarray, sample: Sample | None) -> Finding:
@@ -197,4 +243,7 @@ def in_words(reviewed: Reviewed) -> str:
     figure = f"{reviewed['percent_time_frozen']:.1f}% frozen"
     if reviewed["method"] == "sample":
         figure += f" (95% interval {reviewed['ci_low']:.1f} to {reviewed['ci_high']:.1f})"
+    pictured = reviewed.get("share_with_picture")
+    if pictured and pictured < _NEARLY_ALL:
+        scored += f" ({pictured:.0%} of it had a picture)"
     return f"{figure}, from {scored}"

@@ -3,9 +3,12 @@
 from pathlib import Path
 
 from gaitbook.files import write_text
-from gaitbook.review.elan import write_tiers
+from gaitbook.review.elan import Annotation, write_tiers
 from gaitbook.review.findings import Finding
 from gaitbook.review.stored import review_file
+
+_TIERS = {"freeze": "freezes", "scored": "scored", "unscorable": "unscorable"}
+"""By the `kind` of a row of the CSV."""
 
 
 def labels_file(folder: Path, rater: str) -> Path:
@@ -21,8 +24,15 @@ def write_labels(folder: Path, rater: str, finding: Finding | None, video: Path 
         csv.unlink(missing_ok=True)
         eaf.unlink(missing_ok=True)
         return
-    freezes = [(start_s, end_s, "freeze") for start_s, end_s in finding.freezes]
-    scored = [(start_s, end_s, "scored") for start_s, end_s in finding.scored]
-    lines = [f"{start_s:.3f},{end_s:.3f},{kind}\n" for start_s, end_s, kind in [*freezes, *scored]]
-    write_text(csv, "".join(["start_s,end_s,kind\n", *lines]))
-    write_tiers(eaf, {"freezes": freezes, "scored": scored}, rater, video, video_start_s)
+    rows = [(edges_s, "freeze", kind) for edges_s, kind in zip(finding.freezes, finding.kinds, strict=True)]
+    rows += [(edges_s, "scored", "") for edges_s in finding.scored]
+    rows += [(edges_s, "unscorable", "") for edges_s in finding.unscorable]
+    # Without kinds the file keeps the three columns that users' scripts expect.
+    width = 4 if any(finding.kinds) else 3
+    lines = [["start_s", "end_s", "kind", "freeze_kind"]]
+    tiers: dict[str, list[Annotation]] = {tier: [] for tier in _TIERS.values()}
+    for (start_s, end_s), kind, freeze_kind in rows:
+        lines.append([f"{start_s:.3f}", f"{end_s:.3f}", kind, freeze_kind])
+        tiers[_TIERS[kind]].append((start_s, end_s, freeze_kind or kind))
+    write_text(csv, "".join(",".join(cells[:width]) + "\n" for cells in lines))
+    write_tiers(eaf, tiers, rater, video, video_start_s)

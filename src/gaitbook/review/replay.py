@@ -54,6 +54,23 @@ def replay_review(
     return [tally.pooled(tallies) for tallies in by_share]
 
 
+def replay_unscorable(
+    trial: Trial, is_lost: np.ndarray, share: float, draws: int, rng: np.random.Generator
+) -> tuple[tally.Tally, float]:
+    """A trial's tally where the half seconds `is_lost` (cells,) are not scorable, and the true share of the others.
+
+    Draws that meet no scorable time give no estimate, and are left out.
+    """
+    population = population_of(trial.time_s, trial.probability, share)
+    clips = clip_numbers(trial.time_s)
+    frozen_s = CELL_S * np.bincount(clips, trial.truth * ~is_lost)
+    lost_s = CELL_S * np.bincount(clips, is_lost)
+    scorable_s = population.length_s - lost_s
+    drawn = random_orders(population, rng, draws)[:, : population.count_for(share)]
+    drawn = drawn[scorable_s[drawn].sum(axis=1) > 0]
+    return tally.tally(population, drawn, frozen_s[drawn], lost_s[drawn]), frozen_s.sum() / scorable_s.sum()
+
+
 def expected_tally(trials: list[Trial], share: float) -> tally.Tally:
     """What the page would tell the rater of this person to expect."""
     tallies = []

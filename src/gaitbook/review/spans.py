@@ -55,3 +55,13 @@ def seconds_in(clips: np.ndarray, spans: np.ndarray) -> np.ndarray:
     covered_so_far_s = np.column_stack([at_ends_s - lengths_s, at_ends_s])
     at_edges_s = np.interp(clips, spans.ravel(), covered_so_far_s.ravel())
     return at_edges_s[:, 1] - at_edges_s[:, 0]
+
+
+def each_within(spans: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """As `within`, but spans that only touch stay apart, as a rater left them."""
+    inside = within(spans, kept)
+    touching_s = np.intersect1d(spans[:, 0], spans[:, 1])
+    is_in_another = [((spans[:, 0] < at_s) & (at_s < spans[:, 1])).any() for at_s in touching_s]
+    edges_s = np.union1d(inside, touching_s[~np.array(is_in_another, bool)])
+    pieces = np.column_stack([edges_s[:-1], edges_s[1:]])
+    return pieces[_holds(inside, pieces.mean(axis=1))]

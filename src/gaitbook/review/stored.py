@@ -17,6 +17,7 @@ from gaitbook.review import spans
 
 FOLDER = "review"
 Method = Literal["whole", "sample"]
+FreezeKind = Literal["start", "turn", "walking", "other"]
 _LONGEST_NAME = 60
 _SAME_DURATION_S = 1
 _LOCK_WAIT_S = 120
@@ -37,6 +38,7 @@ class Mark(Checked):
     start_s: float = Field(ge=0)
     end_s: float
     kind: Literal["freeze", "unscorable", "proposed", "rejected"]
+    freeze_kind: FreezeKind | None = None
 
     @model_validator(mode="after")
     def _ends_after_its_start(self) -> "Mark":
@@ -56,6 +58,8 @@ class Scoring(Checked):
     """In a sample: how many clips are drawn, and the numbers of those that are scored."""
     seen_on: list[Literal["signal", "video"]] = []
     """What the rater had before them, at any time while scoring."""
+    pictured: list[tuple[float, float]] | None = None
+    """The scored time that a video, once lined up, had a picture of. None where that is not known."""
 
     def spans_of(self, kind: str) -> np.ndarray:
         """The time (spans, 2) of the marks of one kind."""
@@ -68,12 +72,14 @@ class Alignment(Checked):
     file: str
     bytes: int
     start_s: float
+    path: str | None = None
+    """The way to it from the result's folder."""
 
 
 class Review(Checked):
-    """One rater's work on one recording."""
+    """One rater's work on one recording. Format 1 lacks `freeze_kind`, `pictured` and the video's `path`."""
 
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 2
     rater: str
     revision: int = 0
     """Rises with each change, so that one which was made on an older state can be refused."""

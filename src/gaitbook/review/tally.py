@@ -39,7 +39,7 @@ class Tally:
     """What a sample says about the share (0 to 1) of scorable time that is frozen."""
 
     share: Any
-    """Unbiased, and so at times outside `least` and `most`."""
+    """At times outside `least` and `most`. It is unbiased where all time is scorable, and else a ratio of estimates."""
     variance: Any
     least: Any
     most: Any

@@ -1,6 +1,6 @@
 """Which of a file's clocks to believe, and what the clock on the wall read during its recording."""
 
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,8 @@ _HEADER_TOLERANCE = 0.1
 """A header gives the rate that was asked for, and a sensor's true one is some percent away."""
 _LENGTH_TOLERANCE_S = 2
 _NO_TIME_S = 1e-9
+_ROWS_BETWEEN_LOOKS = 1000
+_YEAR_2100_S = 4_102_444_800
 _JUMP_S = 1
 """A clock that is off from its last anchor by more than this gets another."""
 
@@ -119,6 +121,18 @@ def choose_clock(
     seconds = spool.spooled(count / rate_hz for count in counts)
     source = "--rate" if given_hz else "the header or layout"
     return Times(seconds, Kind.ELAPSED, ""), f"{rate_hz:g} Hz, from {source}"
+
+
+def offsets_in(zone: tzinfo, seconds: np.ndarray) -> list[tuple[int, float]]:
+    """The rows of a clock in UTC at which a zone's offset changes, to some seconds, each with the new offset."""
+    offsets: list[tuple[int, float]] = []
+    for row in range(0, len(seconds), _ROWS_BETWEEN_LOOKS):
+        if 0 < seconds[row] < _YEAR_2100_S:
+            offset = datetime.fromtimestamp(seconds[row], zone).utcoffset() or timedelta()
+            if not offsets or offsets[-1][1] != offset.total_seconds():
+                offsets.append((row, offset.total_seconds()))
+    spool.release(seconds)
+    return offsets
 
 
 def place_in_time(times: Times, table: Table) -> None:

@@ -105,6 +105,9 @@ def adapt(table: Table, date_order: str | None = None) -> Table:
     table.rate_hz = header.stated_rate_hz(preamble)
     table.length_s = header.stated_length_s(preamble, table.rate_hz)
     table.start_time = header.stated_start(preamble, date_order)
+    for position, name in enumerate(table.names):
+        if rate_hz := header.rate_in_name_hz(name):
+            table.column_rates_hz[position] = rate_hz
     if SIMULATED_MARK in preamble:
         table.source = "simulated example"
         table.warnings.append("This recording is simulated, so nothing in it is a result.")

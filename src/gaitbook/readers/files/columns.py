@@ -8,19 +8,21 @@ from enum import IntEnum
 from gaitbook.errors import GaitbookError
 
 _AXES = {
-    **dict.fromkeys(["x", "ap", "pa", "forward", "anteroposterior"], 0),
-    **dict.fromkeys(["y", "v", "vt", "si", "is", "cc", "vert", "vertical", "craniocaudal"], 1),
-    **dict.fromkeys(["z", "ml", "lateral", "mediolateral"], 2),
+    **dict.fromkeys(["x", "e", "ap", "pa", "forward", "anteroposterior"], 0),
+    **dict.fromkeys(["y", "n", "v", "vt", "si", "is", "cc", "vert", "vertical", "craniocaudal"], 1),
+    **dict.fromkeys(["z", "u", "ml", "lateral", "mediolateral"], 2),
 }
+"""E, N and U are east, north and up."""
 _FUSED = re.compile(
     r"\b(?!map\b)(a|acc|accel|acceleration|accelerometer|gf|f|g|gyr|gyro|w|m|mag|b|axis)(x|y|z|ap|ml|v|vt|si|cc)\b"
 )
 _NUMBERED_AXIS = re.compile(r"(.*\b(?:acc\w*|axis)) ([123])((?: [a-z].*)?)")
 _UNITS = {
-    "m/s2": r"m\s*/\s*s|m[ ._·]?s[-^_⁻]*[2²]|\bmps2\b|\bmss\b",
+    "m/s2": r"m\s*/\s*s|m[ ._·]?s[-^_⁻]*[2²]|\bmps2\b|\bmss\b|\bfree acc [xyzenu]$",
     "mg": r"\bmg\b|\bmilli ?g",
     "g": r"\bg\b|\bg ?f(orce)?\b|\bgf[xyz]\b|\buser acceleration\b",
 }
+"""Xsens's `FreeAcc` and Apple's `userAcceleration` have fixed units, which gravity cannot show since they lack it."""
 _OTHER_SENSOR = re.compile(
     r"\b(gyr\w*|rot\w*|mag|magn\w*|orient\w*|attitude|quat\w*|q|euler|angle|"
     r"ang\w*|vel\w*|pos\w*|w|m|b|rad|deg|[µuμ] ?t|dps|bias)\b"

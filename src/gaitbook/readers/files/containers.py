@@ -13,6 +13,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gaitbook.errors import GaitbookError
+from gaitbook.files import only_temporary_writes
+from gaitbook.readers.files import unread
 from gaitbook.readers.files.formats import BINARY_ENDINGS, is_other_sensor, is_workbook
 from gaitbook.readers.files.sidecars import describes_others
 from gaitbook.readers.files.table import MAX_BYTES
@@ -57,7 +59,8 @@ class Found:
 def blamed_on(label: str) -> Iterator[None]:
     """Put the file's name in front of whatever is wrong with it."""
     try:
-        yield
+        with only_temporary_writes():
+            yield
     except GaitbookError as error:
         raise GaitbookError(f"{label}: {error}") from None
     except FileNotFoundError:
@@ -103,7 +106,10 @@ def _unpack(archive: Path, scratch: Path) -> Path:
         if any(member.flag_bits & _ENCRYPTED_FLAG for member in members):
             raise GaitbookError("it needs a password. Unpack it yourself.")
         if size > shutil.disk_usage(into).free:
-            raise GaitbookError("there is no room to unpack it in the temporary folder. Unpack it yourself.")
+            raise GaitbookError(
+                f"there is no room to unpack it in the temporary folder {tempfile.gettempdir()}. "
+                "Free some space, set TMPDIR to a larger disk, or unpack it yourself."
+            )
         try:
             for member in members:
                 member.filename = member.filename.replace("\\", "/")
@@ -134,7 +140,7 @@ def _phyphox_order(file: Path) -> list[bool]:
 def _is_zip_of_files(path: Path) -> bool:
     """Workbooks and some wearables' files are zips too, and are read as they are."""
     ending = path.suffix.lower()
-    if ending in BINARY_ENDINGS:
+    if ending in (*BINARY_ENDINGS, *unread.ENDINGS):
         return False
     return (ending == ".zip" or zipfile.is_zipfile(path)) and not is_workbook(path)
 
@@ -151,7 +157,12 @@ def _in_folder(found: Found, scratch: Path, skip: Path | None, depth: int) -> It
     is_phyphox = (folder / "meta/device.csv").is_file()
     is_empatica = all((folder / f"{sensor}.csv").is_file() for sensor in ("ACC", "BVP", "EDA"))
     is_our_result = (folder / "summary.json").is_file() and (folder / "timeline.csv").is_file()
-    if is_sensor_logger(folder):
+    if not files:
+        # Beside files that can be read, these are no error.
+        files = [entry for entry in entries if entry.is_file() and entry.suffix.lower() in unread.ENDINGS]
+    if (folder / "log.bin").is_file() and (folder / "info.json").is_file():
+        yield replace(found, error=f"{found.label}: {unread.AGDC}")
+    elif is_sensor_logger(folder):
         yield found
     elif is_phyphox and files:
         yield replace(found, path=min(files, key=_phyphox_order))

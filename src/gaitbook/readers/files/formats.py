@@ -20,29 +20,28 @@ from gaitbook.errors import GaitbookError
 from gaitbook.readers.files.adapters import adapt
 from gaitbook.readers.files.arrays import table_of_frame
 from gaitbook.readers.files.binary import actigraph, axivity, edf, geneactiv, variables
-from gaitbook.readers.files.columns import Rank, best_rank, named, triples, words
+from gaitbook.readers.files.columns import Rank, best_rank, named, words
+from gaitbook.readers.files.json_records import tables_in
 from gaitbook.readers.files.numbers import as_numbers
 from gaitbook.readers.files.sidecars import add_pauses, with_sidecars
-from gaitbook.readers.files.table import MAX_BYTES, MAX_BYTES_READ_AT_ONCE, Opener, Table, check_size, typed_clocks
+from gaitbook.readers.files.table import MAX_BYTES, Opener, Table, check_size, typed_clocks
 from gaitbook.readers.files.text import encoding_of, read_text
+from gaitbook.readers.files.unread import refuse_by_name
 
 _MARKED = {
     ".cwa": "an Axivity file",
-    ".bin": "a GENEActiv file",
     ".edf": "an EDF file",
     ".bdf": "a BDF file",
     ".h5": "an HDF5 file",
     ".hdf5": "an HDF5 file",
 }
-BINARY_ENDINGS = (*_MARKED, ".gt3x", ".mat")
+BINARY_ENDINGS = (*_MARKED, ".bin", ".gt3x", ".mat")
 _HEAD_BYTES = 1000
 _GZIP_START = b"\x1f\x8b"
 _PARQUET_START = b"PAR1"
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 """Those of a zip, and of the old .xls."""
-_DEEPEST_JSON = 4
-_SHORTEST_JSON_COLUMN = 20
-"""A list no longer than this is a setting, not samples."""
+_BYTES_AT_ONCE = 1 << 20
 _EMPTY_SENSOR_BYTES = 100
 """A sensor that was on but gave nothing leaves an empty file, or a lone header."""
 _EXACT_WHOLE_NUMBERS = 1e15
@@ -54,36 +53,13 @@ _SENSOR_LOGGER_SENSORS = ("TotalAcceleration", "Accelerometer", "Gravity")
 
 
 def _whole(opener: Opener) -> bytes:
+    # Python sets aside as many bytes as are asked for, however few there are.
+    content = io.BytesIO()
     with opener() as stream:
-        content = stream.read(MAX_BYTES_READ_AT_ONCE + 1)
-    check_size(len(content))
-    return content
-
-
-def _rows_in(items: list[Any]) -> list[pd.DataFrame]:
-    if not items:
-        return []
-    if all(isinstance(item, dict) for item in items):
-        return [pd.json_normalize(items)]
-    for columns in (["x", "y", "z"], ["time", "x", "y", "z"]):
-        if all(isinstance(item, list) and len(item) == len(columns) for item in items):
-            return [pd.DataFrame(items, columns=columns)]
-    return []
-
-
-def _records_in(value: Any, depth: int = 0) -> list[pd.DataFrame]:
-    """Every table in a JSON value: a list of records or of rows, or an object of columns."""
-    if isinstance(value, list):
-        return _rows_in(value)
-    if not isinstance(value, dict) or depth > _DEEPEST_JSON:
-        return []
-    columns = {}
-    for name, item in value.items():
-        if isinstance(item, list | dict) and len(item) > _SHORTEST_JSON_COLUMN:
-            columns[name] = pd.Series(item)
-    if triples(list(columns)):
-        return [pd.DataFrame(columns)]
-    return [table for item in value.values() for table in _records_in(item, depth + 1)]
+        while block := stream.read(_BYTES_AT_ONCE):
+            content.write(block)
+            check_size(content.tell())
+    return content.getvalue()
 
 
 def _json(opener: Opener) -> Table:
@@ -98,7 +74,7 @@ def _json(opener: Opener) -> Table:
             value = [json.loads(line) for line in text.splitlines() if line.strip()]
     except (ValueError, RecursionError) as error:
         raise GaitbookError(f"it is not whole JSON ({error}). Export it again.") from None
-    frames = _records_in(value)
+    frames = tables_in(value)
     if not frames:
         raise GaitbookError("its JSON holds no list of samples. Export the raw acceleration.")
     with_acceleration = [frame for frame in frames if best_rank(list(frame)) is not Rank.OTHER_SENSOR]
@@ -244,6 +220,7 @@ def _binary(path: Path, opener: Opener, head: bytes, scratch: Path) -> Table | N
         return variables.open_variables(path, opener, scratch)
     if head.startswith(_PARQUET_START):
         return _parquet(path)
+    refuse_by_name(path, head)
     for ending, kind in _MARKED.items():
         if name.endswith(ending):
             raise GaitbookError(f"it does not begin as {kind} does. Copy it again, or export it as CSV.")

@@ -8,7 +8,7 @@ _NAMED_RATE = re.compile(
     rf"(?i)(?:sampl\w*|update|output|measurement|data)[ _]?(?:rate|freq\w*)\W+(?:hz\W+)?({_NUMBER})(?: ?(k)hz)?"
 )
 _RATE_IN_HZ = re.compile(rf"(?i)(?:\bat|rate|frequency|\bfs|\bodr)[^\d\n]{{0,12}}({_NUMBER}) ?(k)?Hz")
-_OTHER_FREQUENCY = re.compile(r"(?i)filter|cut-? ?off|pass\b|bandwidth|notch|mains")
+_OTHER_FREQUENCY = re.compile(r"(?i)filt|cut-? ?off|pass(?![a-z])|(?<![a-z])[lhb]pf?(?![a-z])|bandwidth|notch|mains")
 _LENGTH = re.compile(
     rf"(?im)^\W*(?:collection |recording )?(?:length|duration)"
     rf"(?: ?[(\[]s(?:ec\w*)?[)\]]\W+({_NUMBER})|\W+({_NUMBER}) ?s\b)"
@@ -41,6 +41,14 @@ def stated_rate_hz(preamble: str) -> float | None:
             if found and (pattern is _NAMED_RATE or not _OTHER_FREQUENCY.search(line[: found.start()])):
                 return _number(found[1]) * (1000 if found[2] else 1) or None
     return None
+
+
+def rate_in_name_hz(name: str) -> float | None:
+    """The rate in a column's name, such as `ACC X (148Hz)`."""
+    found = re.search(rf"(?i)({_NUMBER}) ?(k)?Hz", name)
+    if not found or _OTHER_FREQUENCY.search(name):
+        return None
+    return _number(found[1]) * (1000 if found[2] else 1) or None
 
 
 def stated_length_s(preamble: str, rate_hz: float | None) -> float | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import IO
 
 import pyarrow as pa
@@ -41,6 +41,8 @@ class Table:
     separator: str = ","
     unnamed: Sequence[int] = ()
     """The positions of the columns whose `names` are only numbers."""
+    misfit: str | None = None
+    """Says why the header's names could not be given to the columns."""
     ragged_lines: int = 0
     """How many lines had the wrong number of cells, once the blocks have been read."""
     # What an adapter knows that the columns do not say.
@@ -64,6 +66,8 @@ class Table:
     """Columns that are all true in the rows whose labels count."""
     column_rates_hz: dict[int, float] = field(default_factory=dict)
     column_units: dict[int, str] = field(default_factory=dict)
+    column_zones: dict[int, tzinfo] = field(default_factory=dict)
+    """For clocks in UTC. Unlike an offset, a zone knows of daylight saving."""
     column_lengths: dict[int, int] = field(default_factory=dict)
     """Where they differ. Only columns of one length can be read together."""
 

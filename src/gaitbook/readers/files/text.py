@@ -14,6 +14,7 @@ import pyarrow.csv
 
 from gaitbook.errors import GaitbookError
 from gaitbook.parallel import threaded
+from gaitbook.readers.files.column_names import fits, padded, with_rows_above, with_units
 from gaitbook.readers.files.columns import triples
 from gaitbook.readers.files.numbers import NUMBER
 from gaitbook.readers.files.table import MAX_BYTES, Opener, Table
@@ -29,8 +30,7 @@ _DAPHNET_COLUMNS = 11
 _WISDM_COLUMNS = 6
 SEPARATORS = ("\t", ";", ",", "|", " ")
 _NUMBER = re.compile(rf"\s*'?{NUMBER};?\s*")
-_UNIT = re.compile(r"[\[(]?(|s|ms|sec|g|mg|m/\(?s.*|(rad|deg|°)/s|.T|mV)[\])]?", re.IGNORECASE)
-_RATE_OR_STEP = re.compile(rf"{NUMBER} ?(Hz|s)")
+_VALUE = re.compile(r"(?i)[-+−]?[.,]?\d[-+\d.,:/ etz]*|nan|null")
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1b-\x1f]")
 _EMPATICA_START = re.compile(r"\d{10}([.,]\d*)?|\d{4}-[-\d :.]+")
 
@@ -71,6 +71,8 @@ class _Layout(NamedTuple):
     first_data_line: int
     width: int
     """The usual count of cells."""
+    spaces_are_tabs: bool = False
+    """Each single space parts two cells, so that two in a row hold an empty one."""
 
 
 def _layout(lines: list[str]) -> _Layout:
@@ -114,10 +116,6 @@ def _line_of_names(lines: list[str], layout: _Layout) -> tuple[int, list[str]] |
     return None
 
 
-def _padded(cells: list[str], width: int) -> list[str]:
-    return [*cells, *[""] * width][:width]
-
-
 def empatica_head(lines: list[str], separator: str) -> tuple[str, float] | None:
     """The start as it is written and the rate, if the first two rows give each once for every axis."""
     rows = [[cell for cell in cells_of(line, separator) if cell] for line in lines[:2]]
@@ -129,30 +127,42 @@ def empatica_head(lines: list[str], separator: str) -> tuple[str, float] | None:
     return start.replace(",", "."), float(rate.replace(",", "."))
 
 
-def _header(lines: list[str], layout: _Layout) -> tuple[list[str] | None, int]:
-    """The columns' names if there are any, and the first line below them."""
+class _Header(NamedTuple):
+    names: list[str] | None
+    first_line_below: int
+    misfit: str | None = None
+    """Says why names that it has cannot be used."""
+
+
+def _header(lines: list[str], layout: _Layout) -> _Header:
     if empatica_head(lines, layout.separator):
-        return None, 2
+        return _Header(None, 2)
     found = _line_of_names(lines, layout)
     if found is None:
-        return None, layout.first_data_line
+        return _Header(None, layout.first_data_line)
     at, names = found
+    rows = [cells_of(line, layout.separator) for line in lines]
+    data = [cells for cells in rows[layout.first_data_line :] if len(cells) == layout.width]
+    names = with_rows_above(names, rows[:at][::-1])
     start = at + 1
-    below = cells_of(lines[start], layout.separator)
-    is_line_of_units = start < layout.first_data_line and any(below) and all(map(_UNIT.fullmatch, below))
-    if is_line_of_units:
-        units = _padded(below, len(names))
-        names = [f"{name} ({unit.strip('[]()')})" if unit else name for name, unit in zip(names, units, strict=True)]
-        start += 1
-    while start < layout.first_data_line and any(
-        map(_RATE_OR_STEP.fullmatch, cells_of(lines[start], layout.separator))
-    ):
+    # Rows of units, rates and the like hold no value.
+    while start < layout.first_data_line and not any(map(_VALUE.fullmatch, rows[start])):
+        names = with_units(names, rows[start])
         start += 1
     # R writes row names without a name above them.
-    last_cell = cells_of(lines[layout.first_data_line], layout.separator)[-1]
-    if len(names) == layout.width - 1 and last_cell:
+    if len(names) == layout.width - 1 and data[0][-1]:
         names = ["", *names]
-    return _padded(names, layout.width), start
+    if not fits(names, data):
+        return _Header(None, start, f"its header has {len(names)} names, and its rows have {layout.width} cells")
+    return _Header(padded(names, layout.width), start)
+
+
+def _with_empty_cells(lines: list[str]) -> tuple[_Layout, _Header] | None:
+    """The layout in which each single space parts two cells, if the header fits that. Xsens writes so."""
+    with_tabs = [line.replace(" ", "\t") for line in lines]
+    layout = _layout(with_tabs)._replace(spaces_are_tabs=True)
+    header = _header(with_tabs, layout)
+    return (layout, header) if header.names else None
 
 
 def _utf8_blocks(stream: IO[bytes], encoding: str, skip: int, plain: bool) -> Iterator[bytes]:
@@ -180,7 +190,9 @@ def _single_spaced(block: bytes) -> bytes:
 
 def _split_into_cells(block: bytes, layout: _Layout, columns: Sequence[int]) -> tuple[list[pa.ChunkedArray], int]:
     """These columns of a block of lines, as text, and how many lines were skipped for their number of cells."""
-    if layout.separator == " ":
+    if layout.spaces_are_tabs:
+        block = block.replace(b" ", b"\t")
+    elif layout.separator == " ":
         block = _single_spaced(block)
     names = [str(position) for position in range(layout.width)]
     wanted = [names[position] for position in dict.fromkeys(columns)]
@@ -233,8 +245,11 @@ def read_text(opener: Opener) -> Table:
     # The head may end between the two halves of a Windows line end.
     has_lone_returns = "\r" in text.replace("\r\n", "")[:-1]
     layout = _layout(lines)
-    separator = layout.separator
-    names, start = _header(lines, layout)
+    header = _header(lines, layout)
+    first_row = cells_of(lines[layout.first_data_line], layout.separator)
+    if header.misfit and layout.separator == " ":
+        layout, header = _with_empty_cells(lines) or (layout, header)
+    start = header.first_line_below
 
     def lines_in_blocks(stream: IO[bytes]) -> Iterator[bytes]:
         size = 0
@@ -253,15 +268,15 @@ def read_text(opener: Opener) -> Table:
                 table.ragged_lines += ragged_lines
                 yield cells
 
-    if names is None:
-        names = headerless_names(cells_of(lines[layout.first_data_line], separator))
-    table = Table(names, blocks, preamble="\n".join(lines[:start]), separator=separator)
+    names = header.names or headerless_names(first_row, is_usual=not header.misfit)
+    table = Table(names, blocks, preamble="\n".join(lines[:start]), separator=layout.separator)
     if names == [str(number) for number in range(1, len(names) + 1)]:
         table.unnamed = range(len(names))
+    table.misfit = header.misfit
     return table
 
 
-def headerless_names(row: list[str]) -> list[str]:
+def headerless_names(row: list[str], is_usual: bool = True) -> list[str]:
     """Names for a table without any: those of a cohort's layout, of the usual order, or else positions."""
     if len(row) == _DAPHNET_COLUMNS and all(cell.lstrip("-").isdigit() for cell in row) and row[-1] in ("0", "1", "2"):
         return [
@@ -274,6 +289,6 @@ def headerless_names(row: list[str]) -> list[str]:
     # A separator at the end of a line leaves an empty cell.
     width = len(row) if row[-1] else len(row) - 1
     for usual in (["x", "y", "z"], ["time", "x", "y", "z"]):
-        if width == len(usual):
+        if is_usual and width == len(usual):
             return usual
     return [str(number) for number in range(1, width + 1)]

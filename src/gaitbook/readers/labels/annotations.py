@@ -1,20 +1,17 @@
-"""Which spans of a file of labels are freezes: our CSV, or one of ELAN's tiers."""
+"""Which annotations are freezes, by what they and their tiers are called."""
 
 import re
 import unicodedata
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from gaitbook.errors import GaitbookError
 from gaitbook.readers.files.columns import listed, words
-from gaitbook.readers.files.small_tables import Header, header_of, lines_of, rows_of
 from gaitbook.readers.labels import elan
 from gaitbook.readers.labels.elan import Annotation, Tiers
 
-_TIMES = {"start_s": r"(start|begin|onset|init|from)\b", "end_s": r"(end|stop|offset|completion|to)\b"}
 _FREEZING = r"fogs?|freez\w*|frozen|congela\w*|bevriez\w*|gangblockade\w*|enrayage"
 _KINDS_OF_FREEZE = r"trembl\w*|shuffl\w*|akine\w*|hesitation"
-_NO_FREEZE = re.compile(rf"0|no|none|false|normal|(no|non|not|pre|post) ?({_FREEZING})\b.*")
+_NO_FREEZE = re.compile(rf"0( 0+)?|no?|none|false|normal|(no|non|not|pre|post) ?({_FREEZING})\b.*")
 _ANOTHER_MATTER = re.compile(r"\b(tasks?|activit\w*|trials?|walk\w*|turn\w*|phases?|conditions?|sync\w*)\b")
 
 
@@ -28,30 +25,44 @@ class Labels:
     unscorable: list[Annotation] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """What was chosen for the user, in sentences."""
+    other_columns: dict[str, dict[str, str]] = field(default_factory=dict)
+    """Those that gave neither times nor freezes: by each heading, the cells by where their rows stand."""
+    is_table: bool = False
+    has_no_unit: bool = False
+    """Whether the times are whole numbers of no stated unit, and so perhaps not seconds."""
+    is_ours: bool = False
+    """Whether it is an .eaf that gaitbook wrote."""
+    video_origin_s: float = 0
+    linked_origins_s: dict[str, float] = field(default_factory=dict)
+    """As in `Tiers`."""
 
 
-def _is_no_freeze(text: str) -> bool:
-    return bool(_NO_FREEZE.fullmatch(words(text)))
+def is_no_freeze(text: str) -> bool:
+    """Whether a text says no, as "0" and "no FOG" do."""
+    return bool(_NO_FREEZE.fullmatch(words(text.lower())))
 
 
-def _is_about_freezing(text: str, pattern: str = _FREEZING) -> bool:
+def is_about_freezing(text: str, pattern: str = _FREEZING) -> bool:
+    """Whether freezing is named in a text, and not denied."""
     # FoG would be parted at its capital.
     spellings = (words(text), words(text.lower()))
-    return any(re.search(rf"\b({pattern})\b", one) for one in spellings) and not _is_no_freeze(text.lower())
+    return any(re.search(rf"\b({pattern})\b", one) for one in spellings) and not is_no_freeze(text)
 
 
-def _is_freezing(name: str) -> bool:
+def is_freezing(name: str) -> bool:
+    """Whether a name is freezing and nothing more."""
     return bool(re.fullmatch(rf"({_FREEZING})( of gait)?", words(name.lower())))
 
 
 def _says_freeze(text: str) -> bool:
-    return _is_about_freezing(text, f"{_FREEZING}|{_KINDS_OF_FREEZE}")
+    return is_about_freezing(text, f"{_FREEZING}|{_KINDS_OF_FREEZE}")
 
 
 def kind_of(text: str) -> str:
     """The kind of freeze that an annotation's text names, in lower case. "FOG", "freeze 3" and "1" name none."""
     without_number = re.sub(r"[\d\s]+$", "", text)
-    return "" if _is_freezing(without_number) or without_number.lower() in ("", "x", "yes", "true") else text.lower()
+    says_only_yes = without_number.lower() in ("", "1.", "x", "y", "yes", "true")
+    return "" if is_freezing(without_number) or says_only_yes else text.lower()
 
 
 def _texts(annotations: list[Annotation]) -> str:
@@ -67,16 +78,16 @@ def _tier_asked_for(tiers: Tiers, wanted: str) -> str | None:
         if words(unicodedata.normalize("NFKC", name).lower()) == words(unicodedata.normalize("NFKC", wanted).lower()):
             return name
     # An export by rows has no trace of a tier with nothing on it.
-    if not tiers.lists_empty_tiers and _is_about_freezing(wanted) and not any(map(_is_about_freezing, names)):
+    if not tiers.lists_empty_tiers and is_about_freezing(wanted) and not any(map(is_about_freezing, names)):
         return None
     raise GaitbookError(f"it has no tier '{wanted}'. Give --tier one of {listed(names)}.")
 
 
 def _tier_of_freezes(tiers: Tiers) -> str:
     names = list(tiers.by_name)
-    about_freezing = [name for name in names if _is_about_freezing(name)]
+    about_freezing = [name for name in names if is_about_freezing(name)]
     # FOG, beside FOG_type or FOG_trigger.
-    bare = [name for name in about_freezing if _is_freezing(name)]
+    bare = [name for name in about_freezing if is_freezing(name)]
     for plain in (about_freezing, bare):
         if len(plain) == 1:
             return plain[0]
@@ -90,14 +101,14 @@ def _tier_of_freezes(tiers: Tiers) -> str:
     )
 
 
-def _freezes_on(name: str, annotations: list[Annotation], notes: list[str]) -> list[Annotation]:
-    """A tier may also mark what is no freeze, or hold every kind of event."""
-    freezes = [one for one in annotations if not _is_no_freeze(one.text.lower())]
-    if not _is_about_freezing(name):
+def freezes_on(name: str, annotations: list[Annotation], notes: list[str]) -> list[Annotation]:
+    """The freezes on a tier, which may also mark what is no freeze, or hold every kind of event."""
+    freezes = [one for one in annotations if not is_no_freeze(one.text)]
+    if not is_about_freezing(name):
         said = [one for one in freezes if _says_freeze(one.text)]
-        if any(_is_about_freezing(one.text) for one in said):
+        if any(is_about_freezing(one.text) for one in said):
             freezes = said
-        elif any(one.text and one not in said for one in freezes):
+        elif any(kind_of(one.text) and not _says_freeze(one.text) for one in freezes):
             notes.append(f"Its annotations {_texts(freezes)} were all taken for freezes.")
     if 0 < sum(not one.text for one in freezes) < len(freezes):
         notes.append("Its annotations without a text were taken for freezes too.")
@@ -107,10 +118,15 @@ def _freezes_on(name: str, annotations: list[Annotation], notes: list[str]) -> l
     return freezes
 
 
-def _from_tiers(tiers: Tiers, wanted: str | None) -> Labels:
+def from_tiers(tiers: Tiers, wanted: str | None) -> Labels:
+    """The freezes of the tier that is `wanted`, or else of the one that is plainly about freezing."""
     by_name = tiers.by_name
     labels = Labels([], by_name.get("scored"), by_name.get("unscorable", []), [tiers.note] if tiers.note else [])
-    if tiers.zero_s is not None and "clips" in by_name:
+    labels.other_columns = dict(tiers.other_columns)
+    labels.is_ours = tiers.zero_s is not None
+    labels.video_origin_s = tiers.video_origin_s
+    labels.linked_origins_s = dict(tiers.linked_origins_s)
+    if labels.is_ours and "clips" in by_name:
         labels.scored = [clip for clip in by_name["clips"] if clip.text.lower() != elan.TO_SCORE]
     if not by_name:
         return labels
@@ -123,76 +139,5 @@ def _from_tiers(tiers: Tiers, wanted: str | None) -> Labels:
         labels.notes.append(
             f"The freezes are those of the tier '{name}', and not {listed(others)}. --tier changes that."
         )
-    labels.freezes = _freezes_on(name, by_name[name], labels.notes)
+    labels.freezes = freezes_on(name, by_name[name], labels.notes)
     return labels
-
-
-def _unit_s(header: Header) -> float:
-    """A header that says ms means milliseconds, unless it spells out a format such as hh:mm:ss.ms."""
-    names = " ".join(header.names[at] for at in header.positions.values())
-    if re.search(r"\b(ms|msec)\b", names) and not re.search(r"\bss\b", names):
-        return 1e-3
-    return 1
-
-
-def _seconds(text: str, line: int) -> float:
-    if not re.fullmatch(r"(\d+:){0,2}\d+([.,]\d*)?([eE][-+]?\d+)?", text):
-        raise GaitbookError(
-            f"line {line} has '{text}' where a time belongs. Give seconds from the recording's first sample."
-        )
-    seconds_first = reversed(text.replace(",", ".").split(":"))
-    return sum(float(part) * 60**power for power, part in enumerate(seconds_first))
-
-
-def _are_tiers(texts: dict[str, list[str]]) -> bool:
-    """Whether a column about freezing says no in some rows, or leaves just those to the other columns."""
-    for name in filter(_is_about_freezing, texts):
-        if any(_is_no_freeze(cell.lower()) for cell in texts[name]) and _is_freezing(name):
-            return True
-        others = [cells for other, cells in texts.items() if other != name]
-        is_filled_elsewhere = [any(cells) for cells in zip(*others, strict=True)]
-        if any(is_filled_elsewhere) and is_filled_elsewhere == [not cell for cell in texts[name]]:
-            return True
-    return False
-
-
-def _from_table(lines: list[str], tier: str | None) -> Labels:
-    """A table with a start and an end. Every row is a freeze, unless it has tiers as ELAN's older exports do."""
-    header, rows = rows_of(lines, _TIMES)
-    unit_s = _unit_s(header)
-    spans = []
-    for line, row in rows.items():
-        start_s, end_s = (unit_s * _seconds(row[edge], line) for edge in _TIMES)
-        spans.append(Annotation(start_s, end_s, row.get("kind", ""), f"line {line}"))
-    texts = {}
-    for written, name in zip(header.written, header.names, strict=True):
-        if name and not any(re.match(pattern, name) for pattern in (*_TIMES.values(), "duration")):
-            texts[written] = [row[name] for row in rows.values()]
-
-    if "tier" in header.names:
-        names = texts.pop(header.written[header.names.index("tier")])
-        last_texts = list(texts.values())[-1] if texts else [""] * len(spans)
-        return _from_tiers(elan.tiers_in_rows(spans, names, last_texts), tier)
-    if _are_tiers(texts) or (tier and tier.lower() in map(str.lower, texts)):
-        return _from_tiers(elan.tiers_in_columns(spans, texts), tier)
-
-    scored = [span for span in spans if span.text.lower() == "scored"]
-    labels = Labels([span for span in spans if span.text.lower() != "scored"], scored or None)
-    for cells in texts.values():
-        others = sorted({cell for cell in cells if cell and cell.lower() != "scored" and not _says_freeze(cell)})
-        if others and any(map(_is_about_freezing, cells)):
-            labels.notes.append(f"Every row counts as a freeze, even {listed(others)}. Remove any that is none.")
-    return labels
-
-
-def read_labels(path: Path, tier: str | None = None) -> Labels:
-    """From an .eaf, ELAN's export as text, or a table with `start_s` and `end_s`."""
-    lines = [unicodedata.normalize("NFKC", line) for line in lines_of(path)]
-    if path.suffix.lower() == ".eaf" or (lines and lines[0].startswith("<?xml")):
-        return _from_tiers(elan.read_eaf(path), tier)
-    header = header_of(lines, _TIMES)
-    if header is None or sum(bool(elan.FORMAT_IN_HEADING.search(name)) for name in header.written) >= len(_TIMES):
-        tiers = elan.read_export(lines)
-        if tiers:
-            return _from_tiers(tiers, tier)
-    return _from_table(lines, tier)

@@ -1,5 +1,6 @@
 """Freezes that are labelled in a 0/1 column of the recording itself."""
 
+import sys
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -8,9 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gaitbook.errors import GaitbookError
+from gaitbook.names import counted
 from gaitbook.readers.clock.segments import Evened
 from gaitbook.readers.files.numbers import as_numbers, garbled, is_text
-from gaitbook.recording import Segment
+from gaitbook.recording import Recording, Segment
+from gaitbook.signals.windows import runs
 
 _NOT_FROZEN, _UNSCORED, _FROZEN = range(3)
 """In this order, the largest of several columns' codes is that of all."""
@@ -59,3 +62,16 @@ def labelled_segments(evened: Evened, codes: np.ndarray) -> tuple[Segment, ...]:
     for segment, own in zip(evened.segments, own_codes, strict=True):
         segments.append(replace(segment, frozen=own == _FROZEN, scored=own != _UNSCORED if is_in_part else None))
     return tuple(segments)
+
+
+def tell_taken(source: str, recording: str, count: int, frozen_s: float) -> None:
+    """Say what was taken from a file or a column, so that the user can hold it against what they scored."""
+    print(f"{source}: {counted(count, 'freeze')}, {round(frozen_s, 1):g} s, for {recording}", file=sys.stderr)
+
+
+def tell_of_column(recording: Recording, column: str | None) -> None:
+    """The same, for a recording that was read with this `column` of labels, if any."""
+    if column:
+        edges = np.concatenate([runs(one.frozen) for one in recording.segments if one.frozen is not None])
+        frozen_s = np.diff(edges).sum() / recording.sampling_rate_hz
+        tell_taken(f"Column {column}", recording.name, len(edges), frozen_s)

@@ -3,10 +3,11 @@
 import csv
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import unquote
 from xml.etree import ElementTree
 
 import numpy as np
@@ -30,8 +31,9 @@ _FILE_HEADINGS = ("file", "file path", "")
 _DURATION = re.compile(r"(?i)dur|duur|dauer")
 _END = re.compile(r"(?i)end|eind|fi[nm]")
 _NTSC_HZ = 30000 / 1001
+_EAF_UNITS_MS = {"milliseconds": 1, "PAL-frames": 1000 / 25, "NTSC-frames": 1000 / _NTSC_HZ}
 _SUM_TOLERANCE_S = 0.1
-_SHORTEST_USUAL_S = 0.2
+SHORTEST_USUAL_S = 0.2
 """Whole numbers that give shorter annotations than this were not milliseconds."""
 
 
@@ -44,8 +46,7 @@ class Annotation(NamedTuple):
     where: str
 
 
-@dataclass(frozen=True)
-class Tiers:
+class Tiers(NamedTuple):
     """A file's annotations, by the name of their tier."""
 
     by_name: dict[str, list[Annotation]]
@@ -53,6 +54,12 @@ class Tiers:
     zero_s: float | None = None
     """For a file that gaitbook wrote: the recording's time at ELAN's zero, which has been added already."""
     note: str | None = None
+    video_origin_s: float = 0
+    """The time of the first video at ELAN's zero."""
+    linked_origins_s: Mapping[str, float] = {}
+    """The same for each other file that is linked, such as the recording itself, by its name."""
+    other_columns: Mapping[str, dict[str, str]] = {}
+    """Of an export: by each heading, the cells by where their rows stand."""
 
 
 def read_eaf(path: Path) -> Tiers:
@@ -63,9 +70,17 @@ def read_eaf(path: Path) -> Tiers:
             raise ValueError("it is some other XML")
         shift = root.findtext(f"HEADER/PROPERTY[@NAME='{SHIFT}']")
         shift_ms = int(shift or 0)
+        stated = root.find("HEADER[@TIME_UNITS]")
+        unit_ms = 1 if stated is None else _EAF_UNITS_MS[stated.attrib["TIME_UNITS"]]
+        videos = root.findall("HEADER/MEDIA_DESCRIPTOR")
+        video_origin_s = unit_ms * int(videos[0].get("TIME_ORIGIN", 0)) / 1000 if videos else 0
+        linked_origins_s = {}
+        for link in root.iterfind("HEADER/LINKED_FILE_DESCRIPTOR[@LINK_URL]"):
+            name = unquote(link.attrib["LINK_URL"]).rsplit("/", 1)[-1]
+            linked_origins_s[name] = unit_ms * int(link.get("TIME_ORIGIN", 0)) / 1000
         slots_s = {}
         for slot in root.iterfind("TIME_ORDER/TIME_SLOT[@TIME_VALUE]"):
-            slots_s[slot.attrib["TIME_SLOT_ID"]] = (int(slot.attrib["TIME_VALUE"]) + shift_ms) / 1000
+            slots_s[slot.attrib["TIME_SLOT_ID"]] = (unit_ms * int(slot.attrib["TIME_VALUE"]) + shift_ms) / 1000
         by_id = {one.attrib["ANNOTATION_ID"]: one for one in root.iterfind("TIER/ANNOTATION/*")}
         tiers = root.findall("TIER")
         by_name: dict[str, list[Annotation]] = {tier.attrib["TIER_ID"]: [] for tier in tiers}
@@ -79,7 +94,8 @@ def read_eaf(path: Path) -> Tiers:
                 by_name[tier.attrib["TIER_ID"]].append(Annotation(start_s, end_s, text, f"annotation {number}"))
     except (OSError, ElementTree.ParseError, LookupError, ValueError) as error:
         raise GaitbookError(f"it cannot be read as an .eaf ({error}). Save it from ELAN again.") from None
-    return Tiers(by_name, lists_empty_tiers=True, zero_s=None if shift is None else shift_ms / 1000)
+    zero_s = None if shift is None else shift_ms / 1000
+    return Tiers(by_name, True, zero_s, video_origin_s=video_origin_s, linked_origins_s=linked_origins_s)
 
 
 def _is_time(cell: str) -> bool:
@@ -185,7 +201,7 @@ def _spans_s(headings: list[str] | None, columns: list[list[str]]) -> tuple[np.n
         if not found:
             continue
         spans_s = np.column_stack([times_s[position] for position in found])
-        if time_format != "milliseconds" or headings or np.median(np.diff(spans_s)) >= _SHORTEST_USUAL_S:
+        if time_format != "milliseconds" or headings or np.median(np.diff(spans_s)) >= SHORTEST_USUAL_S:
             return spans_s, list(found), note
     raise GaitbookError(
         "it does not show which columns are begin and end, or in what unit. Export it from ELAN with both, "
@@ -237,11 +253,19 @@ def read_export(lines: list[str]) -> Tiers | None:
     spans = [Annotation(start, end, "", f"line {number}") for (start, end), number in zip(spans_s, rows, strict=True)]
 
     if headings and min(times) == 0:
-        texts_by_tier = {}
-        for position in range(max(times) + 1, width):
-            if headings[position].lower() not in _FILE_HEADINGS:
-                texts_by_tier[headings[position]] = columns[position]
-        return tiers_in_columns(spans, texts_by_tier, note)
-    names = columns[0] if min(times) > 0 else [""] * len(rows)
-    texts = columns[max(times) + 1] if max(times) + 1 < width else [""] * len(rows)
-    return tiers_in_rows(spans, names, texts, note)
+        taken = [at for at in range(max(times) + 1, width) if headings[at].lower() not in _FILE_HEADINGS]
+        tiers = tiers_in_columns(spans, {headings[at]: columns[at] for at in taken}, note)
+    else:
+        taken = [0, max(times) + 1]
+        names = columns[0] if min(times) > 0 else [""] * len(rows)
+        texts = columns[max(times) + 1] if max(times) + 1 < width else [""] * len(rows)
+        tiers = tiers_in_rows(spans, names, texts, note)
+
+    other_columns: dict[str, dict[str, str]] = {}
+    for at in sorted(set(range(width)) - {*times, *taken}):
+        heading = headings[at] if headings else f"column {at + 1}"
+        # An export of several files ends each row with the file's name and path.
+        if not headings and all(cell.lower().endswith(".eaf") for cell in columns[at]):
+            heading = "file path" if "file" in other_columns else "file"
+        other_columns[heading] = {span.where: cell for span, cell in zip(spans, columns[at], strict=True)}
+    return tiers._replace(other_columns=other_columns)

@@ -3,18 +3,21 @@
 import csv
 import math
 import re
-import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gaitbook.errors import GaitbookError
+from gaitbook.files import scratch_folder
 from gaitbook.readers.files.columns import words
 from gaitbook.readers.files.containers import Found, blamed_on, content_of, find_each, find_recordings
 from gaitbook.readers.files.small_tables import header_of, lines_of, rows_of
 from gaitbook.readers.files.text import encoding_of
+from gaitbook.readers.labels.column import tell_of_column
+from gaitbook.readers.labels.label_file import Labelling
 from gaitbook.readers.labels.manifest_columns import names_in_tables, near_misses
-from gaitbook.readers.labels.marking import Labelling, with_labels
+from gaitbook.readers.labels.marking import marked
+from gaitbook.readers.labels.owners import Owner
 from gaitbook.readers.options import Options
 from gaitbook.readers.reading import read_found
 from gaitbook.recording import Info, Recording, checked_task
@@ -51,6 +54,11 @@ class Entry:
         """Whether it has a file of labels, or a column of them."""
         return bool(self.labels or self.labelling.column)
 
+    @property
+    def owner(self) -> Owner:
+        """What a sheet with the labels of many recordings may know it by."""
+        return Owner(self.file, self.person, self.video, self.described, self.options.site)
+
 
 def _number(row: dict[str, str], column: str) -> float | None:
     text = row.get(column, "").replace(",", ".").replace("−", "-").lstrip("'")
@@ -69,10 +77,12 @@ def _labelling(row: dict[str, str], default: Labelling) -> Labelling:
     if row.get("labels") and row.get("label column"):
         raise GaitbookError("it has both labels and a label_column. Keep one.")
     offset_s = _number(row, "label offset s" if "label offset s" in row else "label offset")
+    rate_hz = _number(row, "label rate hz")
     return Labelling(
         tier=row.get("tier") or default.tier,
         column=row.get("label column") or default.column,
         offset_s=default.offset_s if offset_s is None else offset_s,
+        rate_hz=default.rate_hz if rate_hz is None else rate_hz,
     )
 
 
@@ -111,6 +121,14 @@ def _entry(line: int, row: dict[str, str], names: dict[str, str], needs_site: bo
     file, labels, video = (row.get(column, "").replace("\\", "/") for column in ("file", "labels", "video"))
     described = {name: row[words(written)] for written, name in names.items()}
     return Entry(file, row["person"], labels, video, options, info, labelling, line, height_m, described)
+
+
+def _knowing_their_sharers(entries: list[Entry]) -> list[Entry]:
+    sharers: dict[str, list[Owner]] = {}
+    for entry in entries:
+        if entry.labels:
+            sharers.setdefault(entry.labels, []).append(entry.owner)
+    return [replace(one, labelling=replace(one.labelling, sharers=sharers.get(one.labels, ()))) for one in entries]
 
 
 def _check_people(entries: list[Entry]) -> None:
@@ -186,7 +204,7 @@ def manifest_entries(
         entries = [_entry(line, row, names, needs_site, labelling) for line, row in rows.items()]
         _check_people(entries)
         _check_listed_once(entries, [entry.file for entry in entries])
-    return entries
+    return _knowing_their_sharers(entries)
 
 
 def manifest_warnings(manifest: Path) -> list[str]:
@@ -245,12 +263,14 @@ def read_manifest(
     # A cohort is scored site by site, while `adapt` can do without one.
     entries = manifest_entries(manifest, only_labelled, needs_site=not only_labelled, labelling=labelling)
     of_the_manifest = manifest_warnings(manifest)
-    with tempfile.TemporaryDirectory() as scratch:
-        for entry, found in zip(entries, find_listed(manifest, entries, Path(scratch)), strict=True):
+    with scratch_folder() as scratch:
+        for entry, found in zip(entries, find_listed(manifest, entries, scratch), strict=True):
             how = entry.labelling
             recording = read_found(found, entry.options, None if entry.labels else how.column)
             if entry.labels:
-                recording = with_labels(recording, manifest.parent / entry.labels, how.tier, how.offset_s)
+                recording = marked(recording, manifest.parent / entry.labels, how, entry.owner)
+            else:
+                tell_of_column(recording, how.column)
             info = entry.info.copy()
             info["labelled"] = entry.is_labelled
             info["warnings"] = " ".join([*recording.info["warnings"], *of_the_manifest])

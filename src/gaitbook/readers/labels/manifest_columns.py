@@ -12,6 +12,7 @@ _SAY_HOW = (
     "tier",
     "label_column",
     "label_offset_s",
+    "label_rate_hz",
     "video",
     "task",
     "sensor_height_m",
@@ -27,6 +28,7 @@ _SAY_HOW = (
 _DESCRIBE = ("person", "diagnosis", "medication")
 _OTHER_NAMES = {
     "label_offset_s": r"(video |labels )?offset( s| sec| seconds)?",
+    "label_rate_hz": r"(video )?(fps|frame rate)( hz)?|labels? rate",
     "rate_hz": r"(sampl\w+ )?(rate|freq|frequency)( hz)?|fs|hz",
     "sensor_height_m": r"(sensor )?height( m| cm)?",
     "labels": r"annotations?|labels? file",

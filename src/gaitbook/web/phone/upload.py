@@ -3,13 +3,13 @@
 import shutil
 import subprocess
 import sys
-import tempfile
 import threading
-from pathlib import Path
 from typing import IO
 
 from werkzeug.exceptions import TooManyRequests, UnprocessableEntity
 from werkzeug.utils import secure_filename
+
+from gaitbook.files import scratch_folder
 
 MAX_BYTES = 200_000_000
 TIMEOUT_S = 600
@@ -24,9 +24,9 @@ def report_of(content: IO[bytes], name: str, site: str | None) -> str:
     if not _ONE_AT_A_TIME.acquire(blocking=False):
         raise TooManyRequests("Another file is being analysed. Try again in a minute.")
     try:
-        with tempfile.TemporaryDirectory() as folder:
+        with scratch_folder() as folder:
             name = secure_filename(name)[-_LONGEST_NAME:] or "recording"
-            with (Path(folder) / name).open("wb") as copy:
+            with (folder / name).open("wb") as copy:
                 shutil.copyfileobj(content, copy)
             # -I keeps the folder off the import path, where an upload named like a module would be run.
             command = [sys.executable, "-I", "-X", "utf8", "-m", "gaitbook", "analyze", "--out", ".out"]
@@ -41,7 +41,7 @@ def report_of(content: IO[bytes], name: str, site: str | None) -> str:
                     "\n".join(line for line in done.stderr.splitlines() if not line.startswith("Analysing"))
                 )
             done.check_returncode()
-            report, *others = Path(folder).glob(".out/*/report.html")
+            report, *others = folder.glob(".out/*/report.html")
             if others:
                 raise UnprocessableEntity(f"{name} holds {len(others) + 1} recordings. Upload one at a time.")
             return report.read_text(encoding="utf-8")

@@ -73,6 +73,12 @@ class Desk:
         people = self.people().to_dict("records") if self.has_people else []
         return {"rater": self.rater, "method": self.method, "recordings": recordings, "people": people}
 
+    def blinded(self, outcome: dict[str, Any]) -> dict[str, Any]:
+        """A sheet's outcome, without the detector's figure and other raters' while any recording is unfinished."""
+        if all(sheet.finding.finished for sheet in self.sheets):
+            return outcome
+        return {key: value for key, value in outcome.items() if key != "detector"} | {"agreement": []}
+
     def plan(self, current: Sheet, grown: list[Sheet]) -> dict[str, Any]:
         """The number of clips and the widths to expect, were more drawn for the sheets in `grown`."""
         samples: dict[Sheet, Sample] = {}

@@ -64,14 +64,14 @@ def create_app(desk: Desk, token: str) -> Flask:
 
     @app.get(RECORDING)
     def state(number: int) -> dict[str, Any]:
-        return sheet_of(number).state()
+        return desk.blinded(sheet_of(number).state())
 
     @app.put(RECORDING)
     def change(number: int) -> dict[str, Any]:
         sheet = sheet_of(number)
         outcome = sheet.change(Change.model_validate_json(request.get_data()))
         desk.changed(sheet)
-        return outcome
+        return desk.blinded(outcome)
 
     @app.get(f"{RECORDING}/plan")
     def plan(number: int) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """From the path that a rater gives to the folders of results that they will score."""
 
-import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,6 +7,7 @@ from gaitbook.analysis.many import Progress, analysed, as_listed, jobs_under
 from gaitbook.analysis.recordings_table import check_out
 from gaitbook.analysis.result import is_result
 from gaitbook.errors import GaitbookError
+from gaitbook.files import scratch_folder
 from gaitbook.readers.labels.manifest import find_listed, is_manifest, manifest_entries, recordings_in
 from gaitbook.readers.options import Options
 
@@ -78,11 +78,11 @@ def to_review(path: Path, video: Path | None, asked: Asked, progress: Progress) 
     listed = [Listed(folder.resolve()) for folder in folders]
     if not folders:
         check_out(asked.out)
-        with tempfile.TemporaryDirectory(prefix=".gaitbook-") as scratch:
+        with scratch_folder() as scratch:
             if is_manifest(path):
-                listed = _of_manifest(path, asked, Path(scratch), progress)
+                listed = _of_manifest(path, asked, scratch, progress)
             else:
-                found, _ = recordings_in(path, Path(scratch), skip=asked.out)
+                found, _ = recordings_in(path, scratch, skip=asked.out)
                 jobs = jobs_under(found, asked.out, asked.options, asked.task, asked.calibration)
                 listed = [Listed(folder) for folder in analysed(jobs, asked.out, progress)]
     if not listed:

@@ -1,17 +1,20 @@
 """One rater's work on one recording: opening it, showing it, and saving each change."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from gaitbook.analysis.folders import way_to
 from gaitbook.analysis.result import load_result
 from gaitbook.analysis.reviewed import with_review
 from gaitbook.detector.episodes import CELL_S
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, write_json
-from gaitbook.review import findings, stored
-from gaitbook.review.labels import write_labels
+from gaitbook.review import findings, spans, stored
+from gaitbook.review.elan import linked_video
+from gaitbook.review.labels import labels_file, write_labels
 from gaitbook.review.sampling import Sample, draw_clips
 from gaitbook.review.stored import Alignment, Checked, Fingerprint, Mark, Method, Review, Scoring
 from gaitbook.web.review.find_results import Listed
@@ -21,6 +24,7 @@ _ONLY_NEAR_FREEZES = (
     "An earlier gaitbook made this result, and kept the signal only around freezes. "
     "Run `gaitbook analyze` on the recording again to get all of it."
 )
+_HAS_GROWN = "Another rater has drawn more clips of this recording, and you have got the same ones."
 
 
 class Conflict(GaitbookError):
@@ -36,6 +40,8 @@ class Change(Checked):
     finished: bool
     video_start_s: float | None
     with_video: bool
+    """Whether the browser shows the video."""
+    video_length_s: float | None = None
 
 
 class Sheet:
@@ -49,6 +55,7 @@ class Sheet:
         self.method: Method = "whole" if share is None else "sample"
         self._file = stored.review_file(self.folder, rater)
         self._sample: Sample | None = None
+        self.has_grown = False
 
         result = load_result(self.folder)
         self.summary = result.summary
@@ -76,7 +83,11 @@ class Sheet:
                 self._sample = Sample.load(stored.sample_file(self.folder))
                 scoring = review.scorings.setdefault("sample", Scoring())
                 asked_for = self._sample.population.count_for(share)
-                scoring.clip_count = max(scoring.clip_count, self._sample.count, asked_for)
+                # Whoever has drawn the most sets the clips of all.
+                samples = [other.scorings.get("sample", scoring) for other in stored.every_review(self.folder)]
+                of_others = max((other.clip_count for other in samples), default=0)
+                self.has_grown = bool(scoring.done) and of_others > max(scoring.clip_count, asked_for)
+                scoring.clip_count = max(scoring.clip_count, self._sample.count, asked_for, of_others)
             if review != as_it_was:
                 self._save(review)
             self._take(review)
@@ -93,6 +104,7 @@ class Sheet:
 
     def _save(self, review: Review) -> None:
         review.revision += 1
+        review.format_version = 2
         stored.save(review, self._file)
 
     def _take(self, review: Review) -> None:
@@ -110,16 +122,28 @@ class Sheet:
     def _video_start_s(self) -> float | None:
         """None until this very video has been lined up."""
         known = self._review.video
-        if known and self.video and known == self._alignment(known.start_s):
+        if known and self.video and (known.file, known.bytes) == (self.video.name, self.video.stat().st_size):
             return known.start_s
         return None
 
     def _alignment(self, start_s: float) -> Alignment:
         assert self.video is not None
-        return Alignment(file=self.video.name, bytes=self.video.stat().st_size, start_s=start_s)
+        path = way_to(self.video, self.folder)
+        return Alignment(file=self.video.name, bytes=self.video.stat().st_size, start_s=start_s, path=path)
+
+    def _lined_up_video(self) -> Path | None:
+        """The one that the review has an offset for, whether or not it was given this time."""
+        known = self._review.video
+        if known is None:
+            return None
+        if self._video_start_s is not None:
+            return self.video
+        if known.path:
+            return self.folder / known.path
+        return linked_video(labels_file(self.folder, self.rater).with_suffix(".eaf")) or self.folder / known.file
 
     def outcome(self) -> dict[str, Any]:
-        """The rater's figure. The detector's, and other raters', are shown only once it can no longer be swayed."""
+        """The rater's figure, and beside it the detector's and the agreement with other raters."""
         outcome: dict[str, Any] = {"revision": self._review.revision, "figure": None, "agreement": []}
         if not self.finding.finished:
             return outcome
@@ -136,15 +160,16 @@ class Sheet:
         """All that the page needs, as it is on disk now."""
         with stored.locked(self.folder):
             self._take(stored.load(Review, self._file))
-            state = self.outcome() | self.scoring.model_dump(include={"marks", "done", "finished"})
+            state = self.outcome() | self.scoring.model_dump(include={"marks", "done", "finished"}, exclude_none=True)
             state["scale_mg"] = self.signal.scale_mg()
         state["clips"] = self.sample.clips.reset_index().to_dict("records") if self.method == "sample" else []
+        notices = {_ONLY_NEAR_FREEZES: not self.signal.is_whole, _HAS_GROWN: self.has_grown and not state["figure"]}
         return state | {
             "end_s": self._end_s,
             "worn": self._worn_time.tolist(),
             "video": self.video and self.video.name,
             "video_start_s": self._video_start_s,
-            "notice": "" if self.signal.is_whole else _ONLY_NEAR_FREEZES,
+            "notice": "\n".join(notice for notice, holds in notices.items() if holds),
         }
 
     def _check(self, change: Change) -> None:
@@ -155,6 +180,19 @@ class Sheet:
             raise GaitbookError("A clip is marked as scored that is not in the sample.")
         if change.finished and any(mark.kind == "proposed" for mark in change.marks):
             raise GaitbookError("A review is not finished while a proposal is undecided.")
+
+    def _pictured(self, old: Scoring, change: Change, on_video: bool) -> list[tuple[float, float]] | None:
+        """The time that the rater has had a picture of, after a change."""
+        if not on_video or change.video_start_s is None:
+            return old.pictured
+        is_unknown = old.pictured is None and "video" in old.seen_on and self.method == "sample"
+        if change.video_length_s is None or is_unknown:
+            return None
+        shown = change.video_start_s + np.array([[0, change.video_length_s]])
+        if self.method == "sample":
+            clips = self.sample.clips.loc[sorted(set(change.done) - set(old.done))].to_numpy()
+            shown = spans.merged([*(old.pictured or []), *spans.within(clips, shown)])
+        return [(start_s, end_s) for start_s, end_s in shown.tolist()]
 
     def change(self, change: Change) -> dict[str, Any]:
         """Put a change on disk, and give the `outcome`."""
@@ -168,10 +206,15 @@ class Sheet:
             old = review.scorings[self.method]
             new = old.model_copy(update={"marks": change.marks, "done": change.done, "finished": change.finished})
             if new != old:
-                new.seen_on = sorted({*old.seen_on, "video" if change.with_video and self.video else "signal"})
+                # A video that is not lined up shows another moment.
+                on_video = bool(change.with_video and self.video) and change.video_start_s is not None
+                new.seen_on = sorted({*old.seen_on, "video" if on_video else "signal"})
+                new.pictured = self._pictured(old, change, on_video)
             review.scorings[self.method] = new
             if self.video and change.video_start_s is not None:
                 review.video = self._alignment(change.video_start_s)
+            elif self._video_start_s is not None:
+                review.video = None
             self._save(review)
             self._take(review)
             return self.outcome()
@@ -191,9 +234,8 @@ class Sheet:
             self._check_recording()
             every = findings.every_finding(self.folder, self._worn_time)
             own = findings.fullest(every).get(self._review.rater)
-            video_start_s = self._video_start_s
-            video = None if video_start_s is None else self.video
-            write_labels(self.folder, self._review.rater, own, video, video_start_s or 0)
+            video_start_s = self._review.video.start_s if self._review.video else 0
+            write_labels(self.folder, self._review.rater, own, self._lined_up_video(), video_start_s)
             summary = read_json(self.folder / "summary.json")
             updated = with_review(summary, self.folder, self._worn_time)
             if updated != summary and (every or "review" in summary):

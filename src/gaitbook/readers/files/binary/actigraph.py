@@ -4,7 +4,7 @@ import struct
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
 from typing import IO, NamedTuple
@@ -15,6 +15,7 @@ from gaitbook.errors import GaitbookError
 from gaitbook.readers.clock.segments import RATES_HZ
 from gaitbook.readers.files.binary.samples import Samples, damage_warning, signed, table_of_samples
 from gaitbook.readers.files.table import MAX_BYTES, Opener, Table
+from gaitbook.readers.files.unread import AGDC
 
 _SEPARATOR = 0x1E
 _RECORD_HEADER = struct.Struct("<BBIH")
@@ -22,6 +23,10 @@ _RECORD_HEADER = struct.Struct("<BBIH")
 _LONGEST_RECORD = _RECORD_HEADER.size + (1 << 16)
 _PACKED, _SHORTS = 0, 26
 """The types of record that hold a second of acceleration."""
+_PARAMETERS, _UNCALIBRATED = 21, 27
+_PARAMETER = struct.Struct("<HHI")
+_ACCEL_SCALE = (0, 55)
+"""Its address space and identifier, among the parameters."""
 _SAMPLE_BITS = {_PACKED: 36, _SHORTS: 48}
 _ONE_G_BY_SERIAL = {"NEO": 341, "CLE": 341, "MRA": 341, "MOS": 256, "TAS": 256}
 _DOT_NET_1970_S = 62_135_596_800
@@ -38,6 +43,8 @@ class _Info:
     rate_hz: float
     one_g: float
     start_s: float
+    is_turned: bool
+    """The wGT3X-BT's firmware 1.6.0 logs its axes a quarter turn off."""
 
 
 class _Record(NamedTuple):
@@ -58,16 +65,37 @@ def _archive(opener: Opener) -> Iterator[zipfile.ZipFile]:
 
 
 def _info(archive: zipfile.ZipFile) -> _Info:
+    if "info.json" in archive.namelist() and "info.txt" not in archive.namelist():
+        raise GaitbookError(AGDC)
     with archive.open("info.txt") as stream:
         lines = stream.read(_INFO_BYTES).decode("utf-8-sig", errors="replace").splitlines()
     said = {name.strip(): value.strip() for name, _, value in (line.partition(":") for line in lines)}
     rate_hz = float(said.get("Sample Rate", 0))
     one_g = float(said.get("Acceleration Scale", "0").replace(",", "."))
-    one_g = one_g or _ONE_G_BY_SERIAL.get(said.get("Serial Number", "")[:3], 0)
+    model = said.get("Serial Number", "")[:3]
     _, highest_hz = RATES_HZ
-    if not 0 < rate_hz <= highest_hz or not one_g >= 1:
-        raise GaitbookError("its info.txt gives no rate or no scale. Export it from ActiLife as raw CSV.")
-    return _Info(rate_hz, one_g, int(said.get("Start Date", 0)) / _DOT_NET_TICK_HZ - _DOT_NET_1970_S)
+    if not 0 < rate_hz <= highest_hz:
+        raise GaitbookError("its info.txt gives no rate. Export it from ActiLife as raw CSV.")
+    start_s = int(said.get("Start Date", 0)) / _DOT_NET_TICK_HZ - _DOT_NET_1970_S
+    is_turned = model == "MOS" and said.get("Firmware") == "1.6.0"
+    return _Info(rate_hz, one_g or _ONE_G_BY_SERIAL.get(model, 0), start_s, is_turned)
+
+
+def _with_parameters(info: _Info, payload: bytes) -> _Info:
+    """The log's own scale outranks that of info.txt. It has an exponent of 8 bits, and then a fraction of 24."""
+    whole = payload[: len(payload) - len(payload) % _PARAMETER.size]
+    for space, identifier, value in _PARAMETER.iter_unpack(whole):
+        if (space, identifier) == _ACCEL_SCALE and value:
+            exponent = signed(np.array(value >> 24), 8)
+            fraction = signed(np.array(value), 24) / 2**23
+            return replace(info, one_g=float(fraction * 2.0**exponent))
+    return info
+
+
+def _in_g(counts: np.ndarray, info: _Info) -> np.ndarray:
+    if not info.one_g >= 1:
+        raise GaitbookError("it gives no scale for its counts. Export it from ActiLife as raw CSV.")
+    return counts / info.one_g
 
 
 def _unpacked(content: bytes) -> np.ndarray:
@@ -129,8 +157,10 @@ def _decoded(records: list[_Record], info: _Info) -> Samples:
         counts = np.concatenate([_unpacked(record.payload) for record in records])
     seconds = np.array([record.second for record in records])
     time_s = seconds[:, None] + np.arange(len(counts) // len(records)) / info.rate_hz
+    if info.is_turned and kind == _PACKED:
+        counts = counts[:, [1, 0, 2]] * [1, -1, 1]
     # The format asks for whole mg.
-    acceleration_g = np.floor(1000.0 * counts / info.one_g + 0.5) / 1000
+    acceleration_g = np.floor(_in_g(1000.0 * counts, info) + 0.5) / 1000
     return time_s.ravel(), acceleration_g
 
 
@@ -140,6 +170,10 @@ def _from_log(stream: IO[bytes], info: _Info, warnings: list[str]) -> Iterator[S
     for records in _records(stream, warnings):
         kept = []
         for record in records:
+            if record.kind == _UNCALIBRATED:
+                raise GaitbookError(AGDC)
+            if record.kind == _PARAMETERS:
+                info = _with_parameters(info, record.payload)
             # A payload of one byte marks that the device was plugged in.
             if record.kind not in _SAMPLE_BITS or 8 * len(record.payload) < _SAMPLE_BITS[record.kind]:
                 continue
@@ -159,7 +193,7 @@ def _from_activity(stream: IO[bytes], info: _Info) -> Iterator[Samples]:
     done = 0
     while content := stream.read(_BYTES_AT_ONCE):
         counts = _unpacked(content)
-        yield info.start_s + (done + np.arange(len(counts))) / info.rate_hz, counts / info.one_g
+        yield info.start_s + (done + np.arange(len(counts))) / info.rate_hz, _in_g(counts, info)
         done += len(counts)
 
 

@@ -41,6 +41,7 @@ _SAMPLE_BYTES = {_PACKED: 4, 0x32: 6, 0x62: 12, 0x92: 18}
 _HAS_FRACTION = 0x8000
 _BLOCKS_AT_ONCE = 2048
 _JUMP_S = 0.25
+_COARSE_MEAN_S = 120
 _RATE_TOLERANCE = 0.15
 """The true rate is some percent off the nominal one. Beyond that, the clock has jumped."""
 
@@ -52,12 +53,19 @@ def _stamp_s(stamp: np.ndarray) -> np.ndarray:
     return 86400 * days + 3600 * (stamp >> 12 & 31) + 60 * (stamp >> 6 & 63) + (stamp & 63)
 
 
+def _is_very_old(blocks: np.ndarray) -> np.ndarray:
+    """Such blocks have no checksum, and their rate stands in `stamp_at`. In a newer file, the mark is damage."""
+    lacks_code = blocks["rate_code"] == 0
+    return lacks_code & (lacks_code.mean() > 0.5)
+
+
 def _is_whole(blocks: np.ndarray) -> np.ndarray:
     sums = blocks.view("<u2").reshape(len(blocks), -1).sum(axis=1, dtype=np.uint16)
     fits = np.zeros(len(blocks), bool)
     for layout, sample_bytes in _SAMPLE_BYTES.items():
         fits |= (blocks["layout"] == layout) & (blocks["count"] <= _DATA_BYTES // sample_bytes)
-    return (blocks["mark"] == b"AX") & (sums == 0) & fits & (blocks["count"] > 0) & ~np.isnan(_stamp_s(blocks["stamp"]))
+    is_sound = np.where(_is_very_old(blocks), blocks["stamp_at"] > 0, sums == 0)
+    return (blocks["mark"] == b"AX") & is_sound & fits & (blocks["count"] > 0) & ~np.isnan(_stamp_s(blocks["stamp"]))
 
 
 def _whole_blocks(opener: Opener) -> Iterator[tuple[np.ndarray, int]]:
@@ -75,20 +83,31 @@ def _whole_blocks(opener: Opener) -> Iterator[tuple[np.ndarray, int]]:
 
 def _stamps(blocks: np.ndarray) -> pd.DataFrame:
     """For each block, its time stamp and the sample that this belongs to, counted from the block's first."""
-    rate_hz = 3200 / 2.0 ** (15 - (blocks["rate_code"] & 15))
-    has_fraction = blocks["fraction"] >= _HAS_FRACTION
+    is_old = blocks["rate_code"] == 0
+    rate_hz = np.where(is_old, blocks["stamp_at"], 3200 / 2.0 ** (15 - (blocks["rate_code"] & 15)))
+    stamp_at = np.where(is_old, 0, blocks["stamp_at"])
+    has_fraction = (blocks["fraction"] >= _HAS_FRACTION) & ~is_old
     fraction_s = np.where(has_fraction, blocks["fraction"] / _HAS_FRACTION - 1, 0)
     return pd.DataFrame(
         {
             "sequence": blocks["sequence"].astype(np.int64),
             "samples": blocks["count"].astype(np.int64),
             "rate_hz": rate_hz,
+            # A very old block says only in which second it began.
+            "is_coarse": is_old,
             "time_s": _stamp_s(blocks["stamp"]) + fraction_s,
             # The device moved the sample back to the whole second, for readers that know no fraction.
-            "at_sample": blocks["stamp_at"] + np.floor(fraction_s * rate_hz),
-            "nominal_start_s": _stamp_s(blocks["stamp"]) - blocks["stamp_at"] / rate_hz,
+            "at_sample": stamp_at + np.floor(fraction_s * rate_hz),
+            "nominal_start_s": _stamp_s(blocks["stamp"]) - stamp_at / rate_hz,
         }
     )
+
+
+def _smoothed(stamped: np.ndarray, stamps_s: np.ndarray, step_s: float) -> tuple[np.ndarray, np.ndarray]:
+    """Stamps in whole seconds are believed only as means over some minutes. With less, the nominal rate holds."""
+    groups = np.clip(int((stamped[-1] - stamped[0]) * step_s / _COARSE_MEAN_S), 1, len(stamped))
+    samples, seconds = ([part.mean() for part in np.array_split(own, groups)] for own in (stamped, stamps_s))
+    return np.array(samples), np.array(seconds)
 
 
 def _edges_s(run: pd.DataFrame) -> np.ndarray:
@@ -97,6 +116,8 @@ def _edges_s(run: pd.DataFrame) -> np.ndarray:
     stamped, first_stamps = np.unique(edges[:-1] + run.at_sample, return_index=True)
     stamps_s = np.maximum.accumulate(run.time_s.to_numpy()[first_stamps])
     step_s = 1 / run.rate_hz.iloc[0]
+    if run.is_coarse.any():
+        stamped, stamps_s = _smoothed(stamped, stamps_s, step_s)
     if stamps_s[-1] > stamps_s[0]:
         step_s = (stamps_s[-1] - stamps_s[0]) / (stamped[-1] - stamped[0])
     # Before the first stamp and after the last, the samples go on at their mean rate.
@@ -109,7 +130,8 @@ def _block_times(stamps: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """When each block begins, and the seconds from one of its samples to the next."""
     stamped = stamps.samples.cumsum() - stamps.samples + stamps.at_sample
     expected_s = stamped.diff() / stamps.rate_hz
-    has_jumped = (stamps.time_s.diff() - expected_s).abs() > _JUMP_S + _RATE_TOLERANCE * expected_s.abs()
+    allowed_s = _JUMP_S + _RATE_TOLERANCE * expected_s.abs() + stamps.is_coarse
+    has_jumped = (stamps.time_s.diff() - expected_s).abs() > allowed_s
     firsts = np.flatnonzero((stamps.sequence.diff() != 1) | has_jumped)
     starts_s = np.empty(len(stamps))
     lengths_s = np.empty(len(stamps))

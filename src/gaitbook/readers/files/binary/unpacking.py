@@ -20,6 +20,7 @@ _LEAST_ROWS = 16
 _MOST_COLUMNS = 1000
 _MOST_ITEMS = 20_000
 _DEEPEST = 12
+_LONGEST_TEXT = 200
 _VALUES_AT_ONCE = 1 << 22
 _MOST_COMPRESSION = 2000
 """Deflate shrinks by at most 1,032. An array that claims more has no data behind it."""
@@ -71,7 +72,9 @@ class _Unpacker:
                     self.add_matlab(f"{name}.{key}".lstrip("."), item, depth + 1)
             return
         items = value if isinstance(value, list) else np.asarray(value)
-        if isinstance(items, np.ndarray) and items.dtype.kind in "iufb":
+        if isinstance(value, str):
+            self.contents["texts"][name] = [value.strip()]
+        elif isinstance(items, np.ndarray) and items.dtype.kind in "iufb":
             self.add_numbers(name, items)
         elif isinstance(items, np.ndarray) and (items.dtype.kind not in "OU" or not items.ndim):
             self.contents["others"].append(name)
@@ -103,7 +106,9 @@ class _Unpacker:
             self.contents["others"].append(name)
         elif h5py.check_ref_dtype(item.dtype):
             self._add_cells(name, item, depth)
-        elif item.dtype.kind in "iufb" and _text(item.attrs.get("MATLAB_class")) != "char":
+        elif _text(item.attrs.get("MATLAB_class")) == "char":
+            self.contents["texts"][name] = ["".join(map(chr, np.ravel(item[()])[:_LONGEST_TEXT]))]
+        elif item.dtype.kind in "iufb":
             self.add_numbers(name, item)
         else:
             self.contents["others"].append(name)

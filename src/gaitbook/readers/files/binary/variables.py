@@ -1,5 +1,6 @@
 """MATLAB's .mat and HDF5, APDM's Opal among it: files of named arrays, each with a length of its own."""
 
+import contextlib
 import json
 import re
 import subprocess
@@ -7,8 +8,10 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
@@ -131,6 +134,21 @@ def _rate_hz(numbers: dict[str, float], column: str) -> float | None:
     return numbers[nearest] if nearest else None
 
 
+def _zone(texts: dict[str, list[str]], column: str) -> tzinfo | None:
+    """Mobilise-D gives each trial a `TimeZone`. Where that is no name that is known, its start's offset serves."""
+
+    def beside(field: str) -> str:
+        names = [name for name, text in texts.items() if text and words(name.rpartition(".")[2]) == field]
+        nearest = _nearest(names, column)
+        return texts[nearest][0] if nearest else ""
+
+    with contextlib.suppress(LookupError, ValueError, OSError):
+        return ZoneInfo(beside("time zone").replace("Europe/UK", "Europe/London"))
+    with contextlib.suppress(ValueError):
+        return datetime.fromisoformat(beside("start date time")).tzinfo
+    return None
+
+
 def _as_opal(table: Table, numbers: dict[str, float]) -> None:
     table.source = "APDM Opal"
     table.units = "m/s2"
@@ -182,6 +200,9 @@ def open_variables(path: Path, opener: Opener, scratch: Path) -> Table:
         if rate_hz := _rate_hz(contents["numbers"], names[position]):
             table.column_rates_hz[position] = rate_hz
     _find_sensors(table, arrays, columns)
+    for position in table.clocks:
+        if zone := _zone(contents["texts"], names[position]):
+            table.column_zones[position] = zone
     if contents["opal"]:
         _as_opal(table, contents["numbers"])
     return table

@@ -25,7 +25,15 @@ export function begin() {
   redraw();
 }
 
+// The freeze whose end O moves when no new one was begun.
+function lastFreeze() {
+  const isBegun = mark => mark?.kind === "freeze" && mark.start_s < inside(player.time);
+  if (!work.clip) return isBegun(selected()) ? selected() : undefined;
+  return work.sheet.marks.findLast(mark => isBegun(mark) && mark.start_s >= work.clip.start_s);
+}
+
 export function close(kind) {
+  if (work.opened === null && lastFreeze()) return change({marks: withEdge(lastFreeze(), "end_s", player.time)});
   const from = work.opened ?? work.clip?.start_s;
   if (from === undefined) return hint("Press I first, where it starts.");
   if (inside(from) === inside(player.time)) return hint("Move the cursor to where it ends.");
@@ -52,6 +60,18 @@ export const moveEdge = edge => withSelected(mark => {
 });
 
 export const remove = () => withSelected(mark => change({marks: removed(work.sheet.marks, mark)}));
+
+// To give a proposal a kind is to accept it. The same key again takes the kind away.
+const giveKind = kind => withSelected(mark => {
+  if (mark.kind === "unscorable") return hint("Only a freeze has a kind.");
+  const freeze_kind = mark.freeze_kind === kind ? undefined : kind;
+  change({marks: changed(work.sheet.marks, mark, {kind: "freeze", freeze_kind})});
+});
+
+export const kindKeys = [
+  ["its kind: at the start, in a turn", {b: () => giveKind("start"), t: () => giveKind("turn")}],
+  ["while walking, other", {w: () => giveKind("walking"), e: () => giveKind("other")}],
+];
 
 export function cut() {
   if (!markAt(work.sheet.marks, player.time)) return hint("Put the cursor in a mark first.");

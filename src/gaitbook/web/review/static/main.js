@@ -11,6 +11,7 @@ const ZOOM = 1.6;
 const GAIN = 1.4;
 // Held down, any other key would score clips unseen.
 const REPEATING = ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", ",", ".", "+", "-"];
+const SCORING = ["Enter", "a", "u", "o"];
 const SAME_AS = {"=": "+", _: "-", Delete: "x", Backspace: "x"};
 let mode;
 let actions = {};
@@ -22,8 +23,10 @@ function attempt(action) {
 }
 
 function press(key) {
+  const pressedAt = performance.now();
   attempt(() => {
     if (!actions[key]) return;
+    if (SCORING.includes(key) && pressedAt < work.readyAt) return hint("That key came as this clip appeared, and was not taken.");
     if (!player.only && work.opened === null) hint("");
     return actions[key]();
   });
@@ -62,9 +65,15 @@ async function goToRecording(number) {
   await saver.idle();
   work.overview = await call("overview");
   await open(number);
-  stopLiningUp();
-  mode.arrive();
+  work.arrive();
 }
+
+work.arrive = (playing = false) => {
+  stopLiningUp();
+  const needsLiningUp = player.hasVideo && work.sheet.video_start_s === null;
+  mode.arrive(playing && !needsLiningUp);
+  if (needsLiningUp) findInVideo();
+};
 
 function setUsualKeys() {
   const other = [["undo, redo", {z: () => revert("undo", mode.goToClip), y: () => revert("redo", mode.goToClip)}]];
@@ -119,7 +128,9 @@ addEventListener("keydown", event => {
   if (event.shiftKey) key = {ArrowLeft: ",", ArrowRight: ".", z: "y"}[key] ?? key;
   // Many keyboards type [ and ] with AltGr or Option.
   const isBrowsers = (event.ctrlKey || event.metaKey || event.altKey) && !"zy[]".includes(key);
-  if (isBrowsers || event.target === $("recordings")) return;
+  if (isBrowsers) return;
+  // While the list of recordings is open, it keeps its keys from the page. Closed, it would take them for its own.
+  if (event.target === $("recordings") && actions[key]) event.target.blur();
   // A key that does nothing now may do something once the keys before it have been acted on.
   if (actions[key]) event.preventDefault();
   if (!event.repeat || REPEATING.includes(key)) press(key);
@@ -141,6 +152,5 @@ attempt(async () => {
   mode.arrive();
   setText("saved", "Saved");
   await mode.introduce?.();
-  if (player.hasVideo && work.sheet.video_start_s === null) findInVideo();
-  else if (mode === sampled && !work.sheet.figure) mode.arrive(true);
+  work.arrive(!work.sheet.figure);
 });

@@ -18,13 +18,16 @@ export function cleared(marks, start_s, end_s) {
 }
 
 // A new mark takes the place of whatever it covers.
-export function added(marks, start_s, end_s, kind) {
-  return tidy([...cleared(marks, start_s, end_s), {start_s: rounded(start_s), end_s: rounded(end_s), kind}]);
+export function added(marks, start_s, end_s, kind, freeze_kind) {
+  const mark = {start_s: rounded(start_s), end_s: rounded(end_s), kind, freeze_kind: kind === "freeze" ? freeze_kind : undefined};
+  return tidy([...cleared(marks, start_s, end_s), mark]);
 }
 
 export const removed = (marks, mark) => marks.filter(other => other !== mark);
 
-export const changed = (marks, mark, {start_s = mark.start_s, end_s = mark.end_s, kind = mark.kind}) =>
-  added(removed(marks, mark), start_s, end_s, kind);
+export function changed(marks, mark, changes) {
+  const {start_s, end_s, kind, freeze_kind} = {...mark, ...changes};
+  return added(removed(marks, mark), start_s, end_s, kind, freeze_kind);
+}
 
 export const split = (marks, time) => cleared(marks, time, time);

@@ -65,7 +65,8 @@ export function showResult(outcome, people) {
   const parts = [];
   if (outcome.figure) {
     parts.push(element("p", element("b", `This recording: ${outcome.figure}.`)));
-    if (outcome.detector !== null) parts.push(element("p", `The detector alone says ${outcome.detector.toFixed(1)}%.`));
+    if (outcome.detector === undefined) parts.push(element("p", "The detector's figure, and other raters', show once every recording is finished."));
+    else if (outcome.detector !== null) parts.push(element("p", `The detector alone says ${outcome.detector.toFixed(1)}%.`));
     for (const {raters, common_s, share_agreed, kappa} of outcome.agreement) {
       const agreed = `You and ${raters[1]} agree on ${Math.round(100 * share_agreed)}% of the ${Math.round(common_s)} s that you both scored`;
       parts.push(element("p", `${agreed}${kappa === null ? "" : ` (kappa ${kappa.toFixed(2)})`}.`));

@@ -1,5 +1,5 @@
 // A sampled review: one clip after another, with the detector's guess hidden.
-import {begin, close, cut, marked, moveEdge, remove} from "./editing.js";
+import {begin, close, cut, kindKeys, marked, moveEdge, remove} from "./editing.js";
 import {ask, plural} from "./panel.js";
 import {call} from "./server.js";
 import {change, chart, hint, open, player, saver, work} from "./work.js";
@@ -7,6 +7,9 @@ import {change, chart, hint, open, player, saver, work} from "./work.js";
 const SHOWN_AROUND_S = 4;
 const PLAYED_BEFORE_S = 2;
 const PLAYED_AFTER_S = 1;
+// Nobody judges a clip sooner than this, so a key that comes sooner was meant for the clip before.
+const GLANCE_MS = 300;
+const GLANCE_AT_RECORDING_MS = 1000;
 
 const isDone = clip => work.sheet.done.includes(clip.clip);
 const left = () => work.sheet.clips.filter(clip => !isDone(clip));
@@ -29,6 +32,7 @@ async function score(marks) {
   const wasFinished = !left().length;
   if (!isDone(clip) || marks !== sheet.marks) change({marks, done: [...new Set([...sheet.done, clip.clip])]});
   const next = left().find(one => one.start_s > clip.start_s) ?? left()[0];
+  work.readyAt = performance.now() + GLANCE_MS;
   if (next) return goTo(next);
   player.pause();
   await saver.idle();
@@ -37,8 +41,8 @@ async function score(marks) {
   if (unfinished < 0) return hint(wasFinished ? "Every clip is scored." : "That was the last clip. You can close this tab.");
   const {name} = work.overview.recordings[work.number];
   await open(unfinished);
-  const needsLiningUp = player.hasVideo && work.sheet.video_start_s === null;
-  sampled.arrive(!needsLiningUp);
+  work.arrive(true);
+  work.readyAt = performance.now() + GLANCE_AT_RECORDING_MS;
   hint(`${name} is finished. This is the next recording.`);
 }
 
@@ -90,6 +94,7 @@ export const sampled = {
     ["a freeze starts, ends here", {i: begin, o: () => close("freeze")}],
     ["move its start, end here", {"[": () => moveEdge("start_s"), "]": () => moveEdge("end_s")}],
     ["split it here; remove it", {c: cut, x: remove}],
+    ...kindKeys,
     ["go to that second of the clip", Object.fromEntries([..."01234"].map(key => [key, () => goToSecond(Number(key))]))],
     ["play the clip again", {r: () => goTo(work.clip)}],
     ["previous, next clip", {p: () => step(-1), n: () => step(1)}],

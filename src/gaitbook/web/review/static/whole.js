@@ -1,5 +1,5 @@
 // A whole review: the detector's freezes are proposals.
-import {begin, close, cut, moveEdge, withSelected} from "./editing.js";
+import {begin, close, cut, kindKeys, moveEdge, withSelected} from "./editing.js";
 import {changed, removed} from "./marks.js";
 import {ask, plural} from "./panel.js";
 import {change, chart, hint, player, selected, work} from "./work.js";
@@ -48,7 +48,11 @@ function reject(mark) {
 
 function markUnscorable() {
   if (work.opened !== null) return close("unscorable");
-  withSelected(mark => change({marks: changed(work.sheet.marks, mark, {kind: "unscorable"})}));
+  const mark = selected();
+  // A mark's own playback starts and stops this far from it.
+  const isAtCursor = mark && mark.start_s - LEAD_S - 0.1 <= player.time && player.time <= mark.end_s + LEAD_S + 0.1;
+  if (!isAtCursor) return hint("Press I first, where the time that is not scorable starts, or put the cursor in a mark.");
+  change({marks: changed(work.sheet.marks, mark, {kind: "unscorable"})});
 }
 
 async function finish() {
@@ -73,6 +77,7 @@ export const whole = {
     ["a new freeze starts, ends", {i: begin, o: () => close("freeze")}],
     ["move its start, end here", {"[": () => moveEdge("start_s"), "]": () => moveEdge("end_s")}],
     ["split it here", {c: cut}],
+    ...kindKeys,
     ["not scorable since I", {u: markUnscorable}],
     ["finish this recording", {f: finish}],
   ],

@@ -9,7 +9,7 @@ const CONFLICT = 409;
 const CANNOT_PLAY = name => `This browser cannot play ${name}, so you would score on the signal alone. To convert it, run
 ffmpeg -i YOUR_VIDEO -c:v libx264 -pix_fmt yuv420p -g 30 -an -movflags +faststart converted.mp4
 and give converted.mp4 as the video.`;
-const NOT_LINED_UP = "The video is not lined up with the signal yet. Press L before you score.";
+const NOT_LINED_UP = "The video is not lined up with the signal yet. Press L before you score, or the result will say that it was scored on the signal alone.";
 const NO_VIDEO = "There is no video, and the result will say that it was scored on the signal alone.";
 
 export const work = {
@@ -23,7 +23,11 @@ export const work = {
   dragged: null,
   // The start of the mark that was last added or gone to.
   chosen: null,
+  // Keys that score are not taken before this moment of performance.now(), since the clip has only just appeared.
+  readyAt: 0,
   describe: () => ["", ""],
+  // Shows a recording that has just been opened.
+  arrive: null,
 };
 const history = {undo: [], redo: []};
 let isDrawDue = false;
@@ -34,7 +38,7 @@ export const player = new Player($("video"), () => {
 });
 export const chart = new Chart($("signal"), $("strip"), redraw);
 export const saver = new Saver(showSaving, async (number, outcome) => {
-  if (number === work.number) Object.assign(work.sheet, outcome);
+  if (number === work.number) Object.assign(work.sheet, {detector: undefined}, outcome);
   if (work.overview.recordings[number].finished !== Boolean(outcome.figure) || outcome.figure) {
     work.overview = await call("overview").catch(() => work.overview);
   }
@@ -50,13 +54,13 @@ function showSaving(status) {
   notice("trouble", saver.error ? `Your last change is not saved. ${saver.error.message}${remedy}` : "");
 }
 
-// The mark that keys act on: the one under the cursor, or else the last one chosen if it is in view.
+// The mark that keys act on: the one under the cursor, or else the last one chosen. It must be in view.
 export function selected() {
   const {marks} = work.sheet;
   const inClip = mark => mark && (!work.clip || (mark.start_s >= work.clip.start_s && mark.end_s <= work.clip.end_s));
   const inView = mark => mark.end_s > chart.start && mark.start_s < chart.start + chart.width;
-  const chosen = marks.find(mark => mark.start_s === work.chosen && inView(mark));
-  return [markAt(marks, player.time), chosen].find(inClip);
+  const chosen = marks.find(mark => mark.start_s === work.chosen);
+  return [markAt(marks, player.time), chosen].find(mark => inClip(mark) && inView(mark));
 }
 
 export function redraw() {
@@ -116,9 +120,8 @@ function snapshot() {
 function put(state) {
   Object.assign(work.sheet, state, {figure: null});
   player.videoStart = work.sheet.video_start_s ?? 0;
-  const {clip} = work;
-  const with_video = clip ? player.covers((clip.start_s + clip.end_s) / 2) : player.hasVideo;
-  saver.save(work.number, {...snapshot().state, with_video});
+  const video_length_s = player.hasVideo ? player.video.duration : null;
+  saver.save(work.number, {...snapshot().state, with_video: player.hasVideo, video_length_s});
   showSheet();
 }
 
