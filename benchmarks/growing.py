@@ -6,6 +6,7 @@ Each is set beside the same command on the plain or the small case. It needs 2 G
 """
 
 import json
+import os
 import shutil
 import tempfile
 from datetime import datetime, timedelta
@@ -50,9 +51,7 @@ def days(folder: Path, signal) -> None:
         for day in range(count):
             own = folder / f"{count} days/{day}"
             ignored = shutil.ignore_patterns("summary.json")
-            shutil.copytree(
-                folder / "results/day", own, ignore=ignored, copy_function=lambda a, b: Path(b).hardlink_to(a)
-            )
+            shutil.copytree(folder / "results/day", own, ignore=ignored, copy_function=os.link)
             clock = [[0, (datetime(2026, 1, 1) + timedelta(days=day)).isoformat()]]
             (own / "summary.json").write_text(json.dumps(summary | {"clock": clock}))
         measure(f"diary, {count} days", [[*GAITBOOK, "diary", own.parent, "--out", folder / f"diary {count}"]])

@@ -17,11 +17,13 @@ from gaitbook.analysis.trust import LONG_S
 from gaitbook.detector.episodes import CELL_S
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, write_json
-from gaitbook.gait.measures import overall
+from gaitbook.gait.measures import MEASURES, overall
 from gaitbook.names import counted
 
 FORMAT_VERSION = 1
 _TRENDS = ["steps", "cadence_spm", "stride_time_cv", "stride_regularity", "stride_length_m", "speed_mps"]
+_OF_A_BOUT = ["start_s", "end_s", *_TRENDS]
+"""A year has millions of bouts, so no more is kept of them."""
 _QUARTER_HOUR_S = 900
 """No time zone changes its offset inside a quarter of an hour."""
 _CELLS_A_DAY = round(86400 / CELL_S)
@@ -111,11 +113,12 @@ def _with_walking_apart(totals: pd.DataFrame, cells: pd.DataFrame, by: list[str]
     return totals.join(cells.groupby(by).walking_not_frozen_s.sum()).reset_index()
 
 
-def _days(cells: pd.DataFrame, bouts: pd.DataFrame, least_wear_h: float) -> pd.DataFrame:
+def _days(cells: pd.DataFrame, bouts: dict[str, list[np.ndarray]], least_wear_h: float) -> pd.DataFrame:
     days = _totals(cells, ["date"])
     gait = {}
     for date in days.index:
-        own = bouts[bouts.date == date]
+        own = pd.DataFrame(np.concatenate([np.empty((0, len(_OF_A_BOUT))), *bouts.get(date, [])]), columns=_OF_A_BOUT)
+        own = own.reindex(columns=["start_s", "end_s", *MEASURES])
         gait[date] = overall(own)[_TRENDS].to_dict() | walking_of_a_day(own)
     days = days.join(pd.DataFrame.from_dict(gait, orient="index")).astype({"steps": int})
     days["enough_wear"] = days.worn_s >= 3600 * least_wear_h
@@ -129,7 +132,7 @@ def make_diary(results: Iterable[Result], zone: tzinfo | None = None, least_wear
     A day with less wear than `least_wear_h` hours is left out of the means.
     """
     hours = []
-    bouts = []
+    bouts: dict[str, list[np.ndarray]] = {}
     warnings = []
     names = []
     tested: dict[str, Tested] = {}
@@ -167,8 +170,10 @@ def make_diary(results: Iterable[Result], zone: tzinfo | None = None, least_wear
         )
         hours.append(cells[fresh].groupby("moment", as_index=False).sum())
         first_cell = (np.searchsorted(timeline.time_s, result.bouts.start_s, "right") - 1).clip(min=0)
-        dated = result.bouts.assign(date=local[first_cell].astype("datetime64[D]").astype(str))
-        bouts.append(dated[fresh[first_cell]])
+        dates = local[first_cell].astype("datetime64[D]").astype(str)
+        for date in np.unique(dates).tolist():
+            own = result.bouts.loc[fresh[first_cell] & (dates == date), _OF_A_BOUT]
+            bouts.setdefault(date, []).append(own.to_numpy(float))
         names.append(name)
         # Two files can have one name, and their dates tell them apart.
         began = str(local[0].astype("datetime64[m]")).replace("T", " ")
@@ -200,7 +205,7 @@ def make_diary(results: Iterable[Result], zone: tzinfo | None = None, least_wear
     cells = pd.concat(hours)
     cells["date"] = cells.moment.dt.strftime("%Y-%m-%d")
     cells["hour"] = cells.moment.dt.hour
-    days = _days(cells, pd.concat(bouts, ignore_index=True), least_wear_h)
+    days = _days(cells, bouts, least_wear_h)
     about = {
         "format_version": FORMAT_VERSION,
         "recordings": names,
