@@ -132,7 +132,7 @@ def test_fidgeting_is_cut_from_a_bout_and_shuffling_is_not():
         (bout,) = walking_bouts(shuffling + stepping(*even(5 + 0.6 * faint, 20), strength_g=0.2), "trunk").itertuples()
         return bout.steps
 
-    assert steps_after(faint=3) <= 21 and steps_after(faint=20) >= 36
+    assert steps_after(faint=3) == 20 and steps_after(faint=20) >= 36
 
 
 def test_no_bout_reaches_across_a_freeze_however_short():

@@ -12,7 +12,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "drawing": ["one_line", "spelt", "zoomable_timeline"],
         "example": ["example_recording"],
         "home_walking": ["LENGTHS"],
-        "trust": ["OF_THE_SHIPPED_FILES", "WHAT_A_TASK_COUNTS", "tested_table"],
+        "trust": ["OF_THE_SHIPPED_FILES", "WHAT_A_TASK_COUNTS", "counts_table", "tested_table"],
         "personalising": ["labelled_cells", "personalise"],
         "result": ["load_result"],
         "reviewed": ["reviews_of"],

@@ -16,6 +16,7 @@ from gaitbook.analysis.summary import Inferred, Summary
 from gaitbook.analysis.trust import detector_used, detector_warnings
 from gaitbook.detector.context import KEY
 from gaitbook.detector.episodes import CELL_S, Decision
+from gaitbook.detector.guard import doubted_if_turned_over
 from gaitbook.detector.model import ACTIVITIES, Cells, Setting, is_walking, shipped
 from gaitbook.detector.personal import Calibration
 from gaitbook.detector.spectra import CELL, FLOOR_G2, NAMES
@@ -106,6 +107,7 @@ def _timeline(stretch: Stretch, decision: Decision) -> pd.DataFrame:
     cells = stretch.cells
     stuck, unworn = _stillness(cells.features[:, KEY.index("1s_total")])
     probability = np.where(stuck | unworn, 0, cells.probability).astype(float)
+    probability = doubted_if_turned_over(probability, stretch.samples)
     frozen = decision.frozen(probability, is_walking(cells.activity), "offline") & ~unworn & ~np.isnan(stretch.time_s)
     activities = [*ACTIVITIES, NOT_WORN]
     activity = np.where(unworn, activities.index(NOT_WORN), cells.activity)

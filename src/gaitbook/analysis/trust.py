@@ -30,6 +30,8 @@ OF_THE_SHIPPED_FILES = (
     "are of its latest training, and may differ a little."
 )
 _SHOWN = ["sensitivity", "specificity", "freezes_caught", "false_alarms_per_hour", "icc_percent_frozen"]
+_OF_THE_COUNT = ["icc_freeze_count", "freezes_counted", "caught_under_2s", "caught_2_to_5s", "caught_from_5s"]
+_OF_THE_COUNT += ["caught_at_the_start", "caught_in_a_turn", "caught_in_walking"]
 
 
 def _tested(detector: Detector, task: str, site: str | None) -> Tested:
@@ -54,6 +56,12 @@ def tested_table(tested: Tested, protocol: str) -> pd.DataFrame:
     """A row for each cohort of a summary's `tested` figures, under `person` or `unseen_cohort`."""
     figures = {cohort: own[protocol] for cohort, own in tested.items() if protocol in own}
     return pd.DataFrame(figures).T.reindex(columns=_SHOWN).rename_axis("cohort")
+
+
+def counts_table(tested: Tested, protocol: str) -> pd.DataFrame:
+    """As `tested_table`, for the count of freezes. An earlier release's result has no such figures, and no row."""
+    figures = pd.DataFrame({cohort: own[protocol] for cohort, own in tested.items() if protocol in own}).T
+    return figures.filter(_OF_THE_COUNT).dropna(how="all").rename_axis("cohort")
 
 
 def detector_used(detector: Detector, setting: Setting, site: str | None) -> DetectorUsed:

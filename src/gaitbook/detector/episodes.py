@@ -7,6 +7,8 @@ import numpy as np
 from gaitbook.signals.windows import runs
 
 CELL_S = 0.5
+_SPLIT_BELOW = 0.5
+"""A dip that stays above this probability lies within one long freeze."""
 _SUREST = 1e-6
 """No probability is taken to be nearer to 0 or 1, where the log odds are infinite."""
 
@@ -43,6 +45,8 @@ class Decision:
     merge_s: float
     walk_s: float = 0
     """Offline, only walking that lasts this long opens the gate. A moment of it is often a fidget."""
+    dip: float = 0
+    """Offline, a freeze is split where its probability falls this far and rises as far again. With 0, none is."""
 
     def probability(self, score: np.ndarray) -> np.ndarray:
         """The probability of a freeze in each cell, from the learners' mean score."""
@@ -59,6 +63,8 @@ class Decision:
             return self._after_walking(walking, starts)
         # Gyawali et al.'s gate takes any walking.
         if self.gate_s:
+            # The activity flickers on an unusual gait, and one half second does not end a walk.
+            walking = walking | (np.roll(walking, 1) & np.roll(walking, -1) & ~starts & ~np.roll(starts, -1))
             spell = np.cumsum(starts | np.diff(walking, prepend=walking[0]))
             walking = walking & (CELL_S * np.bincount(spell)[spell] >= self.walk_s)
         # Before walking is after it, with time run backwards.
@@ -91,7 +97,29 @@ class Decision:
         # Looking ahead, a freeze also reaches back from its peak to where the probability began to rise.
         peaked = np.zeros(len(held) + 1, bool)
         peaked[began[raised]] = True
-        return self.tidied(held & peaked[began], starts)
+        return self._split(self.tidied(held & peaked[began], starts), probability, starts)
+
+    def _split(self, frozen: np.ndarray, probability: np.ndarray, starts: np.ndarray) -> np.ndarray:
+        """The network smooths over the step or two between freezes, which leaves only a dip. Its lowest cell is cut."""
+        if not self.dip:
+            return frozen
+        shortest = max(1, round(self.shortest_s / CELL_S))
+        split = frozen.copy()
+        for first, stop in runs(frozen & ~starts).tolist():
+            own = probability[first:stop].tolist()
+            began = lowest = 0
+            peak = own[0]
+            for at, now in enumerate(own):
+                is_a_dip = min(peak, now) - own[lowest] >= self.dip and own[lowest] < _SPLIT_BELOW
+                if is_a_dip and shortest <= min(lowest - began, len(own) - lowest - 1):
+                    split[first + lowest] = False
+                    began = lowest + 1
+                    peak, lowest = now, at
+                elif now > peak:
+                    peak, lowest = now, at
+                elif now < own[lowest]:
+                    lowest = at
+        return split
 
     def still_frozen(self, frozen: bool, probability: float, near_walking: bool) -> bool:
         """The streaming rule of `frozen`, one cell at a time."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gaitbook.detector.episodes import CELL_S
+from gaitbook.detector.spectra import CELL
 
 _WINDOW_S = 2
 _KNOCK_G = 1.0
@@ -20,6 +21,12 @@ _SHAKE_IN_LINE = 0.97
 """The share of the motion's power that lies along one line."""
 _MARGIN_CELLS = 2
 _SAMPLES_AT_ONCE = 200_000
+_TURNED_OVER_DEGREES = 115
+"""Sitting or lying down turns a worn sensor by 90."""
+_HANDLED_S = 120
+_HANDLED_ODDS = 1 / 4
+_POSE_CELLS = 4
+_LEAST_STEADY_G = 0.8
 
 
 def _median(values: np.ndarray) -> np.ndarray:
@@ -80,3 +87,27 @@ def ruled_out(g: np.ndarray, rate_hz: float, suspects: np.ndarray, first: int = 
         starts = np.round(middles_s * rate_hz - size / 2).astype(int).clip(0, len(windows) - 1)
         handled[cells] = _is_handled(np.ascontiguousarray(windows[starts], np.float32))
     return _widened(handled) & suspects
+
+
+def near_a_turn_over(samples: np.ndarray) -> np.ndarray:
+    """For each cell of samples (samples, 3) at 20 Hz, whether the sensor is the other way up within two minutes."""
+    size = _POSE_CELLS * CELL
+    poses = np.einsum("psa->pa", samples[: len(samples) // size * size].reshape(-1, size, 3)) / size
+    lengths_g = np.linalg.norm(poses, axis=1, keepdims=True)
+    # Without gravity, or while it is being turned, a sensor has no pose.
+    poses = poses * (lengths_g > _LEAST_STEADY_G) / np.maximum(lengths_g, _LEAST_STEADY_G)
+    is_near = np.zeros(len(poses) + 1, bool)
+    for apart in range(1, min(len(poses), round(_HANDLED_S / CELL_S / _POSE_CELLS))):
+        is_opposite = np.einsum("pa,pa->p", poses[apart:], poses[:-apart]) < np.cos(np.radians(_TURNED_OVER_DEGREES))
+        is_near[apart:-1] |= is_opposite
+        is_near[: -apart - 1] |= is_opposite
+    return np.repeat(is_near, _POSE_CELLS)[: len(samples) // CELL]
+
+
+def doubted_if_turned_over(probability: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    """The probability (cells,) with lower odds around a turn over, as when a sensor is put on or taken off.
+
+    A sensor in a hand trembles faintly, as a freeze can. A plain freeze just after putting it on still counts.
+    """
+    doubted = _HANDLED_ODDS * probability / (1 - probability + _HANDLED_ODDS * probability)
+    return np.where(near_a_turn_over(samples), doubted, probability)

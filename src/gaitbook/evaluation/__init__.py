@@ -9,7 +9,14 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
     submod_attrs={
         "adapted": ["what_adapting_does"],
         "clinical": ["METRICS", "clinical_scores", "icc", "totals"],
-        "detector_scores": ["ALWAYS_FROZEN_PERCENT", "as_grid", "cohort_scores", "detector_people", "freezes_kept"],
+        "detector_scores": [
+            "ALWAYS_FROZEN_PERCENT",
+            "COUNTS",
+            "as_grid",
+            "cohort_scores",
+            "detector_people",
+            "freezes_kept",
+        ],
         "folds": ["in_the_rankings_folds"],
         "freezes": ["score_freezes"],
         "grid": ["forgiving", "on_grid"],

@@ -128,6 +128,7 @@ def _measures(grid: pd.DataFrame, shortest_s: float) -> pd.DataFrame:
         values[f"share_frozen_{name}"] = weights @ percent_hours / hours / 100
     error_points = (people.percent_frozen_called - people.percent_frozen_labelled).abs().to_numpy()
     values["error_points"] = weights @ error_points / len(people)
+    values["freezes_counted"] = ratio(weights @ people.alarms.to_numpy(), weights @ people.freezes.to_numpy())
     pairs = {
         "percent_frozen": ["percent_frozen_labelled", "percent_frozen_called"],
         "freeze_count": ["freezes", "alarms"],

@@ -14,6 +14,10 @@ STREAMED_FREEZE_S = 2
 """A live cue is judged on freezes of at least this length: a shorter one is over before it could help."""
 ALWAYS_FROZEN_PERCENT = 80
 """A patient who is frozen for more of their time than this counts as almost always frozen."""
+CAUGHT_BY_LENGTH = {"caught_under_2s": (0, 2), "caught_2_to_5s": (2, 5), "caught_from_5s": (5, np.inf)}
+CAUGHT_BY_KIND = {"caught_at_the_start": "StartHesitation", "caught_in_a_turn": "Turn", "caught_in_walking": "Walking"}
+COUNTS = ["icc_freeze_count", "freezes_counted", *CAUGHT_BY_LENGTH, *CAUGHT_BY_KIND]
+"""How far the count of freezes agrees with video, and which freezes it lacks."""
 _DAILY_LIFE = ["specificity", "false_alarms_per_hour", "share_frozen_called"]
 
 
@@ -42,6 +46,24 @@ def _icc_without_the_always_frozen(grid: pd.DataFrame, model: str, protocol: str
     return scores.assign(model=model, protocol=protocol)
 
 
+def _caught_by_length_and_kind(cells: pd.DataFrame) -> pd.DataFrame:
+    """The share caught of each group of freezes that there is. A freeze has the kind of its first half second."""
+    stretch = cells.groupby(["person", "recording", "segment"], observed=True, sort=False).ngroup()
+    number = (stretch.diff().ne(0) | cells.truth.ne(cells.truth.shift())).cumsum()
+    frozen = cells.assign(kind=cells.get("kind", ""))[cells.truth].groupby(number)
+    freezes = frozen.agg(person=("person", "first"), kind=("kind", "first"), caught=("predicted", "any"))
+    length_s = CELL_S * frozen.size()
+    groups = {name: length_s.between(*edges_s, inclusive="left") for name, edges_s in CAUGHT_BY_LENGTH.items()}
+    groups |= {name: freezes.kind == kind for name, kind in CAUGHT_BY_KIND.items()}
+    tables = [pd.DataFrame()]
+    for name, is_own in groups.items():
+        if is_own.any():
+            counts = freezes[is_own].groupby("person", observed=True).caught.agg(["sum", "size"])
+            caught, labelled = (person_weights(len(counts)) @ counts.to_numpy(float)).T
+            tables.append(with_intervals({name: ratio(caught, labelled)}, len(counts)))
+    return pd.concat(tables)
+
+
 def cohort_scores(cells: pd.DataFrame, model: str, protocol: str, simulated: bool) -> Scoreboard:
     """The scores of one model on each `cohort` of cells that have `patient`, `truth`, `score` and `predicted`.
 
@@ -59,6 +81,8 @@ def cohort_scores(cells: pd.DataFrame, model: str, protocol: str, simulated: boo
         if own.patient.any():
             others = _icc_without_the_always_frozen(grid, model, protocol)
             scores = pd.concat([scores, auroc_per_person(grid, model, protocol), others])
+            if model in ("shipped", "shipped_daily", "shipped_turning"):
+                scores = pd.concat([scores, _caught_by_length_and_kind(own).assign(model=model, protocol=protocol)])
         else:
             scores = scores[scores.metric.isin(_DAILY_LIFE)]
         if not streaming:

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from gaitbook.evaluation.detector_scores import COUNTS
 from gaitbook.evaluation.other_detectors import SOURCES, beside_others
 from gaitbook.evaluation.scoreboard import Scoreboard
 
@@ -16,6 +17,7 @@ FIGURES = [
     "false_alarms_per_hour",
     "median_delay_s",
     "icc_percent_frozen",
+    *COUNTS,
     "share_frozen_labelled",
     "share_frozen_called",
 ]
@@ -45,9 +47,13 @@ each half second. It is for measuring freezing in studies, with a sample checked
 - It finds only part of the frozen time at the ankle and thigh in walking tests, and least in people who hardly tremble.
   A freeze with no movement at all looks like standing.
 - Very short, shuffling steps, some turns, and restless standing are called frozen. So is a little of typing, clapping,
-  an exercise bike or a lift. Tremor, dyskinesia and vehicles were not tested.
+  an exercise bike or a lift. Real tremor, dyskinesia and vehicles were not tested.
+- **Its count of freezes is less sure than its percent.** It misses many short freezes, and nearly all of some
+  patients'. Where a laboratory's raters mark long freezes, as in Daphnet, it counts too many at the trunk.
 - Fixed limits rule out hard knocks and shaking. Gentler handling was learnt from made-up signals, and can get through.
   Just after a walk, a sensor that is held nearly still in a hand, or a noisy one at rest, can be called frozen.
+  So within two minutes of a sensor's being turned over, `analyze` takes a quarter of the odds. That rule was
+  made on one real file, and the figures below are without it.
 - `daily` misses a freeze with no walking near it, and loses short and faint ones first. All freezes come from
   laboratories, and all daily life from healthy adults, so **no patient's day at home has tested it**.
 - A calibration from `gaitbook adapt` suits that laboratory's test. It can raise false alarms in anything else.
@@ -76,6 +82,18 @@ Means over random draws of the labelled patients, scored on the others. The erro
 ### On new people from the laboratories that it knows
 
 {sites}
+
+### The count of freezes
+
+The ICC is across patients. A freeze is caught if any half second of it is called. Only tDCS FOG gives kinds.
+
+In a laboratory that it was not trained on:
+
+{unseen_counts}
+
+On new people from the laboratories that it knows:
+
+{counts}
 
 ### Healthy people's time that is called frozen
 
@@ -139,6 +157,7 @@ def model_card(
         credit = "a simulated stand-in" if cohort["simulated"] else cohort["credit"]
         credits.append(f"- {cohort['title']}: {credit}.")
     chosen = pd.DataFrame(decisions).T.rename_axis("decision").reset_index()
+    chosen["dip"] = [f"{decision.get('dip', 0):g}" for decision in decisions.values()]
     chosen["learners"] = chosen.learners.map(" + ".join)
     chosen["gate_s"] = chosen.gate_s.map(lambda gate_s: "none" if pd.isna(gate_s) else f"{gate_s:g}")
     patients = list(board.where(metric="auroc").rows.cohort.unique())
@@ -148,10 +167,12 @@ def model_card(
     by_episode = ["freezes_caught", "false_alarms_per_hour"]
     return _CARD.format(
         data="\n".join(credits),
-        decisions=_markdown(chosen[["decision", "learners", "threshold", "gate_s"]]),
+        decisions=_markdown(chosen[["decision", "learners", "threshold", "gate_s", "dip"]]),
         unseen=_scores(board, [*basics, *shares], model="shipped", protocol="unseen_cohort"),
         adapted="Not measured." if adapted is None or adapted.empty else _markdown(adapted.reset_index()),
         sites=_scores(board, [*basics, *by_episode], model=list(TASKS), protocol="person", cohort=patients),
+        unseen_counts=_scores(board, COUNTS, model="shipped", protocol="unseen_cohort"),
+        counts=_scores(board, COUNTS, model=list(TASKS), protocol="person", cohort=patients),
         healthy=_markdown(percent_called(board.where(cohort=healthy)).reset_index()),
         others=_markdown(beside_others(board)),
         sources=SOURCES,

@@ -17,6 +17,7 @@ _BAECHLIN = ".78 / .87 (Bächlin et al.)"
 _LINES = [
     ("F1, lower back", "tdcsfog", "shipped", "person", ["f1"], ".73 to .81 (the contest's winners)"),
     ("ICC, lower back", "tdcsfog", "shipped", "person", [_ICC], ".89 (AID-FOG, at home)"),
+    ("ICC of the count, lower back", "tdcsfog", "shipped", "person", ["icc_freeze_count"], "–"),
     ("ICC, task turning", "saopaulo", "shipped_turning", "person", [_ICC], ".89 (AID-FOG, at home)"),
     ("Sensitivity / specificity", "daphnet-ankle", "shipped", "person", ["sensitivity", "specificity"], _BAECHLIN),
     ("Sensitivity / specificity", "daphnet-thigh", "shipped", "person", ["sensitivity", "specificity"], _BAECHLIN),

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitbook.gait import steps
-from gaitbook.gait.rhythm import find_rhythms
+from gaitbook.gait import other_movement, steps
+from gaitbook.gait.rhythm import each_second, find_rhythms
 from gaitbook.signals.gravity import RATE_HZ, split_motion
 from gaitbook.signals.windows import runs
 
@@ -18,6 +18,8 @@ _STEPS_OF_A_STRIDE = 3
 """One foot, the other, and the first again."""
 _FAINTEST_AT_AN_END = 0.3
 """Of the upper quartile of a bout's steps. This is our own addition to the rules."""
+_SPILL = 0.1
+"""The filter that finds steps spills this share of each into its neighbours, where it could make a fidget a step."""
 _MOST_FIDGETS = 4
 """More faint steps than this are shuffling, or a walk before a run."""
 
@@ -33,6 +35,8 @@ class Walking:
     times_s: np.ndarray
     strengths_g: np.ndarray
     """How hard each step lifts the body."""
+    regularity: np.ndarray
+    """Of the rhythm in each second."""
 
 
 def main_axis(motion: np.ndarray, step_s: float) -> np.ndarray:
@@ -55,7 +59,8 @@ def find_walking(acceleration_g: np.ndarray, site: str | None, usable: np.ndarra
     along = np.zeros(len(motion), np.float32) if upward is None else upward
     pace_s = np.full(len(motion), steps.UNHURRIED_STEP_S, np.float16)
     has_rhythm = np.zeros(len(motion), bool)
-    for start, stop, step_s in find_rhythms(motion, site, usable):
+    seconds = each_second(motion, site)
+    for start, stop, step_s in find_rhythms(motion, site, usable, seconds):
         pace_s[start:stop] = step_s
         has_rhythm[start:stop] = True
         if upward is None:
@@ -69,7 +74,7 @@ def find_walking(acceleration_g: np.ndarray, site: str | None, usable: np.ndarra
         is_step |= strengths_g > np.where(is_upright, steps.LEAST_LONE_STEP_G, steps.PLAIN_STEP_G)
     if usable is not None:
         is_step &= usable[peaks]
-    return Walking(motion, upward, times_s[is_step], strengths_g[is_step])
+    return Walking(motion, upward, times_s[is_step], strengths_g[is_step], regularity=seconds[1])
 
 
 def _groups(is_joined: np.ndarray) -> np.ndarray:
@@ -79,8 +84,10 @@ def _groups(is_joined: np.ndarray) -> np.ndarray:
 
 def _without_fidgeting(own: np.ndarray, strengths_g: np.ndarray) -> np.ndarray:
     """A bout's steps, less the faint ones before its first real step and after its last."""
-    strong_g = np.sort(strengths_g[own])[len(own) * 3 // 4]
-    real = np.flatnonzero(strengths_g[own] > _FAINTEST_AT_AN_END * strong_g)
+    padded_g = np.pad(strengths_g[own], 1)
+    alone_g = strengths_g[own] - _SPILL * np.maximum(padded_g[:-2], padded_g[2:])
+    strong_g = np.sort(alone_g)[len(own) * 3 // 4]
+    real = np.flatnonzero(alone_g > _FAINTEST_AT_AN_END * strong_g)
     first = min(real[0], _MOST_FIDGETS)
     stop = max(real[-1] + 1, len(own) - _MOST_FIDGETS)
     return own[first:stop]
@@ -108,3 +115,23 @@ def bouts_of(times_s: np.ndarray, strengths_g: np.ndarray, usable: np.ndarray | 
         if strides >= FEWEST_STRIDES:
             found.append(own)
     return found
+
+
+def cues_of(walking: Walking, bouts: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """Each second's `other_movement.cues`, and whether it lies in one of these bouts. It needs gravity."""
+    assert walking.upward is not None
+    in_bout = np.zeros(len(walking.regularity), bool)
+    for own in bouts:
+        in_bout[int(walking.times_s[own[0]]) : int(walking.times_s[own[-1]]) + 1] = True
+    return other_movement.cues(walking.motion, walking.upward, walking.regularity, walking.times_s, in_bout), in_bout
+
+
+def walks_of(walking: Walking, site: str | None, usable: np.ndarray | None = None) -> list[np.ndarray]:
+    """As `bouts_of`, without the steps of other movement. Without gravity, that cannot be told from walking."""
+    bouts = bouts_of(walking.times_s, walking.strengths_g, usable)
+    if not bouts or walking.upward is None:
+        return bouts
+    cues, in_bout = cues_of(walking, bouts)
+    is_other = other_movement.is_other_movement(cues, in_bout, site)
+    kept = np.flatnonzero(~is_other[walking.times_s.astype(int)])
+    return [kept[own] for own in bouts_of(walking.times_s[kept], walking.strengths_g[kept], usable)]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.gait import MEASURES
-from gaitbook.gait.bouts import LONGEST_STEP_S, Walking, bouts_of, find_walking, main_axis
+from gaitbook.gait.bouts import LONGEST_STEP_S, Walking, find_walking, main_axis, walks_of
 from gaitbook.gait.by_bout import ByBout
 from gaitbook.gait.pedalling import is_pedalling
 from gaitbook.gait.rhythm import find_rhythms, locomotor, step_times, summit
@@ -161,7 +161,7 @@ def measure(acceleration_g: np.ndarray, site: str | None, sensor_height_m: float
 
 
 def _rows(walking: Walking, bouts: list[np.ndarray], site: str | None, sensor_height_m: float | None) -> np.ndarray:
-    """Shape (walks, `_COLUMNS`), for those of some of `bouts_of` that can be measured and are no ride."""
+    """Shape (walks, `_COLUMNS`), for those of some of `walks_of` that can be measured and are no ride."""
     stretches = []
     for own in bouts:
         times_s = walking.times_s[own]
@@ -189,7 +189,7 @@ def walking_bouts(
     `start_s` and `end_s` are its first and last step. `usable` (samples,) is false where no bout may lie.
     """
     walking = find_walking(acceleration_g, site, usable)
-    bouts = bouts_of(walking.times_s, walking.strengths_g, usable)
+    bouts = walks_of(walking, site, usable)
     rows = [np.empty((0, len(_COLUMNS)))]
     for first in range(0, len(bouts), _BOUTS_AT_ONCE):
         rows.append(_rows(walking, bouts[first : first + _BOUTS_AT_ONCE], site, sensor_height_m))

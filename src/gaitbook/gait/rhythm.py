@@ -93,8 +93,8 @@ def locomotor(motion: np.ndarray) -> np.ndarray:
     return smooth(motion, _LOCOMOTOR_SIGMA_S)
 
 
-def _each_second(motion: np.ndarray, site: str | None, first: int) -> tuple[np.ndarray, np.ndarray]:
-    """The step time and whether there is walking, for a block of seconds that starts at the sample `first`."""
+def _each_second(motion: np.ndarray, site: str | None, first: int) -> np.ndarray:
+    """The step time and the regularity (2, seconds), for a block of seconds that starts at the sample `first`."""
     size = int(WINDOW_S * RATE_HZ)
     hop = int(HOP_S * RATE_HZ)
     low = max(0, first - size)
@@ -106,12 +106,16 @@ def _each_second(motion: np.ndarray, site: str | None, first: int) -> tuple[np.n
     middle = windows[:, size // 2 - hop : size // 2 + hop]
     moving = np.einsum("wsa,wsa->w", middle, middle) / (2 * hop) > LEAST_MOTION_G**2
     step = np.ones(len(windows))
-    walking = np.zeros(len(windows), bool)
-    shortest_step_s, _ = STEP_TIMES_S
+    regularity = np.zeros(len(windows))
     if moving.any():
-        step[moving], regularity = step_times(windows[moving], site)
-        walking[moving] = (regularity > LEAST_REGULARITY) & (step[moving] > shortest_step_s)
-    return step, walking
+        step[moving], regularity[moving] = step_times(windows[moving], site)
+    return np.array([step, regularity])
+
+
+def each_second(motion: np.ndarray, site: str | None) -> np.ndarray:
+    """The step time in seconds and the regularity of the rhythm, shape (2, seconds), of motion (samples, 3)."""
+    firsts = range(0, max(1, len(motion)), BLOCK_S * int(HOP_S * RATE_HZ))
+    return np.hstack(list(threaded(partial(_each_second, motion, site), firsts)))
 
 
 def _changes_of_pace(step_s: np.ndarray) -> list[int]:
@@ -123,16 +127,18 @@ def _changes_of_pace(step_s: np.ndarray) -> list[int]:
 
 
 def find_rhythms(
-    motion: np.ndarray, site: str | None, usable: np.ndarray | None = None
+    motion: np.ndarray, site: str | None, usable: np.ndarray | None = None, seconds: np.ndarray | None = None
 ) -> list[tuple[int, int, float]]:
-    """First sample, stop and typical step time of each stretch of rhythmic motion among the `usable` samples."""
+    """First sample, stop and typical step time of each stretch of rhythmic motion among the `usable` samples.
+
+    `seconds` is the motion's `each_second`, if that is at hand.
+    """
     from scipy.ndimage import median_filter
 
     hop = int(HOP_S * RATE_HZ)
-    firsts = range(0, max(1, len(motion)), BLOCK_S * hop)
-    blocks = list(threaded(partial(_each_second, motion, site), firsts))
-    step_s = np.concatenate([block_step_s for block_step_s, _ in blocks])
-    walking = np.concatenate([block_walking for _, block_walking in blocks])
+    step_s, regularity = each_second(motion, site) if seconds is None else seconds
+    shortest_step_s, _ = STEP_TIMES_S
+    walking = (regularity > LEAST_REGULARITY) & (step_s > shortest_step_s)
     # A single second neither makes a bout nor breaks one.
     inside = np.repeat(median_filter(walking, 3), hop)[: len(motion)]
     if usable is not None:

@@ -27,6 +27,7 @@ class Deciding(Strict):
     """The fixed parts of a `Decision`, the gates to try, and the cost in F1 of calling all of daily life frozen.
 
     The task `daily` tries `daily_gates_s`, and keeps the share `daily_keeps` of the freezes that `general` finds.
+    At the trunk, a split at each of `dips` is tried.
     """
 
     release: Share
@@ -38,6 +39,7 @@ class Deciding(Strict):
     walk_s: float = Field(default=3, ge=0)
     daily_gates_s: list[Annotated[float, Field(gt=0, le=60)]] = Field(default=[3, 5, 10, 30], min_length=1)
     daily_keeps: Share = 0.87
+    dips: list[Share] = Field(default=[0.1, 0.15, 0.2, 0.3])
 
 
 class Adapting(Strict):

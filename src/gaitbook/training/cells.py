@@ -63,6 +63,15 @@ def _labels(segment: Segment) -> np.ndarray:
     return np.zeros(len(segment), bool) if segment.frozen is None else segment.frozen
 
 
+def _kinds(segment: Segment, rate_hz: float, cells: int) -> np.ndarray:
+    """Each cell's kind of freeze, or "". A cohort gives a kind as a channel that is set only within freezes."""
+    kinds = np.full(cells, "", object)
+    for name, values in segment.channels.items():
+        if segment.frozen is not None and not values[~segment.frozen].any():
+            kinds[frozen_cells(values > 0, rate_hz)[:cells]] = name
+    return kinds
+
+
 def _awkward(recording: Recording, segment: Segment) -> tuple[str, ...]:
     if segment.frozen is not None:
         return AWKWARD
@@ -88,6 +97,7 @@ def _scored_copies(recording: Recording, segment: Segment, rng: np.random.Genera
         if copy == "plain":
             activity = activities(recording, segment, slow, features, truth[:cells])
             columns |= _index_columns(slow, cells)
+            columns["kind"] = _kinds(segment, rate_hz, cells)
         columns["activity"] = activity[:cells]
         if copy == "at_20_hz":
             columns["ruled_out"] = ruled_out(slow, RATE_HZ, every_cell[:cells])
@@ -180,7 +190,7 @@ def _altered_copies(
 
 
 def _table(copy: _Copy) -> pd.DataFrame:
-    table = pd.DataFrame({"handled": False, "faint": False, "ruled_out": False} | copy.columns)
+    table = pd.DataFrame({"handled": False, "faint": False, "ruled_out": False, "kind": ""} | copy.columns)
     table["starts"] = table.index == 0
     table["shaking"] = is_shaking(copy.features, table.activity.to_numpy())
     table["restless"] = is_restless(copy.features)

@@ -29,7 +29,7 @@ _HANDLED_SHARE = 0.03
 _ENOUGH_FROZEN_CELLS = 400
 _ENOUGH_OTHER_CELLS = 1600
 """About 3 and 13 minutes. Beyond them, a person's weight grows only as the square root of their time."""
-_TEXT = ["cohort", "group", "person", "recording", "copy", "worn_at", "doing"]
+_TEXT = ["cohort", "group", "person", "recording", "copy", "worn_at", "doing", "kind"]
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import pandas as pd
 from gaitbook.detector.episodes import Decision
 from gaitbook.detector.model import decision_name
 from gaitbook.signals.cells import freezes_caught
+from gaitbook.training.counting import with_best_dip
 from gaitbook.training.decide import THRESHOLDS, apply, choose, mean_score, with_best_threshold
 from gaitbook.training.recipe import TURNING_COHORT
 
@@ -70,4 +71,10 @@ def choose_tasks(cells: pd.DataFrame, settings: Any) -> dict[str, Decision]:
     turning = cells[(cells.group == TURNING_COHORT) | (~cells.patient & cells.worn_at.isin(_LEG))]
     if turning.truth.any():
         decisions["turning"] = choose(turning, "offline", settings, "turning", gates=[None])
+
+    # On a leg the count is about right as it is, and a split would only add to it.
+    trunk = cells[cells.worn_at == "trunk"]
+    if trunk.truth.any():
+        decisions["offline"] = with_best_dip(base, trunk, settings.dips)
+        decisions["daily"] = replace(decisions["daily"], dip=decisions["offline"].dip)
     return decisions
