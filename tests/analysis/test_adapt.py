@@ -231,8 +231,7 @@ def test_daily_needs_walking_nearby():
             count += not result.episodes.empty
         return count
 
-    # The activity model does not take every simulated gait for walking.
-    assert found(["walking", "frozen", "walking"], "daily") >= 7
+    assert found(["walking", "frozen", "walking"], "daily") == 8
     lonely = ["walking", "standing", "standing", "standing", "frozen", "standing"]
     assert (found(lonely, "general"), found(lonely, "daily")) == (8, 0)
 

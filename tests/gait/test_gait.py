@@ -1,12 +1,19 @@
+import os
+import re
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import MIRROR
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import signal
 from scipy.spatial.transform import Rotation
 
+from gaitbook import datasets
 from gaitbook.cohorts.shared.simulation import Walker, move, script
-from gaitbook.gait import steps
+from gaitbook.gait import recording_bouts, steps
 from gaitbook.gait.by_bout import ByBout
 from gaitbook.gait.insoles import foot_measures, stride_times
 from gaitbook.gait.measures import measure, overall, walking_bouts
@@ -173,3 +180,40 @@ def test_bouts_are_matched_to_a_reference_by_their_overlap():
     assert bouts_beside_reference(found, truth) == pytest.approx(
         {"reference_s": 20, "found_s": 15, "both_s": 8, "cadence_error_percent": 10, "stride_length_error_m": 0.1}
     )
+
+
+def _noise(rng, band_hz):
+    made = signal.sosfilt(signal.butter(3, band_hz, "band", fs=50, output="sos"), rng.normal(size=(6000, 3)), axis=0)
+    return made / made.std(axis=0)
+
+
+@pytest.mark.parametrize("site", ["trunk", "thigh", None])
+@pytest.mark.parametrize("kind", ["writhing", "road"])
+def test_other_movement_between_two_walks_is_no_walk_and_costs_them_little(kind, site):
+    shares = []
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        states = np.repeat(["walking", "sitting", "walking"], [1500, 6000, 1500])
+        g = move(rng, Walker.draw(rng), states, 50, site or "trunk")
+        if kind == "writhing":
+            g[1500:7500] += 0.1 * _noise(rng, (0.7, 3)) * (1 + 0.7 * np.sin(np.arange(6000) / 90))[:, None]
+        else:
+            g[1500:7500] += np.outer(0.055 * _noise(rng, (1, 2.5))[:, 0] + 0.02 * _noise(rng, (4, 16))[:, 0], g[4000])
+        bouts = walking_bouts(resample(g, 50, 20), site)
+        time_s = np.arange(len(g)) / 50
+        in_bout = np.searchsorted(bouts.start_s, time_s) > np.searchsorted(bouts.end_s, time_s)
+        shares.append([in_bout[states == state].mean() for state in ("sitting", "walking")])
+    other, walking = np.mean(shares, axis=0)
+    assert other <= 0.05 and walking > 0.9
+
+
+@pytest.mark.skipif(not (MIRROR / "dsads.zip").exists(), reason="needs the real cohort of daily and sports activities")
+def test_real_rides_are_mostly_no_walk_and_real_stairs_are():
+    shares = {}
+    with mock.patch.dict(os.environ, GAITBOOK_MIRROR=str(MIRROR)):
+        for recording in datasets.load("dsads").recordings("trunk"):
+            kind = re.search("bike|rowing|stairs|$", recording.info["activity"])[0]
+            if kind:
+                bouts = recording_bouts(recording, "trunk")
+                shares.setdefault(kind, []).append((bouts.end_s - bouts.start_s).sum() / recording.duration_s)
+    assert np.mean(shares["bike"]) < 0.15 and np.mean(shares["rowing"]) < 0.15 and np.mean(shares["stairs"]) > 0.97

@@ -248,3 +248,13 @@ def test_the_cookie_gives_a_link_back_until_it_is_revoked_and_opens_nothing_itse
     assert browser.get("/api/v1/walks", headers={"Cookie": f"gaitbook_wearer={ann.token}"}).status_code == 401
     store.revoke("ann", "wearer")
     assert browser.get("/remembered").json == {"token": carer}
+
+
+@pytest.mark.parametrize("everything", [False, True])
+def test_what_another_phone_still_holds_of_a_deleted_walk_is_dropped(ann, everything):
+    ann.send(batch(0, 500))
+    (walk,) = ann("GET", "walks").json["walks"]
+    ann("DELETE", "walks" if everything else f"walks/{walk['id']}")
+    ann.send(batch(500, INTO_A_FREEZE, age_s=60))
+    assert ann("GET", "walks").json == {"walks": []}
+    assert ann.send(batch(INTO_A_FREEZE, INTO_A_FREEZE + 100))["cells"]

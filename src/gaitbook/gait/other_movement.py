@@ -42,6 +42,7 @@ _MOST_UNEVEN = 0.5
 """A pause counts for no more than this."""
 _BESIDE_S = 61
 _LASTING_S = 52
+_EDGE_S = 2
 _LEAST_S = 8
 """With less of a bout within `WINDOW_S`, there is too little to tell by, and it stays a walk."""
 
@@ -137,5 +138,7 @@ def is_other_movement(each_second: np.ndarray, in_bout: np.ndarray, site: str | 
         is_sure = is_lasting | (can_be_told(in_bout) & (score > kind["sure"]))
         # Such movement goes on for a while, so beside it less proof will do, and a shorter bout.
         is_beside = _count_around(is_sure, _BESIDE_S) >= _LEAST_S
-        is_other |= (in_bout & is_sure) | (is_beside & is_likely)
+        is_found = (in_bout & is_sure) | (is_beside & is_likely)
+        # A walk's heel strikes are stronger than such movement, and vouch for the first seconds of it.
+        is_other |= is_found | (is_beside & (_count_around(is_found, 2 * _EDGE_S + 1) > 0))
     return is_other

@@ -17,6 +17,9 @@ def in_words(error: HTTPException | ValidationError) -> str:
     if isinstance(error, ValidationError):
         first = error.errors()[0]
         field = ".".join(map(str, first["loc"]))[:_LONGEST_FIELD_NAME] or "body"
+        # A check of our own has said it in whole words.
+        if first["type"] == "value_error" and not first["loc"]:
+            return str(first["ctx"]["error"])
         return f"{field}: {first['msg']}"
     if isinstance(error, RequestEntityTooLarge):
         return f"The request is larger than the limit of {(request.max_content_length or 0) / 1e6:g} MB."

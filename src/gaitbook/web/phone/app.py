@@ -1,6 +1,5 @@
 """The routes. docs/live.md documents them."""
 
-import time
 from datetime import UTC, datetime
 from http import HTTPStatus
 from typing import Any
@@ -14,7 +13,8 @@ from gaitbook.web.guards import POLICY, add_errors_and_headers, in_words
 from gaitbook.web.phone import sensor_logger, upload
 from gaitbook.web.phone.cookie import add_remembering
 from gaitbook.web.phone.diary import Caller, Store
-from gaitbook.web.phone.messages import Batch, Push
+from gaitbook.web.phone.live_status import live_status
+from gaitbook.web.phone.messages import Batch, Push, Stop
 from gaitbook.web.phone.walks import STARTING, NoAccelerometer, RateTooLow, Walks
 
 API = "/api/v1"
@@ -75,6 +75,11 @@ def create_app(store: Store, long_freeze_s: float = 20, walks: Walks | None = No
         except RateTooLow as error:
             raise BadRequest(str(error)) from None
 
+    @app.post(f"{API}/stop")
+    def stop() -> tuple[str, int]:
+        store.stop(caller().wearer, Stop.model_validate_json(request.get_data()).walk)
+        return "", HTTPStatus.NO_CONTENT
+
     def take_push() -> dict[str, Any]:
         # Not every version of the app can set a header.
         wearer = caller(token=request.args.get("token", "")).wearer
@@ -99,16 +104,7 @@ def create_app(store: Store, long_freeze_s: float = 20, walks: Walks | None = No
     @app.get(f"{API}/status")
     def status() -> dict[str, Any]:
         who = caller(writing=False)
-        latest = store.latest(who.wearer)
-        heard = round(time.time() - latest["heard_at"], 1) if latest else None
-        frozen_s = latest["frozen_for_s"] if latest else 0
-        return {
-            "name": who.name,
-            "role": who.role,
-            "heard_s_ago": heard,
-            "frozen_for_s": frozen_s,
-            "long_freeze": frozen_s >= long_freeze_s,
-        }
+        return {"name": who.name, "role": who.role} | live_status(store.latest(who.wearer), long_freeze_s)
 
     @app.get(f"{API}/walks")
     def list_walks() -> dict[str, Any]:
@@ -142,6 +138,10 @@ def create_app(store: Store, long_freeze_s: float = 20, walks: Walks | None = No
     def report() -> str:
         caller()
         request.max_content_length = upload.MAX_BYTES
-        return upload.report_of(request.stream, request.args.get("name", ""), _site(None))
+        rate_hz = request.args.get("rate_hz", type=float)
+        units = request.args.get("units", "")
+        if (request.args.get("rate_hz") and rate_hz is None) or units not in ("", "g", "mg", "m/s2"):
+            raise BadRequest("rate_hz must be a number, and units one of g, mg and m/s2.")
+        return upload.report_of(request.stream, request.args.get("name", ""), _site(None), rate_hz, units)
 
     return app

@@ -13,8 +13,9 @@ from gaitbook.web.phone.diary import Caller, Store
 PATH = "/remembered"
 _LIFE = datetime.timedelta(days=400)
 """The longest that browsers allow. Each visit renews it."""
-_COOKIES = {"wearer": "gaitbook_wearer", "caregiver": "gaitbook_caregiver"}
-"""In order of preference. A caregiver's link must not replace the wearer's own."""
+_OF_THE_WEARER = "gaitbook_wearer"
+_OF_A_CAREGIVER = "gaitbook_caregiver"
+"""Followed by the wearer's number, since a caregiver may have several. None replaces the wearer's own."""
 
 
 def add_remembering(app: Flask, store: Store, signed_in: Callable[[], tuple[Caller, str]]) -> None:
@@ -24,15 +25,21 @@ def add_remembering(app: Flask, store: Store, signed_in: Callable[[], tuple[Call
     def remember() -> Response:
         who, token = signed_in()
         answer = jsonify(role=who.role)
-        answer.set_cookie(
-            _COOKIES[who.role], token, _LIFE, path=PATH, secure=request.is_secure, httponly=True, samesite="Strict"
-        )
+        name = _OF_THE_WEARER if who.role == "wearer" else f"{_OF_A_CAREGIVER}_{who.wearer}"
+        answer.set_cookie(name, token, _LIFE, path=PATH, secure=request.is_secure, httponly=True, samesite="Strict")
         return answer
 
     @app.get(PATH)
     def recall() -> dict[str, str]:
-        for cookie in _COOKIES.values():
-            token = request.cookies.get(cookie, "")
-            if store.caller(token):
-                return {"token": token}
-        return {"token": ""}
+        """The wearer's own token, or else a caregiver's only one. With `of`, the caregiver's for that wearer."""
+        wanted = request.args.get("of")
+        own = request.cookies.get(_OF_THE_WEARER, "")
+        if wanted is None and store.caller(own):
+            return {"token": own}
+        by_wearer = {}
+        for name, token in request.cookies.items():
+            if name.startswith(_OF_A_CAREGIVER) and (who := store.caller(token)):
+                by_wearer[who.name] = token
+        if wanted is None and len(by_wearer) == 1:
+            (wanted,) = by_wearer
+        return {"token": by_wearer.get(wanted or "", "")}

@@ -38,6 +38,8 @@ COMMIT;
 _YEAR_2000_S = 946_684_800
 """A sender's time beyond this is taken for seconds since 1970."""
 _SAME_MOMENT_S = 0.01
+_FINDING_AGAIN_S = 6
+"""After a restart, the detector takes up to this long to find a freeze that is still going on."""
 
 
 @dataclass(frozen=True)
@@ -55,18 +57,25 @@ def _hashed(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
-def _add_frozen_cell(db: sqlite3.Connection, walk: int, update: Update) -> None:
-    """Lengthen the freeze that ends where this cell starts, or else begin one."""
+def _deletion_key(wearer: int, name: str | None) -> str:
+    """Under this, `settings` has when a walk was deleted, or with None when all were. The walk's name is not kept."""
+    return f"deleted/{wearer}/{'' if name is None else _hashed(name)}"
+
+
+def _add_frozen_cell(db: sqlite3.Connection, walk: int, update: Update, broken_off_s: float | None) -> None:
+    """Lengthen the freeze that ends where this cell starts, or that was broken off, or else begin one."""
+    resumes = broken_off_s is not None and update.time_s - broken_off_s <= _FINDING_AGAIN_S
     cell = {
         "walk": walk,
         "start_s": update.time_s,
         "end_s": update.time_s + CELL_S,
         "probability": update.freeze_probability,
         "within_s": _SAME_MOMENT_S,
+        "broken_off_s": broken_off_s if resumes else None,
     }
     lengthen = """
         UPDATE freezes SET end_s = :end_s, peak_probability = max(peak_probability, :probability)
-        WHERE walk = :walk AND abs(end_s - :start_s) < :within_s
+        WHERE walk = :walk AND (abs(end_s - :start_s) < :within_s OR :broken_off_s BETWEEN start_s AND end_s)
     """
     begin = (
         "INSERT INTO freezes (walk, start_s, end_s, peak_probability) VALUES (:walk, :start_s, :end_s, :probability)"
@@ -150,6 +159,10 @@ class Store:
         """
         return self._first_row(query, wearer, name)
 
+    def last_frozen_s(self, walk: int) -> float | None:
+        """When the last freeze of the walk with this id ends, on its sender's clock."""
+        return self._rows("SELECT max(end_s) AS end_s FROM freezes WHERE walk = ?", walk)[0]["end_s"]
+
     def record(
         self,
         wearer: int,
@@ -158,8 +171,12 @@ class Store:
         updates: Sequence[Update],
         cadence_spm: float | None,
         age_s: float = 0,
+        broken_off_s: float | None = None,
     ) -> None:
-        """Keep what a batch showed, whose last sample was taken `age_s` ago. It is on disk when this returns."""
+        """Keep what a batch showed, whose last sample was taken `age_s` ago. It is on disk when this returns.
+
+        `broken_off_s` is the end of a freeze that was going on when the detector had to start afresh.
+        """
         # A walk that is sent late must not look to a caregiver as if it were going on.
         heard_at = time.time() - age_s
         first_s, last_s = span_s
@@ -175,7 +192,7 @@ class Store:
             ).fetchone()
             for update in updates:
                 if update.frozen:
-                    _add_frozen_cell(db, walk, update)
+                    _add_frozen_cell(db, walk, update, broken_off_s)
             if updates:
                 latest = updates[-1]
                 db.execute(
@@ -190,7 +207,7 @@ class Store:
     def walks(self, wearer: int) -> list[dict[str, Any]]:
         """Newest first, each with its freezes. Times are seconds since 1970."""
         walks_query = """
-            SELECT id, first_s + offset_s AS start, recorded_s AS duration_s
+            SELECT id, name, first_s + offset_s AS start, recorded_s AS duration_s
             FROM walks WHERE wearer = ? ORDER BY start DESC
         """
         freezes_query = """
@@ -204,18 +221,36 @@ class Store:
                 walk["freezes"].append(freeze)
         return list(walks.values())
 
+    def stop(self, wearer: int, name: str) -> None:
+        """Note that a walk was ended on purpose. Such a walk has recorded time, and no verdict on the present."""
+        self._rows("UPDATE walks SET frozen = 0, probability = NULL WHERE wearer = ? AND name = ?", wearer, name)
+
     def latest(self, wearer: int) -> dict[str, Any] | None:
-        """When the wearer was last heard from, and for how long they had then been frozen."""
+        """The walk last heard from: `heard_at`, `last_s`, whether it is `stopped`, and its `freezes` as two times."""
         query = """
-            SELECT heard_at, CASE WHEN frozen THEN coalesce(
-                (SELECT round(end_s - start_s, 1) FROM freezes WHERE walk = id ORDER BY start_s DESC), 0
-            ) ELSE 0 END AS frozen_for_s
+            SELECT id, heard_at, last_s, probability IS NULL AND recorded_s > 0 AS stopped
             FROM walks WHERE wearer = ? ORDER BY heard_at DESC LIMIT 1
         """
-        return self._first_row(query, wearer)
+        walk = self._first_row(query, wearer)
+        if walk is None:
+            return None
+        freezes = self._rows("SELECT start_s, end_s FROM freezes WHERE walk = ? ORDER BY start_s", walk["id"])
+        return walk | {"freezes": [(freeze["start_s"], freeze["end_s"]) for freeze in freezes]}
 
     def delete(self, wearer: int, walk: int | None) -> list[str]:
         """One walk, or with None all. Gives the names of those that were there."""
-        gone = self._rows("DELETE FROM walks WHERE wearer = ? AND id = coalesce(?, id) RETURNING name", wearer, walk)
+        with self._transaction() as db:
+            query = "DELETE FROM walks WHERE wearer = ? AND id = coalesce(?, id) RETURNING name"
+            gone = [row["name"] for row in db.execute(query, (wearer, walk))]
+            if walk is None:
+                db.execute("DELETE FROM settings WHERE name LIKE ?", (f"{_deletion_key(wearer, None)}%",))
+            for name in [None] if walk is None else gone:
+                db.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (_deletion_key(wearer, name), time.time()))
         self._rows("PRAGMA wal_checkpoint(TRUNCATE)")
-        return [row["name"] for row in gone]
+        return gone
+
+    def was_deleted(self, wearer: int, name: str, age_s: float) -> bool:
+        """Whether a walk has been deleted since its samples of this age were taken."""
+        keys = [_deletion_key(wearer, None), _deletion_key(wearer, name)]
+        deletions = self._rows("SELECT value FROM settings WHERE name IN (?, ?)", *keys)
+        return any(float(row["value"]) > time.time() - age_s for row in deletions)

@@ -83,6 +83,12 @@ class Batch(BaseModel):
         return np.column_stack([self.x, self.y, self.z]) / one_g
 
 
+class Stop(BaseModel):
+    """Says that the wearer has ended a walk."""
+
+    walk: Name = "walk"
+
+
 class _Entry(BaseModel):
     name: str
     time: Annotated[float, Field(ge=_YEAR_1973_NS, lt=_YEAR_2100_S * 1e9)]

@@ -1,5 +1,6 @@
 """An uploaded file's report. `gaitbook analyze` makes it in a process of its own, so that no walk waits for it."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -7,31 +8,37 @@ import threading
 from typing import IO
 
 from werkzeug.exceptions import TooManyRequests, UnprocessableEntity
-from werkzeug.utils import secure_filename
 
 from gaitbook.files import scratch_folder
 
 MAX_BYTES = 200_000_000
 TIMEOUT_S = 600
-_LONGEST_NAME = 100
+_LONGEST_NAME = 60
+"""In letters, which may take four bytes each."""
 _BAD_INPUT = 2
 """The status with which `gaitbook analyze` refuses a file."""
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def report_of(content: IO[bytes], name: str, site: str | None) -> str:
+def _file_name(name: str) -> str:
+    """The user's own name for a file, in any script, without a folder or whatever a file system would refuse."""
+    last_part = re.split(r"[/\\]", name)[-1]
+    return re.sub(r"[^\w .()+-]", "_", last_part)[-_LONGEST_NAME:].strip(". ") or "recording"
+
+
+def report_of(content: IO[bytes], name: str, site: str | None, rate_hz: float | None = None, units: str = "") -> str:
     """The HTML report of a file with this content and name. Neither the file nor its results are kept."""
     if not _ONE_AT_A_TIME.acquire(blocking=False):
         raise TooManyRequests("Another file is being analysed. Try again in a minute.")
     try:
         with scratch_folder() as folder:
-            name = secure_filename(name)[-_LONGEST_NAME:] or "recording"
+            name = _file_name(name)
             with (folder / name).open("wb") as copy:
                 shutil.copyfileobj(content, copy)
             # -I keeps the folder off the import path, where an upload named like a module would be run.
             command = [sys.executable, "-I", "-X", "utf8", "-m", "gaitbook", "analyze", "--out", ".out"]
-            if site:
-                command += ["--site", site]
+            said = {"site": site, "rate": rate_hz, "units": units}
+            command += [f"--{flag}={value}" for flag, value in said.items() if value not in (None, "")]
             command += ["--", name]
             done = subprocess.run(
                 command, cwd=folder, capture_output=True, encoding="utf-8", timeout=TIMEOUT_S, check=False

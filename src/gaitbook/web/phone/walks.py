@@ -72,6 +72,8 @@ class _Open:
     """The median between those, once there are enough."""
     judged_s: float = -np.inf
     """The start of the latest cell."""
+    broken_off_s: float | None = None
+    """The end of a freeze that was going on when this walk left memory, as it does in a restart."""
     is_unjudged: bool = False
     """Samples have come on which the detector has no verdict yet, so the diary's is about the past."""
 
@@ -151,6 +153,8 @@ class Walks:
         if name not in walks:
             stored = self._store.walk(wearer, name)
             walks[name] = _Open(name, LiveWalk(site, stored["last_s"] if stored else -np.inf))
+            if stored and stored["frozen"]:
+                walks[name].broken_off_s = self._store.last_frozen_s(stored["id"])
         walks.move_to_end(name)
         if len(walks) > OPEN_WALKS_EACH:
             _, least_recent = walks.popitem(last=False)
@@ -178,7 +182,7 @@ class Walks:
             if walk.step_s is None:
                 updates = []
             span_s = (float(time_s[0]), walk.live.stream.last_s)
-            self._store.record(wearer, walk.name, span_s, updates, walk.live.cadence_spm, age_s)
+            self._store.record(wearer, walk.name, span_s, updates, walk.live.cadence_spm, age_s, walk.broken_off_s)
         except BaseException:
             # The detector must not be ahead of the diary, or the batch would be ignored when it is sent again.
             self._own(wearer).walks.pop(walk.name, None)
@@ -213,6 +217,9 @@ class Walks:
     def add_batch(self, wearer: int, batch: Batch) -> dict[str, Any]:
         """Feed a batch to its walk, and give the API's answer: the state now, and the cells that it completed."""
         with self._own(wearer).lock:
+            # A phone that was out of reach may still hold part of a walk that has been deleted since.
+            if batch.age_s and self._store.was_deleted(wearer, batch.walk, batch.age_s):
+                return STARTING
             walk = self._walk(wearer, batch.walk, batch.site)
             cells = self._feed(wearer, walk, walk.times_of(batch), batch.acceleration_g, batch.age_s)
             return self._answer(wearer, walk, cells)

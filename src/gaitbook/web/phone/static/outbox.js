@@ -1,10 +1,12 @@
 // Samples that the server has not yet acknowledged. They are also in IndexedDB, and so outlast the tab.
 // A piece is {key, wearer, walk, time_s, x, y, z}: about half a second, in m/s², with times in seconds since 1970.
+// One with `isStop` has no samples, and tells the server that its walk was stopped.
 const VERSION = 1, STORE = "pieces";
 const MOST_IN_A_BATCH = 600, MOST_KEPT = 200000;
 let pieces = [], samples = 0, database = null, storing = true;
 
 export const isEmpty = () => !pieces.length;
+export const waitingSeconds = () => pieces.reduce((sum, {time_s}) => sum + (time_s.length ? time_s.at(-1) - time_s[0] : 0), 0);
 export const isFull = () => samples >= MOST_KEPT;
 export const outlastsTheTab = () => storing;
 
@@ -38,8 +40,9 @@ async function inStore(work) {
 
 // Takes up what an earlier tab left. Another wearer's pieces stay for them.
 export async function recover(wearer) {
-  const left = (await inStore(store => store.getAll()) ?? []).filter(piece => piece.wearer === wearer);
-  pieces = [...left, ...pieces];
+  const stored = await inStore(store => store.getAll()) ?? [], held = new Set(pieces.map(piece => String(piece.key)));
+  const left = stored.filter(piece => piece.wearer === wearer && !held.has(String(piece.key)));
+  pieces = [...pieces, ...left];
   samples += left.reduce((sum, piece) => sum + piece.x.length, 0);
 }
 
@@ -53,6 +56,12 @@ export function add(wearer, walk, rows) {
   }
 }
 
+export function addStop(wearer, walk) {
+  const piece = {key: [walk, Infinity], wearer, walk, isStop: true, time_s: [], x: [], y: [], z: []};
+  pieces.push(piece);
+  inStore(store => store.put(piece));
+}
+
 // The next pieces to send, of one walk and in order. The walk in progress goes before older ones.
 export function next(walkInProgress) {
   const walk = pieces.some(piece => piece.walk === walkInProgress) ? walkInProgress : pieces[0].walk;
@@ -60,14 +69,26 @@ export function next(walkInProgress) {
   let size = 0;
   for (const piece of waiting) {
     size += piece.x.length;
-    if (size > MOST_IN_A_BATCH) break;
+    if (size > MOST_IN_A_BATCH || (piece.isStop && batch.length)) break;
     batch.push(piece);
   }
   return {batch, isLatest: walk === walkInProgress && batch.length === waiting.length};
 }
 
 export function remove(batch) {
-  pieces = pieces.filter(piece => !batch.includes(piece));
-  samples -= batch.reduce((sum, piece) => sum + piece.x.length, 0);
+  const gone = new Set(batch);
+  pieces = pieces.filter(piece => !gone.has(piece));
+  samples = pieces.reduce((sum, piece) => sum + piece.x.length, 0);
   inStore(store => batch.forEach(piece => store.delete(piece.key)));
+}
+
+const otherTabs = new BroadcastChannel("gaitbook");
+const drop = ({wearer, walk}) => remove(pieces.filter(piece => piece.wearer === wearer && piece.walk === (walk ?? piece.walk)));
+otherTabs.onmessage = ({data}) => drop(data);
+
+// Drops what is unsent of a deleted walk, or with no name of every walk, in all tabs.
+export async function forget(wearer, walk) {
+  await recover(wearer);
+  drop({wearer, walk});
+  otherTabs.postMessage({wearer, walk});
 }

@@ -1,5 +1,15 @@
-import {$, call, notice} from "./api.js";
+import {$, call, notice, status} from "./api.js";
+import {keepSending} from "./sending.js";
 import {MAX_BYTES} from "/upload-limit.js";
+
+const FIELDS = {"--rate": "“Samples a second” above", "--units": "“Units” above", "--site": "“Where the sensor was worn” above"};
+const RETRY_MS = 2000;
+
+// The server's advice names the flags of `gaitbook analyze`, and this page has fields for some of them.
+function inOurWords(message) {
+  const words = message.replace(/--[a-z-]+/g, flag => FIELDS[flag] ?? flag);
+  return /--[a-z]/.test(words) ? `${words}\n\nOptions that begin with -- are those of gaitbook analyze, on a computer.` : words;
+}
 
 $("send").onclick = async () => {
   const [file] = $("file").files;
@@ -11,14 +21,24 @@ $("send").onclick = async () => {
   $("send").disabled = $("report").hidden = $("save").hidden = true;
   $("progress").textContent = `Analysing ${file.name}…`;
   try {
-    const query = new URLSearchParams({name: file.name, site: $("site").value});
+    const query = new URLSearchParams({name: file.name, site: $("site").value, rate_hz: $("rate").value, units: $("units").value});
     const report = await (await call(`reports?${query}`, {method: "POST", body: file, signal: null})).text();
     $("report").srcdoc = report.replace("<head>", '<head><base href="about:srcdoc">');
     $("save").href = URL.createObjectURL(new Blob([report], {type: "text/html"}));
     $("report").hidden = $("save").hidden = false;
   } catch (error) {
-    notice("problem", error.message);
+    notice("problem", inOurWords(error.message));
   }
   $("progress").textContent = "";
   $("send").disabled = false;
 };
+
+(async function signIn() {
+  try {
+    const {name, role} = await status();
+    if (role === "wearer") keepSending(name);
+  } catch (error) {
+    if (error.status === 401) notice("problem", error.message);
+    else setTimeout(signIn, RETRY_MS);
+  }
+})();

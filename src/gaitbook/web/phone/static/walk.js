@@ -1,14 +1,17 @@
-import {$, call, notice} from "./api.js";
+import {$, notice, status} from "./api.js";
 import * as cue from "./cue.js";
 import * as outbox from "./outbox.js";
 import * as screen from "./screen.js";
+import {send, showWaiting} from "./sending.js";
 
 const TICK_MS = 500, SENSOR_SILENT_MS = 2000, STALE_MS = 5000, WARN_EVERY_MS = 20000, SECOND_TAP_MS = 1500;
 const CLOCK_JUMP_MS = 250, USUAL_CADENCE = 100, TRY_THE_BEAT_MS = 2500, BAD_REQUEST = 400, TOO_BUSY = 503;
+// In m/s². Even a person who sits moves a pocket this much within a few minutes, and a table does not.
+const LEAST_MOVE = 0.25, NOT_CARRIED_S = 180;
 const ACTIVITIES = {walking: "Walking", jogging: "Jogging", still: "Still", other: "Moving"};
 const problems = {};
 // Times that end in At are of the wall clock. performance.now() can stand still while the phone sleeps.
-let wearer = null, walk = null, fresh = [], sending = false;
+let wearer = null, walk = null, fresh = [], atRest = null;
 let tappedAt = -Infinity, sampledAt = 0, judgedAt = 0, warnedAt = -Infinity;
 
 function report(kind, text) {
@@ -59,7 +62,10 @@ function onMotion({accelerationIncludingGravity: a, timeStamp}) {
   if (!values.every(Number.isFinite) || values.every(value => value === 0)) return;
   anchorClock();
   sampledAt = Date.now();
-  fresh.push({time_s: (walk.originMs + timeStamp) / 1000, x: a.x, y: a.y, z: a.z});
+  const sample = {time_s: (walk.originMs + timeStamp) / 1000, x: a.x, y: a.y, z: a.z};
+  fresh.push(sample);
+  if (!atRest || Math.hypot(a.x - atRest.x, a.y - atRest.y, a.z - atRest.z) > LEAST_MOVE) atRest = {...sample};
+  atRest.seconds = sample.time_s - atRest.time_s;
 }
 
 function keepFresh() {
@@ -73,44 +79,29 @@ function showAnswer(answer) {
   if (cue.isSounding()) warnedAt = -Infinity;
   const cadence = Math.round(answer.cadence_spm ?? USUAL_CADENCE);
   if (answer.state === "frozen") show("Freezing", `Step to the beat: ${cadence} a minute.`, cadence);
+  else if (atRest.seconds > NOT_CARRIED_S) show("Lying still", "The phone does not seem to be carried. Put it in a trouser pocket.");
   else show(ACTIVITIES[answer.activity] ?? "Moving", "Watching for freezes.");
 }
 
 function showFailure(error, batch) {
   const isRefusal = error.status >= BAD_REQUEST && error.status < 500;
-  if (error.status === BAD_REQUEST) outbox.remove(batch);  // it would be refused again
-  if (isRefusal && batch[0].walk === walk?.name) showNotWatching();
+  if (walk && (!isRefusal || batch[0].walk === walk.name)) showNotWatching();
   const cause = error.status === TOO_BUSY ? "The server is too busy" : "Connection lost";
   const kept = outbox.isFull() ? "The phone can keep no more of the walk."
     : `The walk is kept, and will be sent${outbox.outlastsTheTab() ? "" : " if this page stays open"}.`;
-  report("server", isRefusal ? error.message : `${cause}: there is no cue. ${kept}`);
+  const isSlow = error.message.includes("rate is too low");
+  const refusal = isSlow ? "The sensor's rate is too low to show a freeze. Turn off battery saving, or try another browser." : error.message;
+  report("server", isRefusal ? refusal : `${cause}: there is no cue. ${kept}`);
 }
 
-// Sends one batch, and says whether to go on with the next at once.
-async function sendBatch() {
-  const {batch, isLatest} = outbox.next(walk?.name), takenAt = sampledAt;
-  const column = name => batch.flatMap(piece => piece[name]), time_s = column("time_s");
-  const age_s = Math.max(0, Date.now() / 1000 - time_s.at(-1));
-  const body = {walk: batch[0].walk, units: "m/s2", age_s, time_s, x: column("x"), y: column("y"), z: column("z")};
-  try {
-    const answer = await (await call("samples", {method: "POST", body: JSON.stringify(body)})).json();
-    outbox.remove(batch);
+function sent(batch, isLatest) {
+  const takenAt = sampledAt;
+  return answer => {
     report("server", "");
     // An answer about the past must neither start the cue nor reassure.
-    const isAboutNow = isLatest && body.walk === walk?.name && Date.now() - takenAt < STALE_MS;
+    const isAboutNow = isLatest && batch[0].walk === walk?.name && Date.now() - takenAt < STALE_MS;
     if (isAboutNow && !document.hidden) showAnswer(answer);
-    return !isLatest;
-  } catch (error) {
-    showFailure(error, batch);
-    return false;
-  }
-}
-
-async function send() {
-  if (sending) return;
-  sending = true;
-  while (!outbox.isEmpty() && await sendBatch());
-  sending = false;
+  };
 }
 
 function checkWalk() {
@@ -152,6 +143,7 @@ async function start() {
   }
   sampledAt = judgedAt = Date.now();
   warnedAt = -Infinity;
+  atRest = null;
   walk = newWalk();
   addEventListener("devicemotion", onMotion);
   show("Starting", "Put the phone in a trouser pocket.");
@@ -160,6 +152,7 @@ async function start() {
 function stop() {
   removeEventListener("devicemotion", onMotion);
   keepFresh();
+  outbox.addStop(wearer, walk.name);
   walk = null;
   report("sensor", "");
   report("screen", "");
@@ -200,18 +193,20 @@ addEventListener("click", () => {
 function tick() {
   if (walk) checkWalk();
   keepFresh();
-  send();
+  send({name: () => walk?.name, sent, failed: showFailure});
+  // During a walk, the notice of a lost connection says it.
+  walk ? notice("waiting", "") : showWaiting();
 }
 
 // Start works only for a wearer whom the server knows.
 async function signIn() {
   try {
-    const status = await (await call("status")).json();
-    if (status.role !== "wearer") return show("No walk mode", "This is a caregiver's link. It opens the diary.");
-    await outbox.recover(status.name);
-    wearer = status.name;
+    const {name, role} = await status();
+    if (role !== "wearer") return show("No walk mode", "This is a caregiver's link. It opens the diary.");
+    await outbox.recover(name);
+    wearer = name;
     report("server", "");
-    $("toggle").disabled = false;
+    $("toggle").disabled = $("trials").hidden = false;
     if (wasWalking()) show("Not watching", "The browser closed this page during your walk. Press Start.");
     else show("Ready", "Press Start, and put the phone in a trouser pocket.");
   } catch (error) {

@@ -1,0 +1,69 @@
+// Which link this page works with. A link is kept only once the server has taken it.
+const TIMEOUT_MS = 8000, UNAUTHORIZED = 401, OF_A_CAREGIVER = "caregiver:";
+
+// A link carries its token after the #, which browsers never send, so it reaches no server's log.
+const fromLink = location.hash.slice(1);
+// Each diary that a caregiver reads has an address of its own, to bookmark.
+const wanted = fromLink ? null : new URLSearchParams(location.search).get("of");
+export const addressOf = name => `/diary?${new URLSearchParams({of: name})}`;
+addEventListener("hashchange", () => location.reload());
+
+// A browser may be set to refuse storage. The page must still work while it is open.
+function withStorage(work) {
+  try {
+    return work();
+  } catch {
+    return "";
+  }
+}
+
+const ownToken = () => withStorage(() => sessionStorage.token || localStorage.token);
+export const hasOwnLink = () => Boolean(ownToken());
+export const caredFor = () => (withStorage(() => Object.keys(localStorage)) || [])
+  .filter(key => key.startsWith(OF_A_CAREGIVER)).map(key => key.slice(OF_A_CAREGIVER.length)).sort();
+// `wasBroken` is for a link that did not work, and `mustChoose` for a caregiver of several who has named none.
+export const link = {isCaregivers: wanted !== null, wasBroken: false, mustChoose: false};
+
+const ask = (path, token, method = "GET") =>
+  fetch(path, {method, headers: {Authorization: `Bearer ${token}`}, signal: AbortSignal.timeout(TIMEOUT_MS)}).catch(() => null);
+
+async function keptToken() {
+  const own = wanted === null && ownToken();
+  if (own) return own;
+  link.mustChoose = wanted === null && caredFor().length > 1;
+  if (link.mustChoose) return "";
+  const name = wanted ?? caredFor()[0];
+  // Safari clears storage after seven days without a visit, but not a cookie that the server set.
+  const stored = withStorage(() => localStorage[OF_A_CAREGIVER + name] ?? (wanted === null && localStorage.caregiverToken));
+  link.isCaregivers ||= Boolean(stored);
+  if (stored) return stored;
+  const answer = await ask(`/remembered${location.search}`, "");
+  return answer?.ok ? (await answer.json()).token : "";
+}
+
+async function findToken() {
+  if (!fromLink) return keptToken();
+  // A server that cannot be reached has not refused it, so it stays in the address for a reload.
+  if ((await ask("/api/v1/status", fromLink))?.status !== UNAUTHORIZED) return fromLink;
+  history.replaceState(null, "", location.pathname);
+  link.wasBroken = true;
+  link.isCaregivers = location.pathname === "/diary";
+  // Another person's diary must not open in its place.
+  return link.isCaregivers ? "" : keptToken();
+}
+
+export const token = findToken();
+let isKept = false;
+
+// To be called with the server's answer to /status, which shows that the token works.
+export async function keep({name, role}) {
+  if (isKept) return;
+  isKept = true;
+  const found = await token;
+  link.isCaregivers = role !== "wearer";
+  // A tab keeps its own wearer. A caregiver's link never replaces a wearer's.
+  if (link.isCaregivers) withStorage(() => localStorage[OF_A_CAREGIVER + name] = found);
+  else if (found === fromLink) withStorage(() => sessionStorage.token = localStorage.token = found);
+  history.replaceState(null, "", link.isCaregivers && location.pathname === "/diary" ? addressOf(name) : location.pathname);
+  ask("/remembered", found, "PUT");
+}

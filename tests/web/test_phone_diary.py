@@ -1,0 +1,242 @@
+"""What wearers and caregivers are shown in Chromium: unsent walks, links, long freezes, and controls that stay put."""
+
+import re
+import socket
+
+import pytest
+from forms import csv, frame, zipped
+from live_server import RATE_HZ, TIME_S, G, served, streamed_freezes
+from phone import CHROMIUM, PHONE, needs_chromium, replay
+from playwright.sync_api import expect, sync_playwright
+from test_phone_interrupted import IOS, SENSOR, start, start_watching, until
+
+from gaitbook.detector.streaming import Update
+from gaitbook.web.phone.diary import Store
+
+pytestmark = needs_chromium
+FREEZES = streamed_freezes(site="pocket")
+CLIPBOARD = ["clipboard-read", "clipboard-write"]
+ONSET_S = FREEZES[0][0] - TIME_S[0]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-quic"])
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with served(tmp_path_factory.mktemp("server") / "diary", "--long-freeze", "2") as server:
+        yield server
+
+
+@pytest.fixture
+def context(browser):
+    with browser.new_context(viewport={"width": 320, "height": 568}, permissions=CLIPBOARD) as context:
+        errors = []
+        context.on("weberror", lambda error: errors.append(error.error))
+        context.on("dialog", lambda dialog: dialog.accept())
+        context.add_init_script(f"if (isSecureContext && top === window) {{{PHONE}{IOS}}}")
+        yield context
+        assert not errors
+
+
+class Wearer:
+    """A new one on the shared server."""
+
+    def __init__(self, server, name):
+        self.store = Store(server.data)
+        self.name, self.address = name, server.address
+        self.token = self.store.new_token(name, "wearer")
+        self.number = self.store.caller(self.token).wearer
+        self.link = f"{server.address}/#{self.token}"
+        self.caregivers_link = f"{server.address}/diary#{self.store.new_token(name, 'caregiver')}"
+
+    def walks(self):
+        return self.store.walks(self.number)
+
+
+@pytest.fixture
+def ann(server, request):
+    return Wearer(server, f"<i>Ann {request.node.name}"[:40] + str(id(request)))
+
+
+def opened(context, link):
+    page = context.new_page()
+    page.goto(link)
+    return page
+
+
+def stop(page):
+    page.click("#toggle", delay=1500)
+    expect(page.locator("#state")).to_have_text("Stopped")
+
+
+def walk_into_an_outage(page, ann):
+    start(page)
+    replay(page, 0, 10)
+    until(page, ann.walks)
+    page.context.route("**/samples", lambda route: route.abort())
+    replay(page, 10, 90)
+    expect(page.locator("#problem")).to_contain_text("Connection lost")
+    assert page.inner_text("#state") == "Not watching"
+    stop(page)
+
+
+def test_every_page_sends_what_waits_and_says_so(context, ann):
+    page = opened(context, ann.link)
+    walk_into_an_outage(page, ann)
+    for name in ("Upload", "Diary"):
+        page.click(f"nav >> text={name}")
+        expect(page.locator("#waiting")).to_contain_text("80 s of walking")
+    context.unroute("**/samples")
+    expect(page.locator("#walks li")).to_have_count(len([1 for start_s, _ in FREEZES if start_s - TIME_S[0] < 89]))
+    expect(page.locator("#waiting")).to_be_hidden()
+
+
+@pytest.mark.parametrize("button", ["Delete this walk", "Delete everything"])
+def test_a_deleted_walk_stays_deleted(context, ann, button):
+    page = opened(context, ann.link)
+    walk_into_an_outage(page, ann)
+    diary = opened(context, f"{ann.address}/diary")
+    diary.click("#walks summary")
+    diary.click(f"text={button}")
+    expect(diary.locator("#walks")).to_have_text("None.")
+    expect(page.locator("#waiting")).to_be_hidden()
+    context.unroute("**/samples")
+    page.reload()
+    start_watching(page)
+    assert len(ann.walks()) == 1 and not ann.walks()[0]["freezes"]
+
+
+def test_stop_stays_where_it_is_on_a_small_screen_and_a_slow_sensor_is_explained(context, ann):
+    page = opened(context, ann.link)
+    expect(page.locator("#whose")).to_contain_text(ann.name)
+    place = page.locator("#toggle").bounding_box()
+    start_watching(page)
+    page.evaluate("phone.needsTap = true; phone.contexts.at(-1).interrupt().then(() => phone.inCall = false)")
+    page.evaluate("phone.locks[0].release(); clearInterval(sensor)")
+    page.evaluate(SENSOR, [12, 9.8])
+    expect(page.locator("#problem")).to_contain_text("Turn off battery saving")
+    assert not re.search("Value error|body:|time_s", page.inner_text("#problem"))
+    mute = page.locator("#mute")
+    expect(mute).to_be_visible()
+    assert page.locator("#toggle").bounding_box() == place and mute.bounding_box()["y"] + 100 < 568
+    finger = 160, mute.bounding_box()["y"] + 5
+    page.mouse.click(*finger)
+    expect(mute).to_be_hidden()
+    page.mouse.click(*finger)
+    assert page.inner_text("#toggle") == "Stop" and page.locator("#toggle").bounding_box() == place
+
+
+def test_a_link_is_kept_only_once_it_works_and_a_caregivers_leaves_a_way_back(context, ann):
+    page = opened(context, ann.link)
+    expect(page.locator("#state")).to_have_text("Ready")
+    page.goto(ann.link[:-5])
+    expect(page.locator("#broken")).to_contain_text("cut short")
+    expect(page.locator("#state")).to_have_text("Ready")
+    page.goto(ann.caregivers_link)
+    expect(page.locator("#title")).to_have_text(f"Diary of {ann.name}")
+    page.click("text=Back to your own walk mode")
+    expect(page.locator("#state")).to_have_text("Ready")
+
+    page.add_init_script("navigator.share = async data => { window.shared = data.url; }")
+    page.click("nav >> text=Diary")
+    page.click("#share")
+    page.click("#shared-buttons >> text=Share")
+    page.click("#shared-buttons >> text=Copy")
+    expect(page.locator("#shared-buttons")).to_contain_text("Copied")
+    link = page.inner_text("#shared").split()[-1]
+    assert page.evaluate("navigator.clipboard.readText()") == page.evaluate("window.shared") == link
+
+
+def test_each_diary_of_a_caregiver_has_its_own_address_until_it_is_revoked(context, server, ann):
+    bob = Wearer(server, "Bob & Co")
+    bookmarks = {}
+    for wearer in (ann, bob):
+        page = opened(context, wearer.caregivers_link)
+        expect(page.locator("#title")).to_have_text(f"Diary of {wearer.name}")
+        bookmarks[wearer.name] = page.url
+    expect(opened(context, f"{server.address}/diary").locator("#choose a")).to_have_text([ann.name, bob.name])
+    until(page, lambda: len(context.cookies()) == 2)
+    for is_cleared in (False, True):
+        if is_cleared:
+            page.evaluate("localStorage.clear()")
+        for name, bookmark in bookmarks.items():
+            page = opened(context, bookmark)
+            expect(page.locator("#title")).to_have_text(f"Diary of {name}")
+    bob.store.revoke(bob.name, "caregiver")
+    expect(page.locator("#problem")).to_contain_text("Ask the wearer for a new link")
+    assert "gaitbook link" not in page.inner_text("#problem")
+
+
+def test_a_caregiver_is_told_of_stop_in_a_long_freeze(context, ann):
+    page = opened(context, ann.link)
+    start(page)
+    replay(page, 0, ONSET_S + 3.5)
+    caregiver = opened(context, ann.caregivers_link)
+    expect(caregiver.locator("#long")).to_contain_text("A freeze")
+    stop(page)
+    expect(caregiver.locator("#heard")).to_contain_text("was stopped")
+    expect(caregiver.locator("#long")).to_be_hidden()
+
+
+def test_a_freeze_in_pieces_raises_a_notice_that_stays_in_view_and_sounds(context, ann):
+    caregiver = opened(context, ann.caregivers_link)
+    caregiver.click("#sound")
+    caregiver.mouse.wheel(0, 5000)
+    tones = caregiver.evaluate("seen.tones.length")
+    cells = [Update(cell / 2, 0.9, cell % 8 < 3, "other", G[:0]) for cell in range(60)]
+    ann.store.record(ann.number, "walk", (0, 30), cells, None)
+    expect(caregiver.locator("#long")).to_contain_text("for 30 s")
+    expect(caregiver.locator("#long")).to_be_in_viewport(ratio=1)
+    assert caregiver.evaluate("seen.tones.length") > tones
+
+
+def test_a_restart_during_a_freeze_counts_it_once(context, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        flags = ["--port", str(free.getsockname()[1])]
+    start_s, length_s = max(FREEZES, key=lambda freeze: freeze[1])
+    middle_s = start_s - TIME_S[0] + length_s / 2
+    with served(tmp_path / "diary", *flags) as server:
+        wearer = Wearer(server, "Cy")
+        page = opened(context, wearer.link)
+        start(page)
+        replay(page, 0, middle_s)
+        expect(page.locator("#state")).to_have_text("Freezing")
+    (before,) = wearer.walks()
+    with served(tmp_path / "diary", *flags):
+        replay(page, middle_s, middle_s + length_s / 2)
+        until(page, lambda: wearer.walks()[0]["duration_s"] > middle_s + length_s / 2 - 2)
+    (after,) = wearer.walks()
+    assert len(after["freezes"]) == len(before["freezes"])
+    assert after["freezes"][-1]["duration_s"] == pytest.approx(length_s, abs=2)
+
+
+def test_a_phone_on_a_table_does_not_seem_to_be_carried(context, ann):
+    page = opened(context, ann.link)
+    start(page)
+    page.evaluate("""() => { for (let ms = 0; ms < 190000; ms += 50) {
+      const lying = {accelerationIncludingGravity: {x: 0.02 * Math.sin(ms), y: 0, z: 9.8}};
+      const event = new DeviceMotionEvent("devicemotion", lying);
+      dispatchEvent(Object.defineProperty(event, "timeStamp", {value: ms - 190000}));
+    }}""")
+    page.evaluate(SENSOR.replace("y, z: 0", "y: 0, z: y"), [50, 9.8])
+    expect(page.locator("#detail")).to_contain_text("does not seem to be carried")
+    page.evaluate("clearInterval(sensor)")
+    page.evaluate(SENSOR, [50, 9.8])
+    expect(page.locator("#detail")).to_have_text("Watching for freezes.")
+
+
+def test_a_file_without_times_gets_a_field_and_keeps_its_name(context, ann, tmp_path):
+    zipped(tmp_path / "歩行.zip", {"a.csv": csv(frame(TIME_S[:1000], G[:1000]).drop(columns="time"))})
+    page = opened(context, ann.link)
+    page.click("text=Upload")
+    page.set_input_files("#file", tmp_path / "歩行.zip")
+    page.click("#send")
+    expect(page.locator("#problem")).to_contain_text("“Samples a second”")
+    assert "--rate" not in page.inner_text("#problem")
+    page.fill("#rate", str(RATE_HZ))
+    page.click("#send")
+    expect(page.frame_locator("#report").locator(".finding")).to_contain_text("歩行")
