@@ -137,7 +137,9 @@ def is_other_movement(each_second: np.ndarray, in_bout: np.ndarray, site: str | 
         is_lasting = _count_around(is_likely, _BESIDE_S) >= _LASTING_S
         is_sure = is_lasting | (can_be_told(in_bout) & (score > kind["sure"]))
         # Such movement goes on for a while, so beside it less proof will do, and a shorter bout.
-        is_beside = _count_around(is_sure, _BESIDE_S) >= _LEAST_S
+        # On a leg it comes in scraps, which are each too short to tell by, and count together.
+        is_scrap = in_bout & (score > kind["sure"]) & (site != "trunk")
+        is_beside = _count_around(is_sure | is_scrap, _BESIDE_S) >= _LEAST_S
         is_found = (in_bout & is_sure) | (is_beside & is_likely)
         # A walk's heel strikes are stronger than such movement, and vouch for the first seconds of it.
         is_other |= is_found | (is_beside & (_count_around(is_found, 2 * _EDGE_S + 1) > 0))
