@@ -28,6 +28,6 @@ REPLAY = """rows => rows.forEach(([ms, x, y, z]) => {
 })"""
 
 
-def replay(page, from_s, to_s):
-    rows = np.column_stack([1000 * (TIME_S - TIME_S[0]), G * STANDARD_GRAVITY])
+def replay(page, from_s, to_s, g=G):
+    rows = np.column_stack([1000 * (TIME_S[: len(g)] - TIME_S[0]), g * STANDARD_GRAVITY])
     page.evaluate(REPLAY, rows[round(from_s * RATE_HZ) : round(to_s * RATE_HZ)].tolist())

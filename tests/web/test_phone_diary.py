@@ -3,6 +3,7 @@
 import re
 import socket
 
+import numpy as np
 import pytest
 from forms import csv, frame, zipped
 from live_server import RATE_HZ, TIME_S, G, served, streamed_freezes
@@ -10,6 +11,7 @@ from phone import CHROMIUM, PHONE, needs_chromium, replay
 from playwright.sync_api import expect, sync_playwright
 from test_phone_interrupted import IOS, SENSOR, start, start_watching, until
 
+from gaitbook.cohorts.shared.simulation import Walker, move
 from gaitbook.detector.streaming import Update
 from gaitbook.web.phone.diary import Store
 
@@ -197,21 +199,19 @@ def test_a_freeze_in_pieces_raises_a_notice_that_stays_in_view_and_sounds(contex
 def test_a_restart_during_a_freeze_counts_it_once(context, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         flags = ["--port", str(free.getsockname()[1])]
-    start_s, length_s = max(FREEZES, key=lambda freeze: freeze[1])
-    middle_s = start_s - TIME_S[0] + length_s / 2
+    rng = np.random.default_rng(0)
+    g = move(rng, Walker.draw(rng), np.repeat(["walking", "frozen", "walking"], [1000, 1500, 500]), RATE_HZ, "thigh")
     with served(tmp_path / "diary", *flags) as server:
         wearer = Wearer(server, "Cy")
         page = opened(context, wearer.link)
         start(page)
-        replay(page, 0, middle_s)
+        replay(page, 0, 32, g)
         expect(page.locator("#state")).to_have_text("Freezing")
-    (before,) = wearer.walks()
     with served(tmp_path / "diary", *flags):
-        replay(page, middle_s, middle_s + length_s / 2)
-        until(page, lambda: wearer.walks()[0]["duration_s"] > middle_s + length_s / 2 - 2)
-    (after,) = wearer.walks()
-    assert len(after["freezes"]) == len(before["freezes"])
-    assert after["freezes"][-1]["duration_s"] == pytest.approx(length_s, abs=2)
+        replay(page, 32, 60, g)
+        until(page, lambda: wearer.walks()[0]["duration_s"] > 58)
+    (freeze,) = wearer.walks()[0]["freezes"]
+    assert freeze["duration_s"] == pytest.approx(30, abs=4)
 
 
 def test_a_phone_on_a_table_does_not_seem_to_be_carried(context, ann):

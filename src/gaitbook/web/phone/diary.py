@@ -38,8 +38,8 @@ COMMIT;
 _YEAR_2000_S = 946_684_800
 """A sender's time beyond this is taken for seconds since 1970."""
 _SAME_MOMENT_S = 0.01
-_FINDING_AGAIN_S = 6
-"""After a restart, the detector takes up to this long to find a freeze that is still going on."""
+_FINDING_AGAIN_S = 15
+"""Started in the middle of a freeze, the detector finds it only in pieces, which lie up to this far apart."""
 
 
 @dataclass(frozen=True)
@@ -62,16 +62,24 @@ def _deletion_key(wearer: int, name: str | None) -> str:
     return f"deleted/{wearer}/{'' if name is None else _hashed(name)}"
 
 
+def _unless_over(broken_off_s: float | None, update: Update) -> float | None:
+    """A freeze that was broken off is over when the wearer walks, or it has not been found again in time."""
+    if broken_off_s is None or update.time_s - broken_off_s > _FINDING_AGAIN_S:
+        return None
+    if update.activity == "walking" and not update.frozen:
+        return None
+    return broken_off_s
+
+
 def _add_frozen_cell(db: sqlite3.Connection, walk: int, update: Update, broken_off_s: float | None) -> None:
     """Lengthen the freeze that ends where this cell starts, or that was broken off, or else begin one."""
-    resumes = broken_off_s is not None and update.time_s - broken_off_s <= _FINDING_AGAIN_S
     cell = {
         "walk": walk,
         "start_s": update.time_s,
         "end_s": update.time_s + CELL_S,
         "probability": update.freeze_probability,
         "within_s": _SAME_MOMENT_S,
-        "broken_off_s": broken_off_s if resumes else None,
+        "broken_off_s": broken_off_s,
     }
     lengthen = """
         UPDATE freezes SET end_s = :end_s, peak_probability = max(peak_probability, :probability)
@@ -172,10 +180,11 @@ class Store:
         cadence_spm: float | None,
         age_s: float = 0,
         broken_off_s: float | None = None,
-    ) -> None:
+    ) -> float | None:
         """Keep what a batch showed, whose last sample was taken `age_s` ago. It is on disk when this returns.
 
-        `broken_off_s` is the end of a freeze that was going on when the detector had to start afresh.
+        `broken_off_s` is the end of a freeze that was going on when the detector had to start afresh. This gives
+        that end as it now is, or None once the freeze is over.
         """
         # A walk that is sent late must not look to a caregiver as if it were going on.
         heard_at = time.time() - age_s
@@ -191,8 +200,11 @@ class Store:
                 (wearer, name, offset_s, first_s, last_s, heard_at),
             ).fetchone()
             for update in updates:
+                broken_off_s = _unless_over(broken_off_s, update)
                 if update.frozen:
                     _add_frozen_cell(db, walk, update, broken_off_s)
+                if update.frozen and broken_off_s is not None:
+                    broken_off_s = update.time_s + CELL_S
             if updates:
                 latest = updates[-1]
                 db.execute(
@@ -203,6 +215,7 @@ class Store:
                     (CELL_S * len(updates), latest.frozen, latest.freeze_probability, latest.activity, walk),
                 )
             db.execute("UPDATE wearers SET cadence_spm = coalesce(?, cadence_spm) WHERE id = ?", (cadence_spm, wearer))
+        return broken_off_s
 
     def walks(self, wearer: int) -> list[dict[str, Any]]:
         """Newest first, each with its freezes. Times are seconds since 1970."""

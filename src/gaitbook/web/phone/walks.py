@@ -182,7 +182,9 @@ class Walks:
             if walk.step_s is None:
                 updates = []
             span_s = (float(time_s[0]), walk.live.stream.last_s)
-            self._store.record(wearer, walk.name, span_s, updates, walk.live.cadence_spm, age_s, walk.broken_off_s)
+            walk.broken_off_s = self._store.record(
+                wearer, walk.name, span_s, updates, walk.live.cadence_spm, age_s, walk.broken_off_s
+            )
         except BaseException:
             # The detector must not be ahead of the diary, or the batch would be ignored when it is sent again.
             self._own(wearer).walks.pop(walk.name, None)
