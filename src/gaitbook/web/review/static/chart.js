@@ -158,7 +158,7 @@ export class Chart {
       context.strokeStyle = mark === selected ? "#111" : EDGES[mark.kind];
       context.lineWidth = mark === selected ? 2 : 1;
       context.strokeRect(x(mark.start_s), 1, x(mark.end_s) - x(mark.start_s), bottom - 1);
-      label(mark.freeze_kind ?? NAMES[mark.kind], mark.start_s, mark.end_s);
+      label(mark.freeze_kind ? `freeze (${mark.freeze_kind})` : NAMES[mark.kind], mark.start_s, mark.end_s);
     }
     if (opened !== null) shade(Math.min(opened, time), Math.max(opened, time), "#d55e0033");
     context.lineWidth = 1.2;
