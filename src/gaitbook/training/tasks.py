@@ -72,9 +72,9 @@ def choose_tasks(cells: pd.DataFrame, settings: Any) -> dict[str, Decision]:
     if turning.truth.any():
         decisions["turning"] = choose(turning, "offline", settings, "turning", gates=[None])
 
-    # On a leg the count is about right as it is, and a split would only add to it.
+    # On a leg the count is about right as it is, and a split would only add to it. Settings may have no dips to try.
     trunk = cells[cells.worn_at == "trunk"]
     if trunk.truth.any():
-        decisions["offline"] = with_best_dip(base, trunk, settings.dips)
+        decisions["offline"] = with_best_dip(base, trunk, getattr(settings, "dips", []))
         decisions["daily"] = replace(decisions["daily"], dip=decisions["offline"].dip)
     return decisions
