@@ -110,7 +110,9 @@ def detector():
             own = own.set_index("metric")
             figures = [own.loc[name] for name in ("auroc_within_folds", "auroc_per_person", "icc_percent_frozen")]
             people = f"{figures[0].n_people:.0f}"
-            rows.append([laboratory, site, people, *map(with_interval, figures), f"{own.value.error_points:.1f}"])
+            error = f"{own.value.error_points:.1f}"
+            count = [with_interval(own.loc["icc_freeze_count"]), f"{own.value.freezes_counted:.2f}"]
+            rows.append([laboratory, site, people, *map(with_interval, figures), error, *count])
     return as_table(rows)
 
 
