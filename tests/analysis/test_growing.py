@@ -8,8 +8,10 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.backends.backend_agg import RendererAgg
 
 import gaitbook
+from gaitbook import plots
 from gaitbook.analysis.diary import make_diary
 from gaitbook.analysis.example import example_recording
 from gaitbook.detector import adapting
@@ -44,6 +46,13 @@ def test_a_diary_holds_one_result_at_a_time_and_still_counts_an_overlap_once():
 
     diary = make_diary(days())
     assert diary.days.worn_s.sum() == 4 * 180 + 60 and "different sites" in " ".join(diary.about["warnings"])
+
+
+def test_a_calendar_does_not_keep_an_image_of_itself_for_each_week():
+    days = pd.DataFrame({"date": pd.date_range("2026-01-01", periods=70).astype(str), "episode_count": 3})
+    with mock.patch.object(RendererAgg, "__init__", autospec=True, side_effect=RendererAgg.__init__) as images:
+        plots.calendar(days)
+    assert images.call_count == 1
 
 
 @pytest.mark.parametrize("rate_hz", [50, 49.7])

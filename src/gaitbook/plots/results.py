@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from gaitbook.names import clock
@@ -79,6 +80,8 @@ def calendar(days: pd.DataFrame) -> Figure:
     counts = placed.pivot(index="week", columns="weekday", values="episode_count").reindex(columns=range(7))
     text = placed.pivot(index="week", columns="weekday", values="text").reindex(columns=range(7))
     drawing, ax = figure(height=0.6 + 0.6 * len(counts))
+    # seaborn measures each label. Without a canvas to share, each keeps an image of the whole figure: 0.7 GB for a year.
+    FigureCanvasAgg(drawing)
     names = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
     options = {
         "cmap": "Oranges",
