@@ -73,14 +73,14 @@ def calendar(days: pd.DataFrame) -> Figure:
 
     when = pd.to_datetime(days.date)
     placed = days.assign(
-        week=when - pd.to_timedelta(when.dt.weekday, "D"),
-        weekday=when.dt.weekday,
+        week=when - pd.to_timedelta(when.dt.day_of_week, "D"),
+        weekday=when.dt.day_of_week,
         text=when.dt.strftime("%d %b\n") + days.episode_count.astype(str),
     )
     counts = placed.pivot(index="week", columns="weekday", values="episode_count").reindex(columns=range(7))
     text = placed.pivot(index="week", columns="weekday", values="text").reindex(columns=range(7))
     drawing, ax = figure(height=0.6 + 0.6 * len(counts))
-    # seaborn measures each label. Without a canvas to share, each keeps an image of the whole figure: 0.7 GB for a year.
+    # seaborn measures each label. With no canvas to share, each keeps an image of the figure: 0.7 GB for a year.
     FigureCanvasAgg(drawing)
     names = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
     options = {
