@@ -64,9 +64,11 @@ class Decision:
         # Gyawali et al.'s gate takes any walking.
         if self.gate_s:
             # The activity flickers on an unusual gait, and one half second does not end a walk.
-            walking = walking | (np.roll(walking, 1) & np.roll(walking, -1) & ~starts & ~np.roll(starts, -1))
-            spell = np.cumsum(starts | np.diff(walking, prepend=walking[0]))
-            walking = walking & (CELL_S * np.bincount(spell)[spell] >= self.walk_s)
+            in_a_walk = walking | (np.roll(walking, 1) & np.roll(walking, -1) & ~starts & ~np.roll(starts, -1))
+            spell = np.cumsum(starts | np.diff(in_a_walk, prepend=in_a_walk[0]))
+            # Nor does it lengthen one, or a trembling that flickers would open its own gate.
+            walked_s = CELL_S * np.bincount(spell, weights=walking)[spell]
+            walking = in_a_walk & (walked_s >= self.walk_s)
         # Before walking is after it, with time run backwards.
         ends = np.roll(starts, -1)
         return self._after_walking(walking, starts) | self._after_walking(walking[::-1], ends[::-1])[::-1]

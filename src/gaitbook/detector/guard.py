@@ -24,7 +24,8 @@ _SAMPLES_AT_ONCE = 200_000
 _TURNED_OVER_DEGREES = 115
 """Sitting or lying down turns a worn sensor by 90."""
 _HANDLED_S = 120
-_HANDLED_ODDS = 1 / 4
+_HANDLED_ODDS = 1 / 3
+"""A sensor in a hand has reached even odds, which must fall below the threshold. A plain freeze has twice those."""
 _POSE_CELLS = 4
 _LEAST_STEADY_G = 0.8
 

@@ -32,8 +32,6 @@ _SUSPECT = 0.08
 """No decision holds a freeze at a lower probability, so the guard need not look there."""
 HEADS = {"turning": ("network", 1)}
 """Scores that are a further output of a learner, with its name and that output's number."""
-_SAME_DETECTOR = {"40fba36bc406": "512e553c3523"}
-"""Files that give the same scores as earlier ones, by a faster graph, keep their name: calibrations hold it."""
 
 
 class Learner:
@@ -135,8 +133,7 @@ class Detector:
     def name(self) -> str:
         """Changes whenever the detector does."""
         files = [self.folder / "detector.json", *sorted(self.folder.glob("*.onnx"))]
-        digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
-        return _SAME_DETECTOR.get(digest, digest)
+        return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
     @cached_property
     def _learners(self) -> Mapping[str, Learner]:

@@ -52,7 +52,7 @@ each half second. It is for measuring freezing in studies, with a sample checked
   patients'. Where a laboratory's raters mark long freezes, as in Daphnet, it counts too many at the trunk.
 - Fixed limits rule out hard knocks and shaking. Gentler handling was learnt from made-up signals, and can get through.
   Just after a walk, a sensor that is held nearly still in a hand, or a noisy one at rest, can be called frozen.
-  So within two minutes of a sensor's being turned over, `analyze` takes a quarter of the odds. That rule was
+  So within two minutes of a sensor's being turned over, `analyze` takes a third of the odds. That rule was
   made on one real file, and the figures below are without it.
 - `daily` misses a freeze with no walking near it, and loses short and faint ones first. All freezes come from
   laboratories, and all daily life from healthy adults, so **no patient's day at home has tested it**.
