@@ -134,6 +134,12 @@ def test_gates_by_hand():
     assert called(rule=replace(RULE, gate_s=0), mode="streaming", **case) == "..#..............."
 
 
+def test_a_flicker_neither_ends_a_walk_nor_lengthens_it():
+    rule = replace(RULE, gate_s=1, walk_s=3)
+    assert called("00000000999900", rule, walking=" www www") == "........####.."
+    assert called("00000000999900", rule, walking=" ww w ww") == ".............."
+
+
 def test_onnx_gives_what_xgboost_and_torch_give():
     values = np.random.default_rng(0).normal(size=(400, 5)).astype(np.float32)
     for classes, truth in {1: values[:, 0] > 0, 3: np.digitize(values[:, 1], [-0.5, 0.5])}.items():
