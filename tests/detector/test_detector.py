@@ -134,10 +134,11 @@ def test_gates_by_hand():
     assert called(rule=replace(RULE, gate_s=0), mode="streaming", **case) == "..#..............."
 
 
-def test_a_flicker_neither_ends_a_walk_nor_lengthens_it():
+def test_a_flicker_is_part_of_a_walk_unless_it_looks_frozen():
     rule = replace(RULE, gate_s=1, walk_s=3)
     assert called("00000000999900", rule, walking=" www www") == "........####.."
-    assert called("00000000999900", rule, walking=" ww w ww") == ".............."
+    assert called("00000000999900", rule, walking=" ww w ww") == "........####.."
+    assert called("09999999999900", rule, walking=" ww w ww") == ".............."
 
 
 def test_onnx_gives_what_xgboost_and_torch_give():

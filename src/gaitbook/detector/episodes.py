@@ -58,7 +58,7 @@ class Decision:
         since_s = (np.arange(len(walking)) - last_walking) * CELL_S
         return (last_walking >= _last(starts)) & (since_s <= (self.gate_s or 0))
 
-    def _near_walking(self, walking: np.ndarray, starts: np.ndarray, mode: str) -> np.ndarray:
+    def _near_walking(self, walking: np.ndarray, held: np.ndarray, starts: np.ndarray, mode: str) -> np.ndarray:
         if mode != "offline":
             return self._after_walking(walking, starts)
         # Gyawali et al.'s gate takes any walking.
@@ -66,8 +66,8 @@ class Decision:
             # The activity flickers on an unusual gait, and one half second does not end a walk.
             in_a_walk = walking | (np.roll(walking, 1) & np.roll(walking, -1) & ~starts & ~np.roll(starts, -1))
             spell = np.cumsum(starts | np.diff(in_a_walk, prepend=in_a_walk[0]))
-            # Nor does it lengthen one, or a trembling that flickers would open its own gate.
-            walked_s = CELL_S * np.bincount(spell, weights=walking)[spell]
+            # It adds to the walk's length unless it looks frozen, or a trembling would open its own gate.
+            walked_s = CELL_S * np.bincount(spell, weights=walking | ~held)[spell]
             walking = in_a_walk & (walked_s >= self.walk_s)
         # Before walking is after it, with time run backwards.
         ends = np.roll(starts, -1)
@@ -87,7 +87,7 @@ class Decision:
         raised = probability > self.threshold
         held = probability > self.release * self.threshold
         if self.gate_s is not None:
-            near = self._near_walking(walking, starts, mode)
+            near = self._near_walking(walking, held, starts, mode)
             raised &= near
             # A gate with a memory only guards the start of a freeze. The paper's also ends it.
             if self.gate_s == 0:
