@@ -22,7 +22,6 @@ from gaitbook.analysis.example import example_recording
 from gaitbook.cohorts.shared.simulation import Walker, move
 from gaitbook.detector import adapting, context
 from gaitbook.detector.episodes import logit
-from gaitbook.detector.model import shipped
 from gaitbook.detector.personal import Calibration
 from gaitbook.signals.windows import runs
 
@@ -294,6 +293,9 @@ def test_real_sensors_that_are_put_on_and_shaken_have_no_freeze(name):
             assert gaitbook.analyze(replace(recording, site=site), task=task).episodes.empty, (site, task)
 
 
-def test_the_shipped_detector_has_the_name_that_stored_calibrations_hold():
+def test_a_released_calibration_fits_the_shipped_detector():
     # Only a detector that gives other scores may change this.
-    assert shipped().name == "512e553c3523"
+    summary = gaitbook.analyze(EXAMPLE, calibration=ROOT / "tests/released/14c9475/calibration.json").summary
+    assert not [warning for warning in summary["warnings"] if "another version" in warning]
+    # Its counts differ from that release's, so a study has to tell the two apart.
+    assert summary["detector"]["name"] != "512e553c3523"

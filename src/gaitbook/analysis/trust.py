@@ -17,6 +17,8 @@ _TESTED_ON = {
 }
 _EVERY_TEST = ["daphnet-ankle", "daphnet-thigh", "daphnet-trunk", "tdcsfog", "saopaulo"]
 _TURNING_LABORATORY = "saopaulo"
+_SAME_SCORES = {"3d723fa6c9b0": ["512e553c3523"]}
+"""By a detector's name, the earlier ones with the same learners and curves. Their calibrations fit it too."""
 WHAT_A_TASK_COUNTS = {
     "general": "The task “general” is for a laboratory's walking test. It needs no walking near a freeze, so in "
     "unsupervised wear it raises more false alarms than the task “daily”.",
@@ -78,7 +80,7 @@ def detector_used(detector: Detector, setting: Setting, site: str | None) -> Det
 
 def _calibration_warnings(calibration: Calibration, detector: Detector, task: str, site: str | None) -> list[str]:
     warnings = []
-    if calibration.detector != detector.name:
+    if calibration.detector not in [detector.name, *_SAME_SCORES.get(detector.name, [])]:
         warnings.append(
             "The calibration was made with another version of the detector. Make it again for the best fit."
         )
