@@ -17,7 +17,7 @@ _TESTED_ON = {
 }
 _EVERY_TEST = ["daphnet-ankle", "daphnet-thigh", "daphnet-trunk", "tdcsfog", "saopaulo"]
 _TURNING_LABORATORY = "saopaulo"
-_SAME_SCORES = {"f08883676f2e": ["512e553c3523"]}
+_SAME_SCORES = {"603e0d8c37db": ["512e553c3523"]}
 """By a detector's name, the earlier ones with the same learners and curves. Their calibrations fit it too."""
 WHAT_A_TASK_COUNTS = {
     "general": "The task “general” is for a laboratory's walking test. It needs no walking near a freeze, so in "
