@@ -1,10 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-DVC := $(BIN)/python tools/quick_dvc.py
+DVC := $(BIN)/dvc
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export DVC_NO_ANALYTICS := 1
 
-.PHONY: repro plan reports test lint pytest lab lock
+.PHONY: repro plan reports test test-pipeline lint pytest lab lock
 
 # A study's stages are those whose names start with it; DVC adds whatever they need.
 repro: .venv/installed
@@ -15,9 +15,9 @@ else
 	$(DVC) repro
 endif
 
-# Lists the stages that are out of date, and runs none.
+# Lists the stages that are out of date, and runs none. `dvc repro --dry` would stop at an input yet to be made.
 plan: .venv/installed
-	$(DVC) repro --dry
+	$(DVC) status
 
 # Scores and draws from reports/predictions/, and fits nothing.
 reports: .venv/installed
@@ -31,8 +31,13 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# One process more than there are cores, since the tests in a browser mostly wait.
 pytest: .venv/installed
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile -m "not pipeline" $(PYTEST_ARGS)
+
+# Builds the whole pipeline with small models, on stand-ins and on a mix of cohorts and stand-ins.
+test-pipeline: .venv/installed
+	$(BIN)/pytest -n 2 --dist loadfile -m pipeline $(PYTEST_ARGS)
 
 lab: .venv/installed
 	$(BIN)/jupyter lab --ServerApp.root_dir=. notebooks/start_here.ipynb

@@ -43,7 +43,7 @@ def measure(title: str, program: str, folder: str) -> None:
     with psutil.Popen([sys.executable, "-c", program], cwd=folder, env=environment, stderr=subprocess.DEVNULL) as job:
         while job.poll() is None:
             with contextlib.suppress(psutil.NoSuchProcess):
-                # Forks share most of their memory, and this counts each page once.
+                # Processes share some of their memory, and this counts each page once.
                 processes = [job, *job.children(recursive=True)]
                 peak_bytes = max(peak_bytes, sum(process.memory_full_info().pss for process in processes))
             time.sleep(0.1)

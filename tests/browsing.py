@@ -4,13 +4,14 @@ import html
 import os
 import re
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
 import nbformat
 from conftest import ENV, ONE_CORE
 
-from gaitbook.pipeline import runner, warm
+from gaitbook.pipeline import runner
 
 
 def broken_links(reports):
@@ -19,7 +20,7 @@ def broken_links(reports):
     assert len(pages) > 3
     broken = []
     for file, page in pages.items():
-        for link in set(re.findall(r'<(?:a|form) [^>]*?(?:href|action)="(?!https?:)([^"]+)"', page)):
+        for link in set(re.findall(r'<(?:a|form) [^>]*?(?:href|action)="(?!https?:|data:)([^"]+)"', page)):
             path, _, anchor = html.unescape(link).partition("#")
             target = (file.parent / path).resolve() if path else file
             if not target.exists() or (anchor and f'id="{anchor}"' not in pages.get(target, "")):
@@ -27,19 +28,34 @@ def broken_links(reports):
     return broken
 
 
-def by_hand(notebook, then=None):
+def stop_kernels():
+    """End the kernels that wait for a notebook, which have the environment of an earlier test."""
+    while not runner._idle.empty():
+        runner._idle.get().stop()
+
+
+@contextmanager
+def a_users_kernel():
+    """Within the block, notebooks run in a new kernel, with an empty cache and none of this test run's settings."""
+    with patch.dict(os.environ, ENV | ONE_CORE, clear=True), tempfile.TemporaryDirectory() as cache:
+        os.environ["GAITBOOK_CACHE"] = cache
+        stop_kernels()
+        try:
+            yield
+        finally:
+            stop_kernels()
+
+
+def run_by_hand(notebook, then=None):
     """Run a notebook from its own folder, with no parameters and not as a stage. `then` is one more cell."""
-    # Forking from one process that has the libraries saves each notebook some seconds.
-    with patch.dict(os.environ, ENV | ONE_CORE, clear=True), tempfile.TemporaryDirectory() as scratch:
-        os.environ.pop("PYTEST_CURRENT_TEST", None)
-        if address := warm.start_server(os.getpid()):
-            os.environ[warm.ADDRESS_VARIABLE] = address
-        # Set only now, since each environment would get a server of its own.
-        os.environ["GAITBOOK_CACHE"] = scratch
-        cells = nbformat.read(notebook, 4)
-        if then:
-            cells.cells.append(nbformat.v4.new_code_cell(then))
-        copy = Path(scratch) / notebook.name
-        nbformat.write(cells, copy)
-        with patch.object(runner, "_KERNEL_ENVIRONMENT", {"PYTHONWARNINGS": "ignore"}):
-            return runner.run_notebook(copy, {}, progress=False, cwd=notebook.parent)
+    cells = nbformat.read(notebook, 4)
+    if then:
+        cells.cells.append(nbformat.v4.new_code_cell(then))
+    with tempfile.TemporaryDirectory() as scratch:
+        nbformat.write(cells, Path(scratch) / notebook.name)
+        return runner.run_notebook(Path(scratch) / notebook.name, {}, progress=False, cwd=notebook.parent)
+
+
+def by_hand(notebook, then=None):
+    with a_users_kernel():
+        return run_by_hand(notebook, then)

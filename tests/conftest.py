@@ -1,4 +1,9 @@
 import os
+
+# Before NumPy loads. Tests run side by side, and the threads of each would spin while they wait for a core.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+import io
 import re
 import shutil
 import signal
@@ -7,13 +12,16 @@ import sys
 import tempfile
 import textwrap
 import threading
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
 from http.server import ThreadingHTTPServer
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 import yaml
 from hypothesis import settings
+
+from gaitbook import cli
 
 ROOT = Path(__file__).parents[1]
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
@@ -34,18 +42,32 @@ ENV["GAITBOOK_CACHE"] = os.environ["GAITBOOK_CACHE"] = CACHE.name
 ONE_CORE = {"LOKY_MAX_CPU_COUNT": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
-def pytest_collection_modifyitems(items):
-    """The pipeline takes as long as all the rest, so one worker starts on it at once."""
-    items.sort(key=lambda item: not item.get_closest_marker("pipeline"))
-
-
 def tool(name):
     return shutil.which(name, path=ENV["PATH"])
 
 
-def run(*command, cwd, check=True):
+def run_apart(*command, cwd, check=True):
+    """Run a command in a process of its own."""
     done = subprocess.run([tool(command[0]), *map(str, command[1:])], cwd=cwd, env=ENV, capture_output=True, text=True)
     assert not check or done.returncode == 0, done.stdout[-3000:] + done.stderr[-5000:]
+    return done
+
+
+def run(*command, cwd, check=True):
+    """As `run_apart`. A user's `gaitbook` command runs in this process, which has the libraries already."""
+    if command[0] != "gaitbook" or command[1] in ("stage", "evaluate", "pages", "reports"):
+        return run_apart(*command, cwd=cwd, check=check)
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        chdir(cwd),
+        patch.dict(os.environ, ENV | {"LOKY_MAX_CPU_COUNT": "1"}, clear=True),
+        redirect_stdout(out),
+        redirect_stderr(err),
+        pytest.raises(SystemExit) as ending,
+    ):
+        cli.run([str(argument) for argument in command[1:]])
+    done = subprocess.CompletedProcess(command, ending.value.code or 0, out.getvalue(), err.getvalue())
+    assert not check or done.returncode == 0, done.stdout + done.stderr
     return done
 
 
@@ -98,3 +120,18 @@ def project(tmp_path):
         shutil.copy(ROOT / name, tmp_path)
     (tmp_path / "notebooks/study").mkdir(parents=True)
     return tmp_path
+
+
+@pytest.fixture
+def no_pages(monkeypatch):
+    """For tests of a study's numbers. Its page and drawings take longer than all the rest."""
+    monkeypatch.setattr("gaitbook.outcomes.figures.save_figures", lambda *_: None)
+    monkeypatch.setattr("gaitbook.pipeline.user_study.add_report", lambda *_: None)
+
+
+@pytest.fixture(scope="session")
+def recordings(tmp_path_factory):
+    """A folder of short recordings, for trials whose labels are planted."""
+    from trials import write_recordings
+
+    return write_recordings(tmp_path_factory.mktemp("recordings"), 48)

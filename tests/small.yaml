@@ -39,7 +39,7 @@ detector.adapting: {patients: [1, 3], minutes: 1, draws: 2}
 detector.decision.daily_gates_s: [10]
 detector.decision.gates_s: [null, 0]
 detector.personal_minutes: [0.2]
-review: {draws: 10, shares: [0.5]}
+review: {draws: 10, shares: [0.5], wanted_width_points: 10}
 freeze_ranking.testing: {person_folds: 2, leave_one_out_up_to: 0, max_train: 300}
 freeze_ranking.papers.freeze_networks: [image_cnn]
 freeze_ranking.baselines:

@@ -4,7 +4,21 @@ import inspect
 
 from conftest import ROOT
 from imports import names_used
-from signatures import callables
+
+
+def callables(path, value):
+    """Our functions at this path: itself, and the public ones of a class or a module."""
+    if inspect.isfunction(inspect.unwrap(value)) or inspect.ismethod(value):
+        if value.__module__.startswith("gaitbook"):
+            yield path, value
+    elif inspect.isclass(value) or inspect.ismodule(value):
+        if inspect.isclass(value) and not issubclass(value, Exception):
+            yield path, value
+        for name in vars(value):
+            member = None if name.startswith("_") else getattr(value, name)
+            is_own = inspect.isclass(value) or getattr(member, "__module__", None) == value.__name__
+            if is_own and inspect.isroutine(member):
+                yield from callables(f"{path}.{name}", member)
 
 
 def test_what_notebooks_use_is_documented():

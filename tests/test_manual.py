@@ -1,5 +1,6 @@
 """The README and the docs: their examples run, their commands exist, and their links lead somewhere."""
 
+import json
 import re
 import runpy
 import shlex
@@ -11,12 +12,19 @@ import pytest
 import typer
 from conftest import ROOT, run
 from forms import csv, frame
+from imports import names_used
 
 from gaitbook import cli
 from gaitbook.analysis.example import example_recording
 from gaitbook.signals.windows import runs
 
-MANUAL = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", ROOT / "methods/README.md", *sorted(ROOT.glob("docs/*.md"))]
+MANUAL = [
+    ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
+    ROOT / "CONTRIBUTING.md",
+    ROOT / "methods/README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 
 
 def examples(name, language):
@@ -35,8 +43,8 @@ def test_the_readmes_examples_run(tmp_path, monkeypatch):
     assert (tmp_path / "results/example/report.html").exists()
     monkeypatch.chdir(tmp_path)
     made = {}
-    # The first is the benchmark's, which tests/test_install.py runs.
-    _, on_a_recording = examples("README.md", "python")
+    # The second is the benchmark's, which tests/test_install.py runs.
+    on_a_recording, _ = examples("README.md", "python")
     exec(on_a_recording, made)
     assert len(made["result"].episodes) == 5
     targets = re.findall(r"(?m)^make (\w+)", "\n".join(examples("README.md", "sh")))
@@ -113,3 +121,13 @@ def test_links_lead_somewhere(file):
 def test_the_reference_is_that_of_todays_docstrings():
     made = runpy.run_path(str(ROOT / "tools/reference.py"))["reference"]()
     assert made == (ROOT / "docs/python.md").read_text(encoding="utf-8"), "run python tools/reference.py"
+
+
+@pytest.mark.parametrize("name", ["recording", "diary", "compare", "study"])
+def test_a_notebook_that_is_copied_to_a_user_uses_only_documented_names(name, tmp_path):
+    notebook = json.loads((ROOT / f"notebooks/yours/{name}.ipynb").read_bytes())
+    notebook["cells"] = [cell for cell in notebook["cells"] if "example" not in cell["metadata"].get("tags", ())]
+    (tmp_path / "report.ipynb").write_text(json.dumps(notebook))
+    used = {f"{module}.{name}" for module, name in names_used(tmp_path / "report.ipynb")}
+    documented = re.findall(r"`(gaitbook\.[\w.]+)", (ROOT / "docs/python.md").read_text(encoding="utf-8"))
+    assert len(used) > 3 and used <= set(documented)

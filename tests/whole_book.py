@@ -9,10 +9,20 @@ from browsing import broken_links
 from markupsafe import Markup
 
 from gaitbook.pages.book import GLOSSARY, SCOREBOARD, SEARCH
-from gaitbook.pages.stages import stages
+from gaitbook.params import load_params
+from gaitbook.pipeline.contents import contents
 
 # As Python and pandas print them, also with a unit or a sign: "nan%", "+nan".
 NOT_A_NUMBER = re.compile(r"\b(nan|NaN|NaT|inf)\b|<NA>")
+
+
+def pages_of(project):
+    return contents(project, load_params(project, estimators=False))
+
+
+def results_of(project):
+    """The pages that come from a run, which those of methods do not."""
+    return [page for page in pages_of(project) if page.kind != "method"]
 
 
 def words_on(page):
@@ -39,12 +49,12 @@ def undefined_figures(reports):
 def faults(project):
     """A line for each page that is missing or has no finding, each broken link, and each NaN."""
     found = [f"{page} is missing" for page in (GLOSSARY, SCOREBOARD, SEARCH) if not (project / page).exists()]
-    for stage in stages(project):
-        file = project / stage.page
+    for page in pages_of(project):
+        file = project / page.address
         if not file.exists():
-            found.append(f"{stage.page} is missing")
-        elif 'class="finding"' not in file.read_text(encoding="utf-8"):
-            found.append(f"{stage.page} has no finding")
+            found.append(f"{page.address} is missing")
+        elif page.kind != "method" and 'class="finding"' not in file.read_text(encoding="utf-8"):
+            found.append(f"{page.address} has no finding")
     if found:
         # Every other page links to a missing one, which would bury it.
         return found
@@ -54,4 +64,4 @@ def faults(project):
 if __name__ == "__main__":
     if found := faults(Path.cwd()):
         sys.exit("\n".join(found))
-    print(f"The book is whole: {len(stages(Path.cwd()))} pages, and none has a NaN.")
+    print(f"The book is whole: {len(pages_of(Path.cwd()))} pages, and none has a NaN.")

@@ -14,8 +14,9 @@ import pandas as pd
 from restless import dyskinesia, road
 from sklearn.linear_model import LogisticRegression
 
-from gaitbook.cohorts import Cohort, hapt
+from gaitbook.cohorts import hapt
 from gaitbook.cohorts.shared.simulation import Walker, move
+from gaitbook.cohorts.shared.store import Cohort
 from gaitbook.files import write_json
 from gaitbook.gait.bouts import bouts_of, cues_of, find_walking
 from gaitbook.gait.other_movement import CUES, WEIGHTS, can_be_told

@@ -9,27 +9,29 @@ from typing import Any
 
 import pandas as pd
 
-from gaitbook import evaluation, protocols
-from gaitbook.evaluation import Scoreboard
+from gaitbook.evaluation.laboratories import REFERENCE, detector_as_ranked, laboratory_grid, with_best_threshold
+from gaitbook.evaluation.predictions import LEARNT
+from gaitbook.evaluation.scoreboard import Scoreboard
 from gaitbook.files import whole_folder, write_json, write_text
-from gaitbook.pipeline import Lab
+from gaitbook.pipeline.lab import Lab
 from gaitbook.pipeline.stored import shortened, write_compactly
+from gaitbook.protocols.laboratories import folds_of
 from gaitbook.ranking.edition import CELL_COLUMNS, FOLDER, FORMAT_VERSION, column_of
 
 
 def rivals_table(predictions: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
     """The half seconds of one cohort, with two columns for each rival and protocol."""
     paired = predictions[predictions.protocol.isin(["person", "unseen_cohort"])]
-    grid = evaluation.laboratory_grid(paired, cells)
+    grid = laboratory_grid(paired, cells)
     cells = cells.sort_values(CELL_COLUMNS, ignore_index=True)
     columns = {}
-    for (model, protocol), own in evaluation.with_best_threshold(grid).groupby(["model", "protocol"], sort=False):
+    for (model, protocol), own in with_best_threshold(grid).groupby(["model", "protocol"], sort=False):
         own = cells[CELL_COLUMNS].merge(own, how="left", on=CELL_COLUMNS, validate="one_to_one")
         assert own.score.notna().all(), f"{model} has not scored every patient"
         columns[column_of(model, protocol, "score")] = shortened(own.score.astype(float))
         columns[column_of(model, protocol, "predicted")] = own.predicted
-    rule = grid[(grid.model == evaluation.REFERENCE) & (grid.protocol == "person")]
-    columns[column_of(evaluation.REFERENCE, "person", "own_decision")] = rule.predicted.to_numpy()
+    rule = grid[(grid.model == REFERENCE) & (grid.protocol == "person")]
+    columns[column_of(REFERENCE, "person", "own_decision")] = rule.predicted.to_numpy()
     return cells[CELL_COLUMNS].assign(**columns)
 
 
@@ -52,7 +54,7 @@ def freeze(version: int, folder: Path) -> None:
     lab = Lab()
     ranking = lab.params("freeze_ranking")
     seed = lab.params("seed")
-    theirs = lab.predictions(*evaluation.ranked_folders(ranking.papers, [], ranking.baselines))
+    theirs = lab.predictions(*(f"freeze_ranking/{one}" for one in ranking.folders if not one.startswith("own_")))
     cohorts = {}
     labels = []
     for name in theirs.cohort.unique():
@@ -61,13 +63,13 @@ def freeze(version: int, folder: Path) -> None:
         described = stored.cohorts[name]
         cohorts[name] = {"title": described["title"], "credit": described["credit"], "site": described["sites"][0]}
         cells = stored[f"labels_{described['sites'][0]}"]
-        labels.append(cells.assign(cohort=name, fold=protocols.folds_of(cells.person, ranking.testing, seed)))
+        labels.append(cells.assign(cohort=name, fold=folds_of(cells.person, ranking.testing, seed)))
 
     detector = lab.stored("detector_decided")
     sites = {name: cohort["site"] for name, cohort in cohorts.items()}
-    ours = evaluation.detector_as_ranked(detector["predictions"], detector["unseen"], sites)
+    ours = detector_as_ranked(detector["predictions"], detector["unseen"], sites)
     scores = Scoreboard.read(lab.input("reports/freeze_ranking/scores.csv")).rows
-    is_a_users = scores.model.str.removesuffix(evaluation.LEARNT).isin(list(ranking.methods))
+    is_a_users = scores.model.str.removesuffix(LEARNT).isin(list(ranking.methods))
     about = {"version": version, "seed": seed, "testing": ranking.testing.model_dump(), "cohorts": cohorts}
     write_edition(folder, about, pd.concat([theirs, ours]), pd.concat(labels), Scoreboard(scores[~is_a_users]))
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import gaitbook
 import gaitbook.datasets
+import gaitbook.report
 import gaitbook.review
 
 PAGE = Path(__file__).parents[1] / "docs/python.md"
@@ -15,6 +16,13 @@ HEAD = """\
 
 These names keep working in later releases. This page is made from their docstrings by `python tools/reference.py`.
 """
+WORDS = {
+    "LABELS": "What a page calls each measure of a recording, by its key.",
+    "OUTCOMES": "The same for a study's outcomes.",
+    "SOURCES": "What a page calls each source of a study's freezes.",
+    "OF_THE_SHIPPED_FILES": "A sentence on which detector the tested figures are of.",
+    "WHAT_A_TASK_COUNTS": "A few sentences on each task, by its name.",
+}
 
 
 def _signature(function: object) -> str:
@@ -41,7 +49,7 @@ def reference() -> str:
     """The page, as Markdown."""
     parts = [HEAD]
     for module in (gaitbook, gaitbook.datasets, gaitbook.review):
-        values = {name: getattr(module, name) for name in module.__all__}
+        values = {name: getattr(module, name) for name in module.__all__ if name != "datasets"}
         for name in sorted(values, key=lambda name: inspect.isclass(values[name])):
             value = values[name]
             parts.append(f"## `{module.__name__}.{name}`\n")
@@ -50,7 +58,15 @@ def reference() -> str:
             parts.append(f"{inspect.getdoc(value)}\n")
             if inspect.isclass(value) and _members(value):
                 parts.append("\n".join(_members(value)) + "\n")
-    return "\n".join(parts)
+    parts.append("## `gaitbook.report`\n")
+    parts.append("The `report.ipynb` beside a result, a diary, a comparison or a study is written with these.\n")
+    for name in gaitbook.report.__all__:
+        value = getattr(gaitbook.report, name)
+        if callable(value):
+            parts.append(f"- `gaitbook.report.{name}{_signature(value)}`: {inspect.getdoc(value).splitlines()[0]}")
+        else:
+            parts.append(f"- `gaitbook.report.{name}`: {WORDS[name]}")
+    return "\n".join(parts) + "\n"
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ name: pages
 on:
   push:
     branches: [main]
-    paths: [reports/**, notebooks/**, .github/workflows/pages.yml]
+    paths: [reports/**, .github/workflows/pages.yml]
   workflow_dispatch:
 permissions:
   contents: read
@@ -19,10 +19,10 @@ jobs:
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
       - uses: actions/checkout@v4
-      # Each page links to its notebook. Pages on a user's own cohort are not for the public.
+      # Pages on a user's own cohort are not for the public.
       - run: |
           mkdir site
-          cp -r reports notebooks site
+          cp -r reports site
           if ls site/reports/yours/*.html 2>/dev/null; then
             echo "reports/ holds a cohort of your own, which is also in the search and the scoreboard. Nothing is published."
             exit 1

@@ -8,7 +8,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -16,5 +16,5 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: requirements.lock
-      # It installs what the runner lacks, and runs `make test`, and `make repro` in a clean copy with no data.
+      # It installs what the runner lacks, and runs `make test`, one small build, and `make repro` in a clean copy with no data.
       - run: bash .ci/run

@@ -11,8 +11,9 @@ import pandas as pd
 
 from gaitbook.cohorts import cache
 from gaitbook.cohorts.shared.axes import aligned
+from gaitbook.cohorts.shared.fetch import NotAvailable
 from gaitbook.cohorts.shared.source import Source, cohort_names, source_of
-from gaitbook.cohorts.shared.store import Cohort
+from gaitbook.cohorts.shared.store import PEOPLE, Cohort
 from gaitbook.cohorts.summaries import freezes, kinds_of
 from gaitbook.errors import GaitbookError
 from gaitbook.features.windows import cut, in_samples
@@ -60,7 +61,7 @@ class Dataset:
     def people(self) -> pd.DataFrame:
         """A row for each person, with their `diagnosis` and whatever else the publisher says of them."""
         names = pd.Index(sorted(self._stored.table.person.unique()), name="person")
-        people = pd.read_parquet(self._stored.folder / cache.PEOPLE).reindex(names)
+        people = pd.read_parquet(self._stored.folder / PEOPLE).reindex(names)
         if "diagnosis" not in people:
             people.insert(0, "diagnosis", self._source.diagnosis)
         return people
@@ -144,7 +145,8 @@ def load(name: str, *, download: bool | None = None, fallback: Literal["fail", "
     """A cohort of `available`, by its name. It is read once, and kept in a cache.
 
     It comes from the first that has it: the folder `GAITBOOK_MIRROR`, the places of the project around this notebook,
-    the cache, and the publisher. `download=False` leaves the publisher out, as a project's `data.download` can.
+    the publisher, and the fullest copy that was read earlier, which says so if it lacks people.
+    `download=False` leaves the publisher out, as a project's `data.download` can.
     If none has it, a `GaitbookError` says how to get it; or with `fallback="simulate"`, it is a made-up stand-in.
     """
     if name not in cohort_names():
@@ -167,9 +169,8 @@ def load(name: str, *, download: bool | None = None, fallback: Literal["fail", "
 def _copy(name: str, project: cache.Project, may_simulate: bool) -> Path:
     try:
         return cache.real_copy(name, project)
-    except cache.NotAvailable as error:
-        stand_in = cache.simulated_copy(name, project) if may_simulate else None
-        if stand_in is None:
+    except NotAvailable as error:
+        if not may_simulate or not project.source(name).simulate:
             raise
         print(f"{error}\nThis is a simulated stand-in for it, whose figures are no results.", file=sys.stderr)
-        return stand_in
+        return cache.simulated_copy(name, project)

@@ -4,6 +4,7 @@ A name that is not here, such as that of a user's own model, is shown as it is.
 """
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 _AXES = {"xy": "forward and vertical", "xz": "forward and lateral", "yz": "vertical and lateral", "xyz": "all axes"}
@@ -149,9 +150,7 @@ METRICS = {
     "interval_width_study_mean_points": "width for the study's mean (points)",
     "effect_points": "effect of medication (points)",
     "effect_coverage": "coverage of the effect's interval",
-    "effect_coverage_of_the_t_interval": "coverage of the plain t interval",
     "effect_width_points": "width of the effect's interval (points)",
-    "effect_width_of_the_t_interval_points": "width of the plain t interval (points)",
     "found": "share of the bout found",
     "cadence_error_percent": "cadence error (%)",
     "cadence_spm": "cadence (steps/min)",
@@ -186,6 +185,27 @@ COHORTS = {
     "gait-reference": "Gait reference",
     "all_patients": "All patients",
 }
+LABELS = {
+    "worn_s": "Time worn (s)",
+    "percent_time_frozen": "Time frozen (%)",
+    "episode_count": "Freezes",
+    "median_episode_s": "Median freeze (s)",
+    "steps": "Steps",
+    "cadence_spm": "Cadence (steps/min)",
+    "step_time_s": "Step time (s)",
+    "stride_time_s": "Stride time (s)",
+    "stride_time_cv": "Stride time variability (CV)",
+    "step_time_cv": "Step time variability (CV)",
+    "step_asymmetry": "Step asymmetry (0 is even)",
+    "step_regularity": "Step regularity (1 is perfect)",
+    "stride_regularity": "Stride regularity (1 is perfect)",
+    "intensity_g": "Intensity (g)",
+    "step_length_m": "Step length (m)",
+    "stride_length_m": "Stride length (m)",
+    "speed_mps": "Speed (m/s)",
+}
+"""The measures of a user's recording, by their keys in its summary."""
+_MOST_NAMED = 8
 _UNITS = {"s": "s", "ms": "ms", "m": "m", "g": "g", "hz": "Hz", "mps": "m/s", "spm": "steps/min"}
 _INPUTS = {
     "raw": "the window's samples",
@@ -318,6 +338,12 @@ def what_it_is(model: Any) -> str:
 def counted(count: float, noun: str) -> str:
     """Such as "1 day" and "1,200 days"."""
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+
+
+def some_of(names: Sequence[str]) -> str:
+    """The first few names, and how many more there are."""
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def clock(seconds: float) -> str:

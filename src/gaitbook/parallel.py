@@ -2,17 +2,19 @@
 
 import os
 import signal
-import sys
 import threading
 import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from itertools import chain, islice
+from pickle import PicklingError
 from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import is_running
@@ -27,12 +29,6 @@ MOST_THREADS = 4
 _LOOK_EVERY_S = 0.5
 
 
-def _one_blas_thread() -> AbstractContextManager[Any]:
-    from threadpoolctl import threadpool_limits
-
-    return threadpool_limits(1, "blas")
-
-
 def threaded(function: Callable[[T], R], items: Iterable[T], *, uses_blas: bool = True) -> Iterator[R]:
     """Results in order, for work that is mostly outside the interpreter. Few items are held at once.
 
@@ -45,7 +41,7 @@ def threaded(function: Callable[[T], R], items: Iterable[T], *, uses_blas: bool 
     if threads == 1 or len(first) < 2:
         yield from map(function, chain(first, source))
         return
-    with _one_blas_thread() if uses_blas else nullcontext(), ThreadPoolExecutor(threads) as pool:
+    with threadpool_limits(1, "blas") if uses_blas else nullcontext(), ThreadPoolExecutor(threads) as pool:
         pending: deque[Future[R]] = deque()
         for item in chain(first, source):
             pending.append(pool.submit(function, item))
@@ -56,50 +52,6 @@ def threaded(function: Callable[[T], R], items: Iterable[T], *, uses_blas: bool 
 
 def _died(item: Any) -> Any:
     raise GaitbookError("A worker process died, and may have run out of memory. Run it again with more memory free.")
-
-
-_inherited: list[Callable[[int], Any]] = []
-"""In a fork, the work that it was made for."""
-
-
-def _inherit(work: Callable[[int], Any]) -> None:
-    from threadpoolctl import threadpool_limits
-
-    # The cores are all taken, and OpenMP's threads do not survive a fork.
-    threadpool_limits(1)
-    _inherited.append(work)
-
-
-def _do_inherited(number: int) -> Any:
-    return _inherited[-1](number)
-
-
-def forked(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
-    """Results in order, from a process on each core, for work that holds the interpreter, as small networks do.
-
-    On Linux the processes are forks, which start at once and share the data. Only results are sent back.
-    """
-    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
-    from multiprocessing import get_context
-
-    from joblib import Parallel, cpu_count, delayed
-
-    workers = min(len(items), cpu_count())
-    if workers < 2:
-        yield from map(function, items)
-        return
-    if sys.platform != "linux":
-        yield from Parallel(workers, return_as="generator")(delayed(function)(item) for item in items)
-        return
-
-    def work(number: int) -> R:
-        return function(items[number])
-
-    with ProcessPoolExecutor(workers, get_context("fork"), _inherit, (work,)) as pool:
-        try:
-            yield from pool.map(_do_inherited, range(len(items)))
-        except BrokenProcessPool:
-            _died(None)
 
 
 def _end_with(parent: int) -> None:
@@ -126,12 +78,12 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _in_workers(function: Callable[[T], R], items: Sequence[T], workers: int) -> Iterator[R]:
+def _in_workers(function: Callable[[T], R], items: Sequence[T], workers: int, **options: Any) -> Iterator[R]:
     from joblib import Parallel, delayed
 
     ending = {"initializer": _end_with, "initargs": (os.getpid(),)}
     with _deaf_to_ctrl_c():
-        pool = Parallel(workers, return_as="generator", max_nbytes=None, batch_size=1, **ending)
+        pool = Parallel(workers, return_as="generator", batch_size=1, **ending, **options)
         results = pool(delayed(function)(item) for item in items)
     try:
         for result in results:  # noqa: UP028
@@ -142,7 +94,43 @@ def _in_workers(function: Callable[[T], R], items: Sequence[T], workers: int) ->
             results.close()
 
 
-def _on_cores(function: Callable[[T], R], items: Sequence[T], lost: Callable[[T], R]) -> Iterator[R]:
+def _on_one_thread(function: Callable[[T], R], item: T) -> R:
+    from joblib import parallel_config
+
+    with threadpool_limits(1), parallel_config("sequential"):
+        return function(item)
+
+
+def on_cores(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    """Results in order, from a process on each core, which share large arrays.
+
+    Each item gets one thread, so that its sums come out the same on any number of cores. What cannot be sent to
+    another process, such as a user's function that holds an open model, is done in this one.
+    """
+    from joblib import cpu_count, parallel_config
+    from joblib.externals.loky import BrokenProcessPool, get_reusable_executor
+    from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+    function = partial(_on_one_thread, function)
+    workers = min(len(items), cpu_count())
+    done = 0
+    if workers > 1:
+        try:
+            with parallel_config("loky", inner_max_num_threads=1):
+                for result in _in_workers(function, items, workers, mmap_mode="c"):
+                    done += 1
+                    yield result
+        except TerminatedWorkerError:
+            _died(None)
+        except (PicklingError, BrokenProcessPool):
+            pass
+        finally:
+            # Workers that stayed for the next call would run a module as it was before the user edited it.
+            get_reusable_executor(reuse=True).shutdown(kill_workers=True)
+    yield from map(function, items[done:])
+
+
+def _retried(function: Callable[[T], R], items: Sequence[T], lost: Callable[[T], R]) -> Iterator[R]:
     from joblib import cpu_count
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
@@ -150,13 +138,13 @@ def _on_cores(function: Callable[[T], R], items: Sequence[T], lost: Callable[[T]
     done = 0
     while done < len(items):
         try:
-            for result in _in_workers(function, items[done:], workers):
+            for result in _in_workers(function, items[done:], workers, max_nbytes=None):
                 done += 1
                 yield result
         except TerminatedWorkerError:
             # Any of the items under way may have been the cause, so the first gets a process to itself.
             try:
-                (result,) = _in_workers(function, [items[done]], 2)
+                (result,) = _in_workers(function, [items[done]], 2, max_nbytes=None)
             except TerminatedWorkerError:
                 result = lost(items[done])
             done += 1
@@ -195,5 +183,5 @@ def spread(
     if address:
         return _on_dask(function, items, lost, address)
     if len(items) > 1:
-        return _on_cores(function, items, lost)
+        return _retried(function, items, lost)
     return map(function, items)

@@ -1,4 +1,4 @@
-"""How far long work has come: a notebook's loop, or one recording, which shows only if a command asks for it."""
+"""How far long work has come: a notebook's loop, or a command's recordings and how far it is with one."""
 
 import sys
 import time
@@ -10,11 +10,12 @@ from typing import TypeVar
 T = TypeVar("T")
 _EVERY_S = 5
 Listener = Callable[[str], None]
+IN_A_COMMAND = ContextVar("in_a_command", default=False)
 _LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
-def told_to(listener: Listener) -> Iterator[None]:
+def _told_to(listener: Listener) -> Iterator[None]:
     """Within the block, work on this thread tells `listener` how far it is."""
     token = _LISTENER.set(listener)
     try:
@@ -57,3 +58,50 @@ def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterat
             print(f"  {label}: {done} {of_all}", file=sys.stderr, flush=True)
             last = time.monotonic()
         yield item
+
+
+def _logged(items: Iterable[T], total: int, label: str) -> Iterator[T]:
+    logged_at = time.monotonic()
+
+    def log(words: str) -> None:
+        nonlocal logged_at
+        if time.monotonic() - logged_at >= _EVERY_S:
+            logged_at = time.monotonic()
+            print(f"{label}: {words}", file=sys.stderr)
+
+    with _told_to(log):
+        for done, item in enumerate(items, 1):
+            if total > 1:
+                print(f"{label}: {done} of {total}", file=sys.stderr)
+            yield item
+
+
+def _with_a_bar(items: Iterable[T], total: int, label: str) -> Iterator[T]:
+    from rich import progress as bars
+    from rich.console import Console
+
+    parts = (
+        bars.SpinnerColumn(),
+        label,
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeElapsedColumn(),
+        "{task.description}",
+    )
+    with bars.Progress(*parts, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=total)
+        with _told_to(lambda words: bar.update(task, description=words)):
+            for item in items:
+                yield item
+                bar.advance(task)
+
+
+def tracked(items: Iterable[T], total: int, label: str) -> Iterator[T]:
+    """The items. A command shows a bar with a clock on a terminal, and in a log a line for each item of several.
+
+    Both also say how far a long item is, if it is worked on in this process.
+    """
+    if not IN_A_COMMAND.get():
+        return iter(items)
+    shown = _with_a_bar if sys.stderr.isatty() else _logged
+    return shown(items, total, label)

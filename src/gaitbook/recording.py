@@ -46,6 +46,8 @@ class Info(TypedDict, total=False):
     warnings: list[str] | str
     """Sentences for the user. A manifest joins them, to fit a cell of its cohort's table."""
     simulated: bool
+    file_length_s: float
+    """Only where a manifest took a part of the file: the length of all of it, on whose clock the labels are."""
 
     # From a cohort or a manifest
     patient: bool | None

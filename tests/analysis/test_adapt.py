@@ -17,7 +17,7 @@ from sklearn.metrics import f1_score, roc_auc_score
 
 import gaitbook
 from gaitbook import GaitbookError, Recording, Segment
-from gaitbook.analysis.adaptation import adapt_to
+from gaitbook.adaptation import adapt_to
 from gaitbook.analysis.example import example_recording
 from gaitbook.cohorts.shared.simulation import Walker, move
 from gaitbook.detector import adapting, context

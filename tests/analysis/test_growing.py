@@ -12,10 +12,10 @@ from matplotlib.backends.backend_agg import RendererAgg
 
 import gaitbook
 from gaitbook import plots
-from gaitbook.analysis.diary import make_diary
 from gaitbook.analysis.example import example_recording
 from gaitbook.detector import adapting
 from gaitbook.detector.model import Detector
+from gaitbook.diary import make_diary
 from gaitbook.recording import Recording, Segment
 
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import run
 from forms import EPOCH, csv, frame
 from hypothesis import given
 from hypothesis import strategies as st
@@ -16,10 +17,9 @@ from scipy.signal import resample_poly
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import gaitbook
-from gaitbook import spool
+from gaitbook import progress, spool
 from gaitbook.analysis.example import example_recording, write_example
 from gaitbook.analysis.result import save_result
-from gaitbook.cli import progress
 from gaitbook.detector import model
 from gaitbook.gait import measures, rhythm
 from gaitbook.readers.files import text
@@ -170,10 +170,11 @@ def test_no_learner_runs_where_the_sensor_is_not_worn_and_the_result_is_the_same
     assert len(scored) == 2 + 3
 
 
-def test_a_long_file_says_how_far_it_is(tmp_path, monkeypatch, capsys):
+def test_a_long_file_says_how_far_it_is(tmp_path, monkeypatch):
     write_example(tmp_path / "walk.csv")
     monkeypatch.setattr(model, "BLOCK_CELLS", 180)
-    monkeypatch.setattr(progress, "LOG_EVERY_S", 0)
-    list(progress.tracked((gaitbook.analyze(gaitbook.read(file)) for file in tmp_path.glob("*.csv")), 1, "Analysing"))
-    said = [line.removeprefix("Analysing: ") for line in capsys.readouterr().err.splitlines()]
+    monkeypatch.setattr(progress, "_EVERY_S", 0)
+    printed = run("gaitbook", "analyze", "walk.csv", "--out", "results", "--no-report", cwd=tmp_path).stderr
+    *said, last = [line.removeprefix("Analysing: ") for line in printed.splitlines()]
     assert said == ["reading, 9,000 rows", "finding freezes, 50%", "finding freezes, 100%", "measuring gait"]
+    assert last == "writing the results"

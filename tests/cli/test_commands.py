@@ -15,12 +15,12 @@ from forms import EPOCH, csv, frame, zipped
 from whole_book import words_on
 
 import gaitbook
-from gaitbook.analysis import batch
-from gaitbook.analysis.comparison import compare
-from gaitbook.analysis.diary import Diary, make_diary
 from gaitbook.analysis.example import example_recording
-from gaitbook.analysis.result import load_result
+from gaitbook.analysis.result import Result
+from gaitbook.batch import jobs as batch
+from gaitbook.comparison import compare
 from gaitbook.detector.personal import Calibration
+from gaitbook.diary import Diary, make_diary
 from gaitbook.pipeline.user_reports import report_folder
 from gaitbook.readers.files.containers import Found
 from gaitbook.readers.reading import Options
@@ -59,7 +59,7 @@ def test_a_command_that_reads_a_file_has_every_reading_flag(tmp_path, command):
 
 def test_the_outputs_keep_their_contract(first_try):
     folder = first_try / "results/example"
-    result = load_result(folder)
+    result = Result.load(folder)
     summary, timeline = result.summary, result.timeline
     assert (
         list(timeline) == ["time_s", "freeze_probability", "frozen", "activity"]
@@ -83,7 +83,7 @@ def test_the_outputs_keep_their_contract(first_try):
 
 def test_the_glossary_has_every_column(first_try):
     result, glossary = (
-        load_result(first_try / "results/example"),
+        Result.load(first_try / "results/example"),
         (ROOT / "docs/outputs.md").read_text(encoding="utf-8"),
     )
     diary = make_diary([result])
@@ -118,7 +118,7 @@ def test_a_batch_goes_on_past_a_bad_file_and_skips_what_is_done(tmp_path):
     (tmp_path / "in/day 2/walk.csv").write_text(csv(frame(T[:1000], G[:1000])))
     (notes := tmp_path / "in/out" / table.folder[table.duration_s == 30].item() / "notes.txt").write_text("mine")
     assert cli(tmp_path, *command).count("(unchanged)") == 3
-    assert notes.read_text() == "mine" and load_result(notes.parent).summary["duration_s"] == 20
+    assert notes.read_text() == "mine" and Result.load(notes.parent).summary["duration_s"] == 20
     assert "(unchanged)" not in cli(tmp_path, *command, "--site", "thigh")
 
 

@@ -9,7 +9,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from conftest import run
+from conftest import run, run_apart
 from distributed import Client, LocalCluster
 from forms import EPOCH, csv, frame, zipped
 
@@ -33,7 +33,7 @@ def test_analyze_gives_the_same_on_dask_although_a_worker_is_killed(cluster, tmp
         g = np.tile(example_recording(seed).segments[0].acceleration_g, (3, 1))
         (tmp_path / f"in/{seed}.csv").write_text(walk := csv(frame(EPOCH + np.arange(len(g)) / 50, g)))
     zipped(tmp_path / "in/visit.zip", {"walk.csv": walk})
-    run("gaitbook", "analyze", "in", "--out", "local", "--no-report", cwd=tmp_path)
+    run_apart("gaitbook", "analyze", "in", "--out", "local", "--no-report", cwd=tmp_path)
 
     command = [sys.executable, "-m", "gaitbook", "analyze", "in", "--out", "dask", "--no-report"]
     with Client(cluster) as client:

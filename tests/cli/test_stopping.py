@@ -17,8 +17,8 @@ import pytest
 from conftest import ENV, ONE_CORE
 from forms import EPOCH, csv, frame, zipped
 
-from gaitbook.analysis.batch import jobs_for, run_job
 from gaitbook.analysis.example import example_recording, write_example
+from gaitbook.batch.jobs import jobs_for, run_job
 from gaitbook.files import is_running
 from gaitbook.pipeline.user_reports import add_report
 from gaitbook.readers.files.containers import Found
@@ -75,14 +75,14 @@ def test_a_full_temporary_folder_is_named(tmp_path, monkeypatch):
     write_example(tmp_path / "walk.csv")
     (tmp_path / "tmp").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "tmp"))
-    write_bytes = Path.write_bytes
+    open_file = Path.open
 
-    def without_room(path, content):
+    def without_room(path, *arguments, **options):
         if path.is_relative_to(tmp_path / "tmp"):
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-        return write_bytes(path, content)
+        return open_file(path, *arguments, **options)
 
-    monkeypatch.setattr(Path, "write_bytes", without_room)
-    (job,) = jobs_for([Found(tmp_path / "walk.csv", "walk.csv", "walk")], tmp_path / "out", Options())
+    monkeypatch.setattr(Path, "open", without_room)
+    (job,) = jobs_for([Found(tmp_path / "walk.csv", "walk.csv", "walk")], tmp_path / "out", Options(), None, None)
     error = run_job(replace(job, report=partial(add_report, "recording"))).error
     assert f"temporary folder {tmp_path / 'tmp'} is full" in error and "--out" not in error

@@ -9,9 +9,9 @@ from conftest import ROOT, run
 from reviewing import reviewing
 
 import gaitbook
-from gaitbook.analysis import batch
 from gaitbook.analysis.example import example_recording, write_recording
-from gaitbook.analysis.recordings_table import write_table
+from gaitbook.batch import jobs as batch
+from gaitbook.batch.recordings_table import write_table
 from gaitbook.readers.files.containers import find_recordings
 from gaitbook.readers.labels.manifest_columns import near_misses
 from gaitbook.readers.options import Options
@@ -72,7 +72,7 @@ def test_files_of_one_name_get_folders_that_tell_them_apart_and_a_failed_rerun_k
 def test_two_runs_at_once_on_files_of_one_name_keep_both(lab):
     # Both choose their folders before either has written.
     found = [find_recordings(lab / "data" / person / "walk.csv", lab) for person in ("p1", "p2", "p1")]
-    jobs = [batch.jobs_for(one, lab / "results", Options())[0] for one in found]
+    jobs = [batch.jobs_for(one, lab / "results", Options(), None, None)[0] for one in found]
     assert len({job.folder for job in jobs}) == 1
     write_table(lab / "results", [batch.run_job(job) for job in jobs])
     assert table(lab)[["folder", "path"]].to_numpy().tolist() == [

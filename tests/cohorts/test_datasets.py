@@ -1,9 +1,12 @@
 """`gaitbook.datasets`, on made-up files in each cohort's own format."""
 
+import os
 import shutil
+import subprocess
+import sys
 import zipfile
 from dataclasses import replace
-from http.server import BaseHTTPRequestHandler
+from http.server import BaseHTTPRequestHandler, SimpleHTTPRequestHandler
 
 import numpy as np
 import pandas as pd
@@ -131,3 +134,68 @@ def test_the_real_sample_of_defog_is_read_alike_as_a_cohort_and_as_a_file(mirror
     assert (alone.sampling_rate_hz, alone.site) == (100, "trunk")
     labelled = gaitbook.read(file, label_column="StartHesitation,Turn,Walking")
     assert np.array_equal(labelled.segments[0].scored, segment.scored)
+
+
+@pytest.mark.parametrize(
+    ("top", "unlabelled"), [("Competition Dataset/", ["public", "private"]), ("", ["test"])], ids=["Zenodo", "Kaggle"]
+)
+def test_only_the_labelled_recordings_of_the_contest_are_read(mirror, tmp_path, top, unlabelled):
+    source_of("tdcsfog").simulate(tmp_path, 2, 1)
+    trials = sorted(tmp_path.glob("0*.csv"))
+    with zipfile.ZipFile(mirror / "contest.zip", "w") as archive:
+        for folder, trial in zip(unlabelled, trials[4:], strict=False):
+            archive.writestr(f"{top}{folder}/tdcsfog/{trial.name}", pd.read_csv(trial).iloc[:, :4].to_csv(index=False))
+        for trial in trials[:4]:
+            archive.write(trial, f"{top}train/tdcsfog/{trial.name}")
+        archive.write(tmp_path / "tdcsfog_metadata.csv", f"{top}tdcsfog_metadata.csv")
+    assert [recording.name for recording in load("tdcsfog").recordings()] == [trial.stem for trial in trials[:4]]
+
+
+@pytest.mark.parametrize(("name", "labelled"), [("tdcsfog", "aaaaaaaaa0"), ("defog", "bbbbbbbbb0")])
+def test_the_sample_of_zenodos_layout_gives_its_labelled_recording(mirror, name, labelled):
+    sample = MIRROR.parent / "samples/contest-layout.zip"
+    if not sample.exists():
+        pytest.skip("the sample of the contest's layout is not at hand")
+    shutil.copy(sample, mirror)
+    assert [recording.name for recording in load(name).recordings()] == [labelled]
+
+
+@pytest.mark.parametrize("share_left", [0, 0.5])
+def test_any_cut_or_emptied_file_in_the_cache_is_read_again(mirror, tmp_path, share_left):
+    source_of("daphnet").simulate(mirror, 2, 1)
+    whole = load("daphnet").windows().X
+    files = [file for file in (tmp_path / "cache").rglob("*") if file.is_file() and file.stat().st_size]
+    assert len(files) > 4
+    for file in files:
+        os.truncate(file, int(share_left * file.stat().st_size))
+        cohort = load("daphnet")
+        assert np.array_equal(cohort.windows().X, whole) and len(cohort.people) == 2, file.name
+
+
+def test_what_a_killed_load_unpacked_is_cleared_by_the_next(mirror, tmp_path):
+    source_of("daphnet").simulate(mirror, 1, 1)
+    dying = "import os; from gaitbook import datasets; from gaitbook.cohorts.shared import fetch\n"
+    dying += "fetch.write_cohort = lambda *_: os._exit(9); datasets.load('daphnet')"
+    (tmp_path / "tmp").mkdir()
+    killed = subprocess.run([sys.executable, "-c", dying], env=os.environ | {"TMPDIR": str(tmp_path / "tmp")})
+    assert killed.returncode == 9 and list(tmp_path.glob("cache/**/S01*.txt"))
+    assert len(load("daphnet").people) == 1
+    assert not list(tmp_path.glob("cache/**/S01*.txt")) and not list((tmp_path / "tmp").iterdir())
+
+
+def test_a_partial_copy_in_the_cache_hides_neither_a_fuller_one_nor_the_publisher(
+    mirror, tmp_path, monkeypatch, capsys
+):
+    for people in (3, 1):
+        source_of("daphnet").simulate(mirror, people, 1)
+        assert len(load("daphnet").people) == people
+        for file in mirror.iterdir():
+            file.unlink()
+    assert len(load("daphnet").people) == 3 and "3 of its 10 people" in capsys.readouterr().err
+
+    (tmp_path / "files").mkdir()
+    source_of("daphnet").simulate(tmp_path / "files", 4, 1)
+    shutil.make_archive(tmp_path / "daphnet", "zip", tmp_path / "files")
+    with serving(type("Handler", (SimpleHTTPRequestHandler,), {})) as url:
+        monkeypatch.setattr(daphnet, "RELEASES", {"1": replace(source_of("daphnet"), url=f"{url}/daphnet.zip")})
+        assert len(datasets.load("daphnet").people) == 4

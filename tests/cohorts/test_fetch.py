@@ -6,14 +6,16 @@ from dataclasses import replace
 from http.server import BaseHTTPRequestHandler
 
 import pytest
-from conftest import serving
+from conftest import serving, set_params
 
 from gaitbook import GaitbookError
 from gaitbook.cohorts.shared.archives import gather
-from gaitbook.cohorts.shared.fetch import fetch_cohort
+from gaitbook.cohorts.shared.fetch import fetch_cohort, ingest
+from gaitbook.cohorts.shared.places import places
 from gaitbook.cohorts.shared.source import source_of
 from gaitbook.files import whole_file, whole_folder
-from gaitbook.pipeline.sources import places, retire_stand_ins, stand_ins
+from gaitbook.params import load_params
+from gaitbook.pipeline.cohort_notices import stand_ins, take_real_cohorts
 
 DAPHNET = replace(source_of("daphnet"), url=None)
 
@@ -48,6 +50,8 @@ def publisher(*answers):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             status, body, sent = queue.pop(0)
+            if not self.headers["User-Agent"].startswith("gaitbook/"):
+                status = 403
             self.send_response(status)
             self.send_header("Content-Length", str(len(body)))
             self.end_headers()
@@ -71,7 +75,7 @@ def test_files_are_found_in_nested_archives(tmp_path):
         entry = tarfile.TarInfo("outer.zip")
         entry.size = len(inner)
         archive.addfile(entry, io.BytesIO(inner))
-    assert sorted(file.name for file in get(tmp_path)[1].iterdir()) == ["S01R01.txt", "receipt.json"]
+    assert sorted(file.name for file in get(tmp_path)[1].iterdir()) == ["S01R01.txt"]
 
 
 def test_a_dropped_connection_is_retried_and_the_archive_is_kept(tmp_path):
@@ -129,11 +133,14 @@ def test_recordings_without_their_table_are_named(tmp_path):
         gather(tmp_path, (*DAPHNET.files, r"people\.csv"), None)
 
 
-def test_a_stand_in_is_retired_when_the_mirror_turns_up(tmp_path):
-    get(tmp_path)
-    assert retire_stand_ins(tmp_path, "mirror") == [] and stand_ins(tmp_path) == ["daphnet"]
-    put(tmp_path / "mirror/daphnet.zip", GOOD)
-    assert retire_stand_ins(tmp_path, "mirror") == ["daphnet"] and stand_ins(tmp_path) == []
+def test_a_stand_in_is_retired_when_the_mirror_turns_up(project):
+    set_params(project, {"data.mirror": "mirror"})
+    params = load_params(project, estimators=False)
+    ingest(DAPHNET, project / "data/interim/daphnet", places={}, downloads=None, stand_in=(1, 1))
+    assert take_real_cohorts(project, params) == [] and stand_ins(project) == ["daphnet"]
+    put(project / "mirror/daphnet.zip", GOOD)
+    (sentence,) = take_real_cohorts(project, params)
+    assert "daphnet has turned up" in sentence and stand_ins(project) == []
 
 
 def test_an_interrupted_write_changes_nothing(tmp_path):

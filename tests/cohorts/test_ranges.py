@@ -20,10 +20,12 @@ SESSIONS = {f"{number:010x}.csv": RNG.bytes(20_000) for number in range(100)}
 
 
 def contest():
-    """As in the contest's archive, most of it is other recordings, and a test folder repeats a name."""
+    """As in the contest's archive, most of it is other recordings, and some folders have no labels."""
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         archive.writestr("test/tdcsfog/0000000000.csv", "unlabelled")
+        for folder in ("public", "private"):
+            archive.writestr(f"Competition Dataset/{folder}/tdcsfog/0fffffffff.csv", "unlabelled")
         archive.writestr("unlabeled/first.parquet", bytes(20 << 20))
         for name, content in SESSIONS.items():
             archive.writestr(f"train/tdcsfog/{name}", content)
@@ -44,6 +46,8 @@ def zenodo(asked, trouble=lambda number, length: None):
             body = ARCHIVE[first : last + 1]
             asked.append((first, len(body)))
             fault = trouble(len(asked), len(body))
+            if not self.headers["User-Agent"].startswith("gaitbook/"):
+                fault = 403
             self.send_response(fault if isinstance(fault, int) else 206)
             self.send_header("Accept-Ranges", "none")
             if isinstance(fault, int):

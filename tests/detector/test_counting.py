@@ -8,9 +8,10 @@ import pytest
 from conftest import ROOT
 
 import gaitbook
-from gaitbook import Recording, Segment, evaluation
+from gaitbook import Recording, Segment
 from gaitbook.analysis.example import example_recording
 from gaitbook.detector.episodes import Decision, logit
+from gaitbook.evaluation.detector_scores import cohort_scores
 from gaitbook.signals.windows import runs
 from gaitbook.training.counting import with_best_dip
 
@@ -55,7 +56,7 @@ def test_the_share_caught_by_length_and_kind():
     cells = pd.DataFrame({"truth": truth, "start_s": np.arange(26) / 2, "kind": ["Turn"] * 14 + ["Walking"] * 12})
     cells["predicted"] = cells.index.isin([0, 16, 20])
     cells = cells.assign(score=0.5, person="a", recording="r", segment=0, cohort="c", patient=True)
-    found = evaluation.cohort_scores(cells, "shipped", "person", True).rows.set_index("metric").value
+    found = cohort_scores(cells, "shipped", "person", True).rows.set_index("metric").value
     assert found[["caught_under_2s", "caught_2_to_5s", "caught_from_5s", "freezes_counted"]].tolist() == [
         0.5,
         0,

@@ -221,10 +221,9 @@ def test_analysing_needs_nothing_from_the_lab():
     blocked = "['torch', 'xgboost', 'dvc', 'sklearn', 'onnx', 'joblib']"
     code = (
         f"import sys; sys.modules.update(dict.fromkeys({blocked})); del sys.modules['torch']\n"
-        "import gaitbook, gaitbook.analysis.batch, gaitbook.analysis.personalising as p, "
-        "gaitbook.analysis.example as e\n"
+        "import gaitbook, gaitbook.batch.jobs, gaitbook.adaptation as a, gaitbook.analysis.example as e\n"
         "assert gaitbook.analyze(e.example_recording()).summary['episode_count'] "
-        "and p.personalise(e.example_recording())\n"
+        "and a.adapt_to([e.example_recording()], personal=True)\n"
         "assert 'torch' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from folding import out_of_fold
 from hypothesis import given
 from hypothesis import strategies as st
 from sklearn import metrics as reference
@@ -8,11 +9,11 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
 
 from gaitbook.evaluation import metrics
-from gaitbook.evaluation.predictions import with_baseline
+from gaitbook.evaluation.predictions import with_guesses
 from gaitbook.evaluation.scoreboard import Scoreboard
 from gaitbook.models.selection import CorrelatedFeatures
 from gaitbook.protocols import splits
-from gaitbook.protocols.folds import as_predictions, out_of_fold
+from gaitbook.protocols.folds import as_predictions
 
 
 def windows(people, each, truth):
@@ -124,7 +125,7 @@ def test_selection_keeps_what_correlates_and_fills_gaps_from_training():
 
 def test_the_scoreboard_keeps_its_contract(tmp_path):
     rows = windows(1, 4, [True, False, False, False])
-    table = with_baseline(as_predictions(rows, "m", "published", rows.truth, score=rows.truth * 1.0))
+    table = with_guesses(as_predictions(rows, "m", "published", rows.truth, score=rows.truth * 1.0), "always_frozen")
     paper = pd.DataFrame({"model": ["m"], "metric": ["accuracy"], "paper_value": [0.9]})
     Scoreboard.of(metrics.score(table), "s", "c", False, paper).write(tmp_path / "board.csv")
     lines = (tmp_path / "board.csv").read_text().splitlines()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import example_in_the_docs
+from folding import out_of_fold
 from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.dummy import DummyClassifier
@@ -17,16 +18,18 @@ from sklearn.svm import SVC
 from gaitbook import GaitbookError, plots
 from gaitbook.evaluation.laboratories import differences
 from gaitbook.evaluation.metrics import auroc_within_folds, person_weights, point_metrics, score
-from gaitbook.evaluation.predictions import LEARNT, with_baseline, with_guess, with_learnt
+from gaitbook.evaluation.predictions import LEARNT, with_guesses, with_learnt
 from gaitbook.evaluation.scoreboard import TRIVIAL, Scoreboard
 from gaitbook.models import Model
 from gaitbook.models.own import own_estimator
 from gaitbook.protocols import splits
 from gaitbook.protocols.criteria import best_threshold
-from gaitbook.protocols.folds import as_predictions, out_of_fold
-from gaitbook.protocols.laboratories import SITES, in_each_laboratory
+from gaitbook.protocols.folds import as_predictions
+from gaitbook.protocols.laboratories import in_each_laboratory
 
 TESTING = SimpleNamespace(person_folds=2, leave_one_out_up_to=0, max_train=None)
+
+LABORATORIES = ["daphnet", "tdcsfog", "saopaulo"]
 
 
 def windows_of(shares, each=200, seed=0):
@@ -148,7 +151,7 @@ def test_the_best_threshold_is_the_best_of_all():
 
 def test_each_metric_gets_the_better_trivial_guess():
     rows, _ = windows_of([0.1, 0.2])
-    table = with_guess(with_baseline(as_predictions(rows, "m", "person", rows.truth, score=0.0)), "always_frozen")
+    table = with_guesses(as_predictions(rows, "m", "person", rows.truth, score=0.0), "always_frozen")
     board = Scoreboard.of(score(table), "study", "cohort", simulated=True).with_trivial()
     share = rows.truth.mean()
     assert board.value(TRIVIAL, "person", "f1") == pytest.approx(2 * share / (1 + share))
@@ -185,14 +188,14 @@ def test_a_paired_interval_is_narrow_where_people_differ_and_methods_hardly_do()
 
 
 def in_three(rows):
-    return rows.assign(cohort=rows.person.map(dict(zip(rows.person.unique(), [*SITES] * 4, strict=True))))
+    return rows.assign(cohort=rows.person.map(dict(zip(rows.person.unique(), LABORATORIES * 4, strict=True))))
 
 
 def test_a_model_and_its_threshold_go_abroad_without_that_laboratorys_labels():
     rows, features = windows_of([0.2] * 12)
     rows = in_three(rows)
     made = in_each_laboratory(LogisticRegression(), features, rows, TESTING, 0, model="m")
-    assert made.groupby(["cohort", "protocol"]).size().tolist() == [800] * 9
+    assert made.groupby(["cohort", "protocol"]).size().tolist() == [800] * 12
     flipped = rows.assign(truth=rows.truth ^ (rows.cohort == "saopaulo"))
     again = in_each_laboratory(LogisticRegression(), features, flipped, TESTING, 0, model="m")
     abroad = (made.cohort == "saopaulo") & (made.protocol != "person")
@@ -203,7 +206,7 @@ def test_a_model_and_its_threshold_go_abroad_without_that_laboratorys_labels():
 def test_training_on_the_others_takes_an_equal_share_of_each_and_nothing_of_the_one_that_is_tested():
     rows, features = windows_of([0.2] * 12)
     rows = in_three(rows)
-    laboratory = rows.cohort.map(list(SITES).index).to_numpy()
+    laboratory = rows.cohort.map(LABORATORIES.index).to_numpy()
     seen = []
 
     class Spy(LogisticRegression):
@@ -218,7 +221,7 @@ def test_training_on_the_others_takes_an_equal_share_of_each_and_nothing_of_the_
     def unseen(rows):
         testing = SimpleNamespace(**vars(TESTING) | {"max_train": 600})
         given = (Spy(), np.c_[features, laboratory], rows, testing, 0)
-        made = in_each_laboratory(*given, model="m", from_the_others=True, parallel=False)
+        made = in_each_laboratory(*given, model="m", parallel=False)
         return made.query("protocol == 'unseen_cohort' and cohort == 'saopaulo'")
 
     made = unseen(rows)
@@ -229,7 +232,10 @@ def test_training_on_the_others_takes_an_equal_share_of_each_and_nothing_of_the_
 
 @pytest.mark.parametrize(
     ("laboratories", "protocols"),
-    [(["tdcsfog"], {"person"}), (["daphnet", "saopaulo"], {"person", "from_daphnet", "from_saopaulo"})],
+    [
+        (["tdcsfog"], {"person"}),
+        (["daphnet", "saopaulo"], {"person", "from_daphnet", "from_saopaulo", "unseen_cohort"}),
+    ],
 )
 def test_a_laboratory_that_is_missing_is_left_out(laboratories, protocols):
     rows, features = windows_of([0.2] * 12)

@@ -8,7 +8,7 @@ import pytest
 from whole_book import undefined_figures
 
 import gaitbook
-from gaitbook.analysis import comparison
+from gaitbook import comparison
 from gaitbook.analysis.example import example_recording
 from gaitbook.evaluation.metrics import score
 from gaitbook.evaluation.scoreboard import Scoreboard

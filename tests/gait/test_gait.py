@@ -13,10 +13,11 @@ from scipy.spatial.transform import Rotation
 
 from gaitbook import datasets
 from gaitbook.cohorts.shared.simulation import Walker, move, script
-from gaitbook.gait import recording_bouts, steps
+from gaitbook.gait import steps
 from gaitbook.gait.by_bout import ByBout
 from gaitbook.gait.insoles import foot_measures, stride_times
 from gaitbook.gait.measures import measure, overall, walking_bouts
+from gaitbook.gait.recordings import recording_bouts
 from gaitbook.gait.reference import bouts_beside_reference
 from gaitbook.signals.clock import resample
 

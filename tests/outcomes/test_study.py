@@ -13,7 +13,7 @@ from test_manual import commands, examples
 from whole_book import NOT_A_NUMBER, words_on
 
 import gaitbook
-from gaitbook.outcomes import write_example_study
+from gaitbook.outcomes.example import write_example_study
 
 PRIMARY = "outcome == 'percent_time_frozen'"
 
@@ -65,9 +65,12 @@ def test_the_doc_leads_to_a_page_with_the_labels_own_effect(followed, lines, mon
     theirs = stats.ttest_rel(truth.off, truth.on)
     effect = pd.read_csv(out / "effects.csv").query(f"{PRIMARY} and source == 'labels'").squeeze()
     assert (effect.contrast, effect.n_people, effect.role) == ("off - on", 12, "primary")
-    assert [effect.t_ci_low, effect.t_ci_high] == pytest.approx(theirs.confidence_interval(), abs=1e-6)
+    assert [effect.ci_low, effect.ci_high] == pytest.approx(theirs.confidence_interval(), abs=1e-6)
     page = page_in(out)
-    assert f"a difference of {effect.estimate:.1f} points" in page and "These recordings are simulated" in page
+    assert (
+        f"than with “on”: by {effect.estimate:.1f} percentage points" in page
+        and "These recordings are simulated" in page
+    )
     assert "48 recordings of 12 people" in (out / "methods.md").read_text(encoding="utf-8")
     assert {file.name for file in (out / "figures").iterdir()} == {"people.svg", "effects.svg", "agreement.svg"}
 
@@ -114,20 +117,23 @@ def test_groups_of_different_people_are_compared_by_welchs_method_each_against_t
     effects = made.effects.query(f"{PRIMARY} and source == 'labels'").set_index("contrast")
     assert list(effects.index) == ["high - Placebo", "low - Placebo"] and set(effects.design) == {"between groups"}
     theirs = stats.ttest_ind(truth.get_group("low"), truth.get_group("Placebo"), equal_var=False)
-    assert effects.t_p_value["low - Placebo"] == pytest.approx(theirs.pvalue)
+    assert effects.p_value["low - Placebo"] == pytest.approx(theirs.pvalue)
     assert set(study_of(off, "arm", reference="low").effects.contrast) == {"high - low", "Placebo - low"}
 
 
-def test_unequal_tests_are_warned_of_or_matched_and_whoever_is_left_out_is_listed(lines, study_of):
+def test_unequal_tests_are_matched_or_without_their_column_warned_of_and_whoever_is_left_out_is_listed(lines, study_of):
     lacking = lines.query("(person == 'p01' and medication == 'on' and test == 'doorway')").index
     lines = lines.drop([*lacking, *lines.query("person == 'p02' and medication == 'on'").index])
-    made = study_of(lines, "medication")
-    assert any("1 of 11 people did not do the same tests" in one and "(p01)" in one for one in made.about["warnings"])
+    made = study_of(lines.drop(columns="test"), "medication")
+    assert any(
+        "1 of 12 people have more recordings in one condition" in one and "(p01)" in one
+        for one in made.about["warnings"]
+    )
     assert made.more["left_out"][["person", "why"]].to_numpy().tolist() == [
         ["p02", "They have no recording in the condition on."]
     ]
-    matched = study_of(lines, "medication", match="test")
-    assert not any("same tests" in one for one in matched.about["warnings"])
+    matched = study_of(lines, "medication")
+    assert not any("more recordings" in one for one in matched.about["warnings"])
     assert matched.more["left_out"].file[0].endswith("p01_off_doorway.csv")
     truth = true_percents(lines.drop(lines.query("person == 'p01' and test == 'doorway'").index)).dropna()
     assert matched.effects.estimate[0] == pytest.approx((truth.off - truth.on).mean())
@@ -194,7 +200,7 @@ def test_the_whole_way_with_a_review(tmp_path):
             marks = [{"start_s": start_s, "end_s": end_s, "kind": "freeze"} for start_s, end_s in own]
             assert bo.put(number, marks=marks, finished=True)[0] == 200
         bo.stop()
-    assert run(*study, cwd=tmp_path).stdout.startswith("By the review")
+    assert run(*study, cwd=tmp_path).stdout.splitlines()[1].startswith("By the review")
     whole = gaitbook.Study.load(tmp_path / "results")
     assert whole.effects.query(f"{PRIMARY} and source == 'review'").estimate.item() == pytest.approx(
         (truth.off - truth.on).mean()

@@ -1,7 +1,10 @@
 """The committed reports as a reader meets them, and the notebooks in a project that has built nothing."""
 
+import base64
 import itertools
+import json
 import re
+import shutil
 
 import pandas as pd
 import pytest
@@ -9,17 +12,15 @@ from browsing import broken_links, by_hand
 from conftest import ROOT, run, set_params
 from phone import CHROMIUM, needs_chromium
 from playwright.sync_api import expect, sync_playwright
-from whole_book import words_on
+from whole_book import pages_of, words_on
 
 from gaitbook import GaitbookError
-from gaitbook.evaluation import Scoreboard
-from gaitbook.evaluation.mistakes import longest_mistakes
+from gaitbook.evaluation.freezes import longest_mistakes
+from gaitbook.evaluation.scoreboard import Scoreboard
 from gaitbook.names import clock, counted, in_words, model_name
-from gaitbook.pages import PAPERS
 from gaitbook.pages.back_matter import page_of
-from gaitbook.pages.book import model_of
 from gaitbook.pages.glossary import Linker
-from gaitbook.pages.stages import stages
+from gaitbook.pages.papers import PAPERS
 from gaitbook.plots.importance import feature_name
 
 REPORTS = ROOT / "reports"
@@ -31,9 +32,13 @@ def test_every_link_leads_somewhere_and_the_pages_are_small():
     assert sum(file.stat().st_size for file in PAGES) < 25_000_000
 
 
-def test_a_released_address_whose_model_has_gone_leads_on():
-    page = (REPORTS / "detector/train_offline_trees.html").read_text(encoding="utf-8")
-    assert '<a href="train_offline_network.html">' in page and "<figure>" not in page
+def test_reports_can_be_published_alone_and_each_page_carries_its_one_notebook(tmp_path):
+    assert broken_links(shutil.copytree(REPORTS, tmp_path / "site", ignore=shutil.ignore_patterns("predictions"))) == []
+    for entry in pages_of(ROOT):
+        link = re.search(r'base64,([^"]*)">The notebook<', (ROOT / entry.address).read_text(encoding="utf-8"))
+        carried, source = json.loads(base64.b64decode(link[1])), json.loads((ROOT / entry.notebook).read_bytes())
+        cells = [cell for cell in carried["cells"] if "injected-parameters" not in cell["metadata"].get("tags", ())]
+        assert ["".join(cell["source"]) for cell in cells] == ["".join(cell["source"]) for cell in source["cells"]]
 
 
 def test_a_broken_link_would_be_seen(tmp_path):
@@ -44,11 +49,11 @@ def test_a_broken_link_would_be_seen(tmp_path):
 
 
 def test_every_model_has_a_name_and_a_page_that_shows_it():
-    for stage in stages(ROOT):
-        if model := model_of(stage):
+    for entry in pages_of(ROOT):
+        if model := entry.model:
             assert "_" not in model_name(model) and model_name(model) != model
-            page = (ROOT / stage.page).read_text(encoding="utf-8")
-            assert page.count("<figure>") >= 3, stage.page
+            page = (ROOT / entry.address).read_text(encoding="utf-8")
+            assert page.count("<figure>") >= 3, entry.address
 
 
 @pytest.mark.parametrize(
@@ -64,7 +69,7 @@ def test_every_model_has_a_name_and_a_page_that_shows_it():
     ],
 )
 def test_a_row_of_the_scoreboard_leads_to_its_page(row, page):
-    assert page_of(*row, stages(ROOT)) == f"reports/{page}.html"
+    assert page_of(*row, pages_of(ROOT)) == f"reports/{page}.html"
 
 
 def test_a_term_is_linked_once_and_never_inside_code_a_link_or_a_cell():
@@ -112,7 +117,7 @@ def test_from_a_file_one_can_search_show_the_code_and_look_up_a_term(page):
     page.fill("#sidebar input", "leakage COME from")
     page.press("#sidebar input", "Enter")
     page.click("#found a >> nth=0")
-    assert page.url.endswith("freeze_networks/ladder.html")
+    assert page.url.endswith("freeze_networks/evaluate.html")
     expect(page.locator("#sidebar [aria-current]")).to_be_visible()
     expect(page.locator(".code:visible")).to_have_count(0)
     page.check("#show-code")
@@ -216,9 +221,9 @@ def test_each_paper_is_cited_and_its_page_leads_with_the_front_pages_figures():
 
 
 def test_a_models_page_has_its_defaults_and_leads_to_its_inputs_and_its_study():
-    for stage in filter(model_of, stages(ROOT)):
-        html = (ROOT / stage.page).read_text(encoding="utf-8")
-        assert ">Its inputs</a>" in html and ">Its study</a>" in html, stage.page
+    for entry in [page for page in pages_of(ROOT) if page.model]:
+        html = (ROOT / entry.address).read_text(encoding="utf-8")
+        assert ">Its inputs</a>" in html and ">Its study</a>" in html and ">How it is fitted</a>" in html, entry.address
     cnn = (REPORTS / "freeze_ranking/networks_image_cnn.html").read_text(encoding="utf-8")
     assert '<a href="../freeze_networks/features.html">Its inputs' in cnn
     assert "learning rate: 0.001" in words_on(cnn)
@@ -259,7 +264,8 @@ def test_start_here_needs_nothing_built(unbuilt):
 
 
 @pytest.mark.parametrize(
-    ("notebook", "command"), [("explorer", "dvc repro"), ("device/train", 'dvc repro --glob "device_*"')]
+    ("notebook", "command"),
+    [("explorer", "dvc repro freeze_ranking_rule"), ("device/train", "dvc repro data_ingest@daphnet")],
 )
 def test_a_notebook_without_its_inputs_says_which_command_makes_them(unbuilt, notebook, command):
     with pytest.raises(GaitbookError, match=re.escape(f"has not been made yet. Run `{command}`")):

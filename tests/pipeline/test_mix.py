@@ -9,19 +9,20 @@ import re
 import runpy
 import shutil
 import zipfile
+from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from browsing import by_hand
 from conftest import ENV, ONE_CORE, ROOT, commit_all, run, set_params, small_project
-from whole_book import faults, words_on
+from whole_book import faults, results_of, words_on
 
 import gaitbook
 from gaitbook.cohorts.shared.simulation import Walker, move, script
 from gaitbook.cohorts.shared.source import source_of
-from gaitbook.pages.stages import stages
 from gaitbook.params import load_params
 from gaitbook.ranking import edition
 
@@ -60,7 +61,7 @@ def built(tmp_path_factory):
 
     project = small_project(folder / "lab", EACH_PATIENT_LEFT_OUT)
     with patch.dict(ENV, ONE_CORE):
-        run("python", ROOT / "tools/quick_dvc.py", "repro", cwd=project)
+        run("dvc", "repro", cwd=project)
     return project
 
 
@@ -143,7 +144,7 @@ def test_a_clone_with_no_cohort_redraws_the_book_from_the_predictions(built, tmp
     studies = ("freeze_tsfresh", "freeze_index", "freeze_networks", "freeze_ranking", "detector", "review", "device")
     # Features need a signal, and the effect of medication needs tDCS FOG, which is a stand-in here.
     needs_more = ("features", "effect")
-    redrawn = [stage.page for stage in stages(clone) if stage.study in studies and stage.label not in needs_more]
+    redrawn = [one.address for one in results_of(clone) if one.study in studies and one.name not in needs_more]
     redrawn += ["reports/diagnosis/evaluate_gaitpdb.html", "reports/index.html"]
     for file in [*redrawn, "reports/scoreboard.csv", *(f"reports/{study}/scores.csv" for study in studies)]:
         (clone / file).unlink()
@@ -152,7 +153,7 @@ def test_a_clone_with_no_cohort_redraws_the_book_from_the_predictions(built, tmp
         printed = run("gaitbook", "reports", cwd=clone).stdout
     assert re.search(r"reproduced the committed results: all [\d,]{5} figures are the same", printed), printed
     assert "explore_daphnet" in printed.partition("left as they were")[2]
-    assert not (clone / "data/models").exists() and not (clone / "data/raw").exists()
+    assert not (clone / "data/models").exists() and not (clone / "data/interim").exists()
     assert faults(clone) == []
     assert (clone / "reports/scoreboard.csv").read_bytes() == (built / "reports/scoreboard.csv").read_bytes()
     for address in redrawn:
@@ -160,10 +161,36 @@ def test_a_clone_with_no_cohort_redraws_the_book_from_the_predictions(built, tmp
         assert now == before, address
 
 
-def test_a_models_page_has_its_method_and_its_results(built):
+def test_a_models_page_has_its_results_and_leads_to_its_method(built):
     cnn = page(built, "freeze_networks/train_image_cnn")
-    assert "The paper states no split" in cnn and "Validation" in cnn and "take the place of this cell" not in cnn
     assert "Learning curves" in cnn and "Other seeds" in cnn and "epochs: 2" in cnn
+    assert '<a href="method_train.html">How it is fitted' in cnn
+    method = page(built, "freeze_networks/method_train")
+    assert "The paper states no split" in method and "Validation" in method
+
+
+def test_each_fit_read_only_parameters_that_its_stage_lists(built):
+    stages = yaml.safe_load((built / "dvc.lock").read_bytes())["stages"]
+    ranked = {
+        name: stage for name, stage in stages.items() if name.startswith("freeze_ranking_") and "eval" not in name
+    }
+    assert len(ranked) == 5
+    for name, stage in ranked.items():
+        read = json.loads((built / stage["outs"][0]["path"] / "about.json").read_bytes())["params"]
+        listed = tuple(f"{key}." for key in stage["params"]["params.yaml"])
+        assert [key for key in read if not f"{key}.".startswith(listed)] == [], name
+
+
+def test_dvc_plots_has_each_studys_roc_whose_area_is_the_scoreboards(built, board):
+    shown = json.loads(run("dvc", "plots", "show", "--json", cwd=built).stdout)["data"]
+    curves = {Path(file).stem: pd.DataFrame(plot["content"]["data"]["values"]) for file, (plot,) in shown.items()}
+    freezing = {"freeze_tsfresh", "freeze_index", "freeze_networks", "freeze_ranking", "detector"}
+    assert set(curves) == freezing | {"activity", "diagnosis_gaitpdb", "diagnosis_mpower", "medication"}
+    assert curves["medication"].curve.str.endswith("(simulated)").all()
+    cnn = curves["freeze_networks"].query("curve == 'CNN on images'")
+    area = np.trapezoid(cnn.sensitivity.astype(float), cnn.false_positive_rate.astype(float))
+    auroc = board.query("model == 'image_cnn' and metric == 'auroc_within_folds'").value.item()
+    assert area == pytest.approx(auroc, abs=0.01)
 
 
 def test_the_benchmark_gives_a_stages_own_estimator_the_scores_of_the_scoreboard(built, board, tmp_path, monkeypatch):
@@ -214,7 +241,7 @@ def test_one_module_and_one_entry_get_a_cohort_explored_ranked_and_trained_on(bu
         np.save(built.parent / f"mirror/clinic_{person}.npy", np.c_[-vertical, forward, lateral, states == "frozen"])
 
     with patch.dict(ENV, ONE_CORE | {"PYTHONPATH": str(tmp_path)}):
-        run("python", ROOT / "tools/quick_dvc.py", "repro", "data_explore@clinic", "freeze_ranking_evaluate", cwd=built)
+        run("dvc", "repro", "data_evaluate", "freeze_ranking_evaluate", cwd=built)
     assert "The clinic , 4 patients froze" in " ".join(words_on(page(built, "data/explore_clinic")).split())
     scores = pd.read_csv(built / "reports/freeze_ranking/scores.csv").query("cohort == 'clinic' and metric == 'auroc'")
     aurocs = scores.set_index(["protocol", "model"]).value

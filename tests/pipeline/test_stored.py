@@ -1,6 +1,7 @@
 """Stored predictions: what may be committed, what a run may replace, and what it says of the committed results."""
 
 import json
+import os
 import re
 
 import numpy as np
@@ -124,3 +125,15 @@ def test_scikit_learn_gets_the_scoreboards_figures_from_the_committed_prediction
     figures = board.set_index("metric").value
     assert figures.auroc == pytest.approx(roc_auc_score(tested.truth, tested.score), abs=1e-10)
     assert figures.f1 == pytest.approx(f1_score(tested.truth, tested.predicted), abs=1e-10)
+
+
+def test_a_notebook_says_when_it_reads_what_was_made_by_hand(project, monkeypatch):
+    said = []
+    monkeypatch.setattr("gaitbook.pipeline.lab.say", said.append)
+    monkeypatch.chdir(project)
+    fit(project, "a", "daphnet")
+    assert Lab().predictions("a").score.item() == 0.5 and said == []
+    fit(project / "data/scratch", "a", "daphnet", score=0.9)
+    os.utime(project / "data/models/a", (0, 0))
+    assert Lab().predictions("a", "a").score.tolist() == [0.9, 0.9]
+    assert len(said) == 1 and "data/scratch/data/models/a" in said[0]

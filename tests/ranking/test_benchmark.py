@@ -14,12 +14,18 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 import gaitbook
-from gaitbook import GaitbookError, datasets, evaluation, protocols
-from gaitbook.cohorts import half_seconds, source_of
-from gaitbook.evaluation import OURS, REFERENCE, Scoreboard
-from gaitbook.features import cut_cohorts, gated, index_and_power
-from gaitbook.models import FixedRule
-from gaitbook.ranking import comparing, edition
+from gaitbook import GaitbookError, datasets
+from gaitbook.cohorts.shared.labels import half_seconds
+from gaitbook.cohorts.shared.source import source_of
+from gaitbook.evaluation.laboratories import OURS, REFERENCE, laboratory_grid, laboratory_scores, with_best_threshold
+from gaitbook.evaluation.predictions import LEARNT
+from gaitbook.evaluation.scoreboard import COLUMNS, Scoreboard
+from gaitbook.features.freeze_index import gated, index_and_power
+from gaitbook.features.windows import cut_cohorts
+from gaitbook.models.freeze_rule import FixedRule
+from gaitbook.protocols import laboratories
+from gaitbook.protocols.laboratories import folds_of, in_each_laboratory
+from gaitbook.ranking import edition, rivals
 
 COHORTS = {"daphnet": "thigh", "tdcsfog": "trunk", "saopaulo": "ankle"}
 TESTING = {"person_folds": 2, "leave_one_out_up_to": 0, "max_train": 300}
@@ -53,18 +59,18 @@ def small(tmp_path_factory):
             source_of(name).simulate(folder / "mirror" / name, 4, 1)
             recordings[name] = datasets.load(name, download=False).recordings(site)
         rows, windows = cut_cohorts(recordings, 256, 32, 64, 0.5)
-        testing = edition.Testing(**TESTING)
+        testing = laboratories.Testing(**TESTING)
         options = {"from_the_others": True, "parallel": False}
         predictions = pd.concat(
-            protocols.in_each_laboratory(method, windows, rows, testing, 0, model=model, **options)
+            in_each_laboratory(method, windows, rows, testing, 0, model=model, **options)
             for model, method in {REFERENCE: RULE, OURS: noise}.items()
         )
         labels, boards = [], []
         for name, own in recordings.items():
             cells = half_seconds(own)
-            cells["fold"] = protocols.folds_of(cells.person, testing, 0)
-            grid = evaluation.laboratory_grid(predictions[predictions.cohort == name], cells)
-            boards.append(Scoreboard.of(evaluation.laboratory_scores(grid), "freeze_ranking", name, False))
+            cells["fold"] = folds_of(cells.person, testing, 0)
+            grid = laboratory_grid(predictions[predictions.cohort == name], cells)
+            boards.append(Scoreboard.of(laboratory_scores(grid), "freeze_ranking", name, False))
             labels.append(cells.assign(cohort=name))
         cohorts = {name: {"title": name, "credit": "Made up", "site": site} for name, site in COHORTS.items()}
         about = {"version": 1, "seed": 0, "testing": TESTING, "cohorts": cohorts}
@@ -95,14 +101,14 @@ def rows_of(scores, model):
 
 
 def test_it_has_the_scoreboards_columns_for_every_test_of_every_method(ranking):
-    assert list(ranking.scores) == evaluation.COLUMNS
+    assert list(ranking.scores) == COLUMNS
     for model in (ranking.name, REFERENCE, OURS):
         aurocs = rows_of(ranking.scores, model).xs("auroc", level="metric")
         assert len(aurocs) == 3 * 4 and {"person", "unseen_cohort"} <= set(aurocs.index.get_level_values("protocol"))
 
 
 def test_a_difference_is_mine_less_the_rivals_and_is_within_noise_if_its_interval_holds_zero(ranking):
-    best = evaluation.with_best_threshold(ranking.scores)
+    best = with_best_threshold(ranking.scores)
     values = best.set_index(["cohort", "protocol", "metric", "model"]).value
     assert len(ranking.differences) == 3 * 2 * 3 * 2
     for row in ranking.differences.itertuples():
@@ -116,7 +122,7 @@ def test_a_difference_is_mine_less_the_rivals_and_is_within_noise_if_its_interva
 
 
 def test_each_patient_and_each_freeze_add_up_to_the_scores(ranking):
-    scores = rows_of(ranking.scores, ranking.name + evaluation.LEARNT).value
+    scores = rows_of(ranking.scores, ranking.name + LEARNT).value
     freezes = ranking.freezes[ranking.freezes.model == ranking.name]
     people = ranking.people[ranking.people.model == ranking.name].groupby(["cohort", "protocol"])
     for key, own in freezes.groupby(["cohort", "protocol"]):
@@ -129,7 +135,7 @@ def test_a_freeze_has_its_length_and_its_own_kind():
     truth = np.array([1, 1, 0, 1, 1, 1, 1, 1], bool)
     grid = pd.DataFrame({"truth": truth, "predicted": np.arange(8) == 7, "start_s": np.arange(8) / 2})
     labelled = pd.DataFrame({"recording": "a", "start_s": [0.1, 1.6], "kind": ["Turn", "Walking"]})
-    freezes = comparing.each_freeze(grid.assign(model="m", person="p", recording="a", segment=0), labelled)
+    freezes = rivals.each_freeze(grid.assign(model="m", person="p", recording="a", segment=0), labelled)
     found = freezes[["length", "kind", "missed"]].to_numpy().tolist()
     assert found == [["under 2 s", "Turn", True], ["2 to 5 s", "Walking", False]]
 
@@ -214,7 +220,7 @@ PACKAGED = edition.Edition(edition.FOLDER)
 
 @pytest.mark.parametrize("cohort", COHORTS)
 def test_the_packages_predictions_give_its_scores_by_scikit_learn(cohort):
-    scores = Scoreboard(evaluation.with_best_threshold(PACKAGED.scores.where(cohort=cohort).rows))
+    scores = Scoreboard(with_best_threshold(PACKAGED.scores.where(cohort=cohort).rows))
     assert PACKAGED.listed.groupby(["cohort", "person"]).fold.nunique().max() == 1
     for protocol in ("person", "unseen_cohort"):
         for model, grid in PACKAGED.rivals(cohort, protocol).groupby("model"):
@@ -230,6 +236,6 @@ def test_the_freeze_index_gets_its_stored_scores_on_the_real_daphnet(tmp_path, m
     monkeypatch.setenv("GAITBOOK_MIRROR", str(MIRROR))
     monkeypatch.setenv("GAITBOOK_CACHE", str(tmp_path))
     scores = benchmark(RULE, cohorts="daphnet").scores
-    for ending in ("", evaluation.LEARNT):
+    for ending in ("", LEARNT):
         stored = rows_of(scores, REFERENCE + ending)
         pd.testing.assert_frame_equal(rows_of(scores, f"mine{ending}").loc[stored.index], stored, atol=1e-4, rtol=0)

@@ -12,7 +12,7 @@ from lab_forms import LAB_FORMS, apdm_csv, bare, named, turning, unsigned, xsens
 import gaitbook
 from gaitbook import GaitbookError, spool
 from gaitbook.analysis.example import example_recording
-from gaitbook.readers.labels.manifest import with_labels
+from gaitbook.readers.labels.marking import with_labels
 
 WALK = example_recording().segments[0].acceleration_g[:3000].astype(float)
 T = np.arange(len(WALK)) / 50
@@ -54,7 +54,10 @@ def test_the_sample_forms_give_what_the_clean_one_gives():
     for file in files:
         summary = gaitbook.analyze(gaitbook.read(file, site="thigh")).summary
         assert (summary["worn_s"], summary["frozen_s"]) == (90, pytest.approx(frozen_s, abs=2)), file.name
-        assert (summary["start_time"] or "2024-03-19T13:48:00").startswith("2024-03-19T13:48:00"), file.name
+        if file.name.startswith(("actilife", "activpal", "empatica", "geneactiv", "matlab", "omgui", "phyphox")):
+            assert summary["start_time"].startswith("2024-03-19T13:48:00"), file.name
+        else:
+            assert summary["start_time"] is None, file.name
     assert [with_labels(clean, file).segments[0].frozen.sum() / 50 for file in FORMS.glob("labels*")] == [24] * 3
 
 

@@ -12,7 +12,8 @@ from forms import csv, frame
 import gaitbook
 from gaitbook import GaitbookError
 from gaitbook.analysis.example import example_recording
-from gaitbook.readers.labels.manifest import read_manifest, with_labels
+from gaitbook.readers.labels.listed_files import read_manifest
+from gaitbook.readers.labels.marking import with_labels
 from gaitbook.review.elan import write_tiers
 from gaitbook.signals.windows import runs
 

@@ -19,8 +19,9 @@ from gaitbook.detector.model import Learner
 from gaitbook.signals.cells import freezes_caught
 from gaitbook.signals.clock import resample
 from gaitbook.training import network, new_laboratory
+from gaitbook.training.cells import recording_cells
 from gaitbook.training.copies import altered, altered_high_band
-from gaitbook.training.dataset import cell_weights, recording_cells
+from gaitbook.training.dataset import cell_weights
 from gaitbook.training.tasks import apply_task, choose_tasks
 
 EXAMPLE = example_recording()
@@ -89,6 +90,7 @@ def test_what_is_made_up_is_never_scored_and_handling_is_never_a_freeze():
 def test_daily_life_has_its_share_however_many_cohorts_it_comes_from():
     rows = pd.DataFrame({"group": np.repeat(["small", "large", "well", "also well"], [100, 800, 50, 50])})
     rows = rows.assign(person=rows.group, patient=rows.index < 900, truth=False, shaking=False, copy="plain")
+    rows = rows.assign(handled=False, restless=False)
     shares = pd.Series(cell_weights(rows, 0.25)).groupby(rows.group).sum()
     assert shares.to_dict() == pytest.approx({"small": 0.25, "large": 0.5, "well": 0.125, "also well": 0.125})
 
@@ -132,6 +134,7 @@ def test_daily_gives_up_only_the_freezes_that_it_may():
     patient = cells.index < 300
     cells = cells.assign(patient=patient, truth=patient & (score > -5), walking=(score == -5) & (cells.index < 330))
     cells = cells.assign(group=np.where(patient, "a", "b"), person=patient, starts=cells.index.isin([0, 300]))
+    cells = cells.assign(handled=False, restless=False)
     fixed = {
         "release": 1,
         "shortest_s": 1,
@@ -143,7 +146,7 @@ def test_daily_gives_up_only_the_freezes_that_it_may():
     }
 
     def called(keeps, task):
-        decisions = choose_tasks(cells, SimpleNamespace(daily_keeps=keeps, **fixed))
+        decisions = choose_tasks(cells, SimpleNamespace(daily_keeps=keeps, dips=[], **fixed))
         assert set(decisions) == {"offline", "daily"}, "no patient here speaks for another site or task"
         predicted = apply_task(decisions, cells, task).predicted
         return predicted[patient].sum(), predicted[~patient].sum()

@@ -13,15 +13,16 @@ from conftest import ROOT, run
 from reviewing import reviewing
 
 import gaitbook
-from gaitbook.analysis.adaptation import adapt_to
+from gaitbook.adaptation import adapt_to
 from gaitbook.analysis.example import example_recording, write_example
 from gaitbook.analysis.labelled import labelled_cells
 from gaitbook.cohorts.shared.store import Cohort, write_cohort
 from gaitbook.files import write_json
-from gaitbook.readers.labels.manifest import read_manifest, with_labels
+from gaitbook.readers.labels.listed_files import read_manifest
+from gaitbook.readers.labels.marking import with_labels
 from gaitbook.signals.windows import runs
 from gaitbook.training.cells import recording_cells
-from gaitbook.web.review.all_recordings import Desk
+from gaitbook.web.review.all_recordings import ReviewSession
 
 FREEZES = (runs(example_recording().segments[0].frozen) / 50).tolist()
 
@@ -58,7 +59,7 @@ def test_it_serves_only_its_own_files_to_whoever_has_the_token_and_seeks_in_a_hu
         for path in ("/api/overview", "/api/recordings/0", "/api/recordings/0/signal", "/api/recordings/0/video"):
             assert server.get(path, Authorization="Bearer wrong")[0] == 401
         assert server.get("/api/overview", Host="other.example")[0] == 400
-        assert server.get("/api/recordings/1/video")[0] == server.get("/static/../sheet.py")[0] == 404
+        assert server.get("/api/recordings/1/video")[0] == server.get("/static/../app.py")[0] == 404
         assert server.get("/api/recordings/0/video", Range="bytes=5000000000-") == (206, b"the end")
         assert len(server.get("/api/recordings/0/video", Range="bytes=0-")[1]) < 10_000_000
         state = server.state()
@@ -94,7 +95,8 @@ def test_two_raters_share_the_clips_and_a_rerun_keeps_them_until_the_recording_c
     (lab / "walk.csv").write_text("\n".join(before.splitlines()[:-500]))
     assert "has changed since it was reviewed" in refused(lab, "walk.csv", "--rater", "Ann")
     assert summary_in(lab)["review"] == {"recording_changed": True, "reviews": [], "agreement": []}
-    assert "has changed" in summary_in(lab)["warnings"][-1] and summary_in(lab)["task"] == "turning"
+    # A new analysis has the settings of the run that made it.
+    assert "has changed" in summary_in(lab)["warnings"][-1] and summary_in(lab)["task"] == "general"
     (lab / "walk.csv").write_text(before)
     run("gaitbook", "analyze", "walk.csv", "--out", "results", "--no-report", cwd=lab)
     assert summary_in(lab)["review"] == kept
@@ -102,7 +104,7 @@ def test_two_raters_share_the_clips_and_a_rerun_keeps_them_until_the_recording_c
 
 def test_a_report_is_written_again_if_another_rater_changed_the_summary_meanwhile(lab):
     folder = lab / "results/walk"
-    sheet = Mock(folder=folder, person=None, rater="Ann")
+    review = Mock(folder=folder, person=None, rater="Ann")
     shown = []
 
     def report(_):
@@ -112,7 +114,7 @@ def test_a_report_is_written_again_if_another_rater_changed_the_summary_meanwhil
         (folder / "report.html").touch()
 
     for _ in range(3):
-        Desk([sheet], report)._write_report(sheet, has_figure=True)
+        ReviewSession([review], report)._write_report(review, has_figure=True)
     assert shown == [False, True]
 
 

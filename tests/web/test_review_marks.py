@@ -16,13 +16,12 @@ from reviewing import reviewing
 import gaitbook
 from gaitbook.analysis.example import write_example
 from gaitbook.names import clock
-from gaitbook.outcomes.making import make_study
 from gaitbook.pipeline.user_reports import add_report
-from gaitbook.readers import with_labels
-from gaitbook.web.review.all_recordings import Desk
+from gaitbook.readers.labels.marking import with_labels
+from gaitbook.web.review.all_recordings import ReviewSession
 from gaitbook.web.review.app import create_app
 from gaitbook.web.review.find_results import Listed
-from gaitbook.web.review.one_recording import Sheet
+from gaitbook.web.review.one_recording import RecordingReview
 
 KINDS = ["", "start", "turn", "walking", "other", "unscorable", "rejected", None]
 
@@ -41,15 +40,15 @@ def lab(analysed, tmp_path):
     return shutil.copytree(analysed, tmp_path / "lab")
 
 
-def put(sheet, **changes):
+def put(review, **changes):
     """Through the page's own route, and then to disk."""
-    client = create_app(Desk([sheet], print), "token").test_client()
+    client = create_app(ReviewSession([review], print), "token").test_client()
     address = "/api/recordings/0?token=token"
     state = client.get(address).json
     kept = {key: state[key] for key in ("revision", "marks", "done", "finished", "video_start_s")}
     answer = client.put(address, json=kept | {"with_video": True, "video_length_s": 500} | changes)
     assert answer.status_code == 200, answer.json
-    sheet.publish()
+    review.publish()
     return answer.json
 
 
@@ -68,8 +67,8 @@ def test_random_marks_are_the_same_in_both_files_and_the_report(analysed, tmp_pa
     ends_ms = 4000 + pd.Series([length for length, _ in parts]).cumsum()
     made = [(end - length, end, kind) for end, (length, kind) in zip(ends_ms, parts, strict=True) if kind is not None]
     offset_s, shift_ms = (-3, 0) if video_is_first else (3, 3000)
-    sheet = Sheet(Listed(folder, video=lab / "walk.mp4"), "Ann", None)
-    put(sheet, marks=[mark(*one) for one in made], finished=True, video_start_s=offset_s)
+    review = RecordingReview(Listed(folder, video=lab / "walk.mp4"), "Ann", None)
+    put(review, marks=[mark(*one) for one in made], finished=True, video_start_s=offset_s)
     freezes = [one for one in made if one[2] not in ("unscorable", "rejected")]
     lost_ms = sum(end - start for start, end, kind in made if kind == "unscorable")
 
@@ -97,10 +96,14 @@ def test_random_marks_are_the_same_in_both_files_and_the_report(analysed, tmp_pa
 
 def test_a_split_freeze_stays_two_with_its_kinds_in_a_study_and_our_labels_need_no_note(lab):
     folder = lab / "results/walk"
-    put(Sheet(Listed(folder), "Ann", None), marks=[mark(1000, 2000, "turn"), mark(2000, 4000, "turn")], finished=True)
+    put(
+        RecordingReview(Listed(folder), "Ann", None),
+        marks=[mark(1000, 2000, "turn"), mark(2000, 4000, "turn")],
+        finished=True,
+    )
     shutil.copy(folder / "review/by_ann/labels.csv", lab / "copy.csv")
     (lab / "manifest.csv").write_text("file,person,labels\nwalk.csv,p01,copy.csv\n")
-    episodes = make_study(lab / "manifest.csv", lab / "results").episodes
+    episodes = gaitbook.study(lab / "manifest.csv", results=lab / "results").episodes
     for source in ("review", "labels"):
         assert episodes[episodes.source == source][["duration_s", "kind"]].values.tolist() == [[1, "turn"], [2, "turn"]]
     assert "copy.csv" not in " ".join(with_labels(gaitbook.read(lab / "walk.csv"), lab / "copy.csv").info["warnings"])
@@ -108,26 +111,30 @@ def test_a_split_freeze_stays_two_with_its_kinds_in_a_study_and_our_labels_need_
 
 def test_the_video_and_its_offset_are_kept_when_it_is_not_given(lab):
     folder = lab / "results/walk"
-    put(Sheet(Listed(folder, video=lab / "walk.mp4"), "Ann", None), marks=[mark(5000, 6000, "")], video_start_s=3)
-    put(Sheet(Listed(folder), "Ann", None), finished=True)
+    put(
+        RecordingReview(Listed(folder, video=lab / "walk.mp4"), "Ann", None),
+        marks=[mark(5000, 6000, "")],
+        video_start_s=3,
+    )
+    put(RecordingReview(Listed(folder), "Ann", None), finished=True)
     elan = pympi.Eaf(str(folder / "review/by_ann/labels.eaf"))
     assert elan.media_descriptors[0]["MEDIA_URL"] == (lab / "walk.mp4").resolve().as_uri()
     assert elan.get_annotation_data_for_tier("freezes") == [(2000, 3000, "freeze")]
 
 
 def test_only_clips_with_a_picture_are_scored_on_video(lab):
-    sheet = Sheet(Listed(lab / "results/walk", video=lab / "walk.mp4"), "Ann", 1)
+    review = RecordingReview(Listed(lab / "results/walk", video=lab / "walk.mp4"), "Ann", 1)
     clips = list(range(36))
-    assert "on the signal alone" in put(sheet, done=clips)["figure"]
-    put(sheet, done=clips[:9], video_start_s=0)
-    assert "(50% of it had a picture)" in put(sheet, done=clips, video_length_s=135)["figure"]
+    assert "on the signal alone" in put(review, done=clips)["figure"]
+    put(review, done=clips[:9], video_start_s=0)
+    assert "(50% of it had a picture)" in put(review, done=clips, video_length_s=135)["figure"]
 
 
 def test_a_second_rater_gets_the_clips_that_the_first_drew_more(lab):
     listed = Listed(lab / "results/walk")
-    ann = Sheet(listed, "Ann", 0.2)
+    ann = RecordingReview(listed, "Ann", 0.2)
     ann.draw_more(4)
-    assert Sheet(listed, "Bo", 0.2).state()["clips"] == ann.state()["clips"] and len(ann.sample.clips) == 11
+    assert RecordingReview(listed, "Bo", 0.2).state()["clips"] == ann.state()["clips"] and len(ann.sample.clips) == 11
 
 
 def test_a_second_ctrl_c_says_what_is_behind_and_the_next_run_mends_it(lab):

@@ -15,13 +15,13 @@ from gaitbook.recording import Recording
 from gaitbook.signals.cells import frozen_cells
 
 
-def labelled_cells(recording: Recording, task: str | None = None, features: Sequence[str] = KEY) -> pd.DataFrame:
+def labelled_cells(recording: Recording) -> pd.DataFrame:
     """A row for each scored half second of a labelled recording, as the shipped detector sees it.
 
     It has `person`, `recording`, `worn_at`, `task`, `segment`, `start_s`, `starts`, `truth`, the probability as
-    `score`, `walking`, `predicted`, and the detector's inputs that `features` names.
+    `score`, `walking`, `predicted`, and the detector's inputs in `KEY`.
     """
-    return only_scored_cells(every_cell(recording, task, features))
+    return only_scored_cells(every_cell(recording))
 
 
 def only_scored_cells(cells: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """The result of analysing one recording, in memory and as a folder."""
 
+import hashlib
+import json
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,6 +21,9 @@ from gaitbook.files import read_json, write_json, write_text
 FORMAT_VERSION = 1
 TRACE = "trace.npy"
 _ROWS_AT_ONCE = 100_000
+_CHECKED_FILES = ("timeline.csv", "episodes.csv", "bouts.csv", "signal.parquet", "episodes_elan.txt", TRACE)
+_CHANGED_LATER = ("checksum", "manifest", "review", "warnings")
+"""The keys of a summary that a manifest or a rater may change without a new analysis."""
 
 
 def _as_text(cell: Any) -> Any:
@@ -38,6 +43,21 @@ def is_result(folder: Path) -> bool:
     return (folder / "summary.json").is_file() and (folder / "timeline.csv").is_file()
 
 
+def _checksum(folder: Path, summary: Summary) -> str:
+    figures = {key: value for key, value in summary.items() if key not in _CHANGED_LATER}
+    digest = hashlib.sha256(json.dumps(figures, sort_keys=True).encode())
+    for name in _CHECKED_FILES:
+        if (folder / name).is_file():
+            with (folder / name).open("rb") as stream:
+                digest.update(hashlib.file_digest(stream, "sha256").digest())
+    return digest.hexdigest()[:16]
+
+
+def is_intact(folder: Path, summary: Summary) -> bool:
+    """Whether a folder's tables and its summary's figures are as they were saved."""
+    return summary.get("checksum") == _checksum(folder, summary)
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """What gaitbook found in a recording. docs/outputs.md explains every column."""
@@ -54,6 +74,27 @@ class Result:
     """Acceleration at 20 Hz around each freeze."""
     trace_mg: np.ndarray | None = field(default=None, repr=False)
     """All the acceleration at 20 Hz in whole mg, with shape (rows of the timeline, 10, 3). Earlier results lack it."""
+
+    @classmethod
+    def load(cls, folder: str | Path) -> "Result":
+        """The result in one recording's folder, as this or an earlier `gaitbook analyze` wrote it."""
+        folder = Path(folder)
+        try:
+            summary = read_json(folder / "summary.json")
+            if summary["format_version"] > FORMAT_VERSION:
+                raise GaitbookError(f"{folder} was written by a later gaitbook. Upgrade to open it.")
+            return cls(
+                summary,
+                timeline=pd.read_csv(folder / "timeline.csv"),
+                episodes=pd.read_csv(folder / "episodes.csv").astype(float),
+                bouts=pd.read_csv(folder / "bouts.csv").astype(float),
+                signal=pd.read_parquet(folder / "signal.parquet"),
+                trace_mg=np.load(folder / TRACE) if (folder / TRACE).exists() else None,
+            )
+        except (OSError, EOFError, ValueError, KeyError, TypeError) as error:
+            raise GaitbookError(
+                f"{folder} is not a whole result ({error}). Run `gaitbook analyze` on its recording again."
+            ) from None
 
     def _repr_html_(self) -> str:
         return overview(self)
@@ -88,24 +129,5 @@ def save_result(result: Result, folder: Path) -> None:
     for number, episode in enumerate(result.episodes.itertuples(), 1):
         lines.append(f"gaitbook\t{episode.start_s:.3f}\t{episode.end_s:.3f}\tfreeze {number}\n")
     write_text(folder / "episodes_elan.txt", "".join(lines))
+    result.summary["checksum"] = _checksum(folder, result.summary)
     write_json(folder / "summary.json", result.summary)
-
-
-def load_result(folder: Path) -> Result:
-    """The `Result` in one recording's folder, as this or an earlier `gaitbook analyze` wrote it."""
-    try:
-        summary = read_json(folder / "summary.json")
-        if summary["format_version"] > FORMAT_VERSION:
-            raise GaitbookError(f"{folder} was written by a later gaitbook. Upgrade to open it.")
-        return Result(
-            summary,
-            timeline=pd.read_csv(folder / "timeline.csv"),
-            episodes=pd.read_csv(folder / "episodes.csv").astype(float),
-            bouts=pd.read_csv(folder / "bouts.csv").astype(float),
-            signal=pd.read_parquet(folder / "signal.parquet"),
-            trace_mg=np.load(folder / TRACE) if (folder / TRACE).exists() else None,
-        )
-    except (OSError, EOFError, ValueError, KeyError, TypeError) as error:
-        raise GaitbookError(
-            f"{folder} is not a whole result ({error}). Run `gaitbook analyze` on its recording again."
-        ) from None

@@ -15,6 +15,8 @@ class Inferred(TypedDict, total=False):
     columns: list[str]
     time: str
     gravity: bool
+    file_length_s: float
+    """Only for a part of a file."""
 
 
 class DetectorUsed(TypedDict):
@@ -89,6 +91,8 @@ class Summary(TypedDict):
     gaitbook_version: str
     source: NotRequired[SourceFile]
     """Only in a folder that the command wrote."""
+    checksum: NotRequired[str]
+    """Of that folder's tables and of these figures, so that a result which is cut or edited is made again."""
     manifest: NotRequired[dict[str, str]]
     """`person`, and the other columns that describe it, if it was analysed from a manifest."""
     review: NotRequired[ReviewSummary]

@@ -28,8 +28,8 @@ WHAT_A_TASK_COUNTS = {
     "“general”, which is the default of `gaitbook analyze`.",
 }
 OF_THE_SHIPPED_FILES = (
-    "These figures belong to the detector's shipped files, as in its model card. The README and gaitbook's own reports "
-    "are of its latest training, and may differ a little."
+    "These figures belong to the detector's shipped files, as in its model card. gaitbook's own reports are of its "
+    "latest training, and may differ a little."
 )
 _SHOWN = ["sensitivity", "specificity", "freezes_caught", "false_alarms_per_hour", "icc_percent_frozen"]
 _OF_THE_COUNT = ["icc_freeze_count", "freezes_counted", "caught_under_2s", "caught_2_to_5s", "caught_from_5s"]

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import signal
 import sys
 from typing import Annotated
@@ -10,6 +11,10 @@ import typer
 
 from gaitbook.cli import adapt, analyze, devices, person, pipeline, review, study
 from gaitbook.errors import GaitbookError
+from gaitbook.progress import IN_A_COMMAND
+
+_LEAST_ADDRESS_SPACE_KB = 1_200_000
+_SPARING = {"ARROW_DEFAULT_MEMORY_POOL": "system", "MALLOC_ARENA_MAX": "2", "OPENBLAS_NUM_THREADS": "1"}
 
 app = typer.Typer(
     help="Parkinson's gait from one accelerometer. Research software, and no medical device.",
@@ -34,6 +39,7 @@ for command in (
     pipeline.check,
     pipeline.sources,
     pipeline.stage,
+    pipeline.evaluate,
     pipeline.pages,
     pipeline.finish,
     pipeline.reports,
@@ -59,8 +65,44 @@ def _before_any_command(
     pass
 
 
+def run(arguments: list[str]) -> None:
+    """Run a command, and exit with its status. Bad input ends it with status 2 and one message."""
+    before = IN_A_COMMAND.set(True)
+    try:
+        app(arguments, prog_name="gaitbook")
+    except GaitbookError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        where = error.filename or "gaitbook"
+        print(f"{where}: {error.strerror or error}. Check the path and its permissions.", file=sys.stderr)
+        sys.exit(2)
+    finally:
+        IN_A_COMMAND.reset(before)
+
+
+def _fit_into_any_limit_on_memory() -> None:
+    """Clusters limit a job's address space. Libraries set aside far more than they use, and OpenBLAS then hangs."""
+    if sys.platform != "linux":
+        return
+    import resource
+
+    limit_bytes, _ = resource.getrlimit(resource.RLIMIT_AS)
+    if limit_bytes == resource.RLIM_INFINITY:
+        return
+    if limit_bytes < _LEAST_ADDRESS_SPACE_KB * 1024:
+        print(
+            f"gaitbook needs more memory than this shell allows. Give ulimit -v {_LEAST_ADDRESS_SPACE_KB} or more.",
+            file=sys.stderr,
+        )
+        sys.exit(2)
+    for name, value in _SPARING.items():
+        os.environ.setdefault(name, value)
+
+
 def main() -> None:
-    """Run the command. Bad input ends it with status 2 and one message."""
+    """Set this process up for one command, and run it."""
+    _fit_into_any_limit_on_memory()
     # Importing pandas makes many objects and no garbage, and looking for it takes a tenth of a short run.
     gc.set_threshold(50_000)
     # Python would look once more on its way out.
@@ -70,14 +112,4 @@ def main() -> None:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     # Being told to stop clears up as Ctrl+C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        app()
-    except GaitbookError as error:
-        print(error, file=sys.stderr)
-        sys.exit(2)
-    except OSError as error:
-        print(
-            f"{error.filename or 'gaitbook'}: {error.strerror or error}. Check the path and its permissions.",
-            file=sys.stderr,
-        )
-        sys.exit(2)
+    run(sys.argv[1:])

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gaitbook.cli import options as flags
-from gaitbook.cli.progress import tracked
 from gaitbook.errors import GaitbookError
+from gaitbook.progress import tracked
 
 if TYPE_CHECKING:
     from gaitbook.readers.options import Options
@@ -26,12 +26,13 @@ def adapt(
     label_rate: flags.LabelRate = None,
 ) -> None:
     """Fit the detector to your laboratory, for `analyze --calibration`."""
-    from gaitbook.analysis.adaptation import adapt_to, check_new
+    from gaitbook.adaptation import adapt_to, check_new
     from gaitbook.detector.adapting import FIGURES
     from gaitbook.files import write_text
     from gaitbook.pipeline.user_reports import adaptation_page
     from gaitbook.readers.labels.label_file import Labelling
-    from gaitbook.readers.labels.manifest import count_labelled, read_manifest
+    from gaitbook.readers.labels.listed_files import read_manifest
+    from gaitbook.readers.labels.manifest import count_labelled
     from gaitbook.recording import checked_task
 
     if task is not None:
@@ -79,10 +80,8 @@ def personalize(
     label_rate: flags.LabelRate = None,
 ) -> None:
     """Fit the detector to one patient, for `analyze --calibration`."""
-    from gaitbook.analysis.adaptation import check_new
+    from gaitbook.adaptation import adapt_to, check_new
     from gaitbook.analysis.analyze import reading_warnings
-    from gaitbook.analysis.personalising import personalise
-    from gaitbook.files import write_json
     from gaitbook.readers.labels.label_file import Labelling
     from gaitbook.readers.labels.marking import read_labelled
 
@@ -94,6 +93,7 @@ def personalize(
     labelled = read_labelled(recording, options, labels, Labelling(tier, label_column, label_offset, label_rate))
     for warning in reading_warnings(labelled):
         print(warning)
-    made = personalise(labelled, task)
-    write_json(out, made.calibration.model_dump())
-    print(f"{made.held_back.round(2).to_string()}\n\n{made.verdict}\nWrote {out}, fitted on all the labels.")
+    made = adapt_to([labelled], task, personal=True)
+    made.save(out)
+    held_back = made.scores.loc[["sensitivity", "specificity", "f1"]]
+    print(f"{held_back.round(2).to_string()}\n\n{made.verdict}\nWrote {out}, fitted on all the labels.")

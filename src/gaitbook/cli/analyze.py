@@ -2,19 +2,18 @@
 
 import sys
 from collections.abc import Callable
-from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gaitbook.cli import options as flags
-from gaitbook.errors import GaitbookError
+from gaitbook.errors import GaitbookError, one_error
 from gaitbook.files import scratch_folder
 from gaitbook.parallel import SCHEDULER_VARIABLE
 
 if TYPE_CHECKING:
-    from gaitbook.analysis.batch import Job, Outcome
+    from gaitbook.batch.jobs import Job, Outcome
     from gaitbook.readers.files.containers import Found
     from gaitbook.readers.options import Options
 
@@ -25,9 +24,10 @@ def _nearest_folder(path: Path) -> Path:
 
 def _jobs(paths: list[Path], out: Path, scratch: Path, like: Callable[[list["Found"]], list["Job"]]) -> list["Job"]:
     """A job for each line of a manifest, or for each recording in these paths apart from our own results."""
-    from gaitbook.analysis.folders import TABLE
-    from gaitbook.analysis.many import as_listed
+    from gaitbook.batch.folders import TABLE
+    from gaitbook.batch.manifests import as_listed
     from gaitbook.readers.labels import manifest
+    from gaitbook.readers.labels.listed_files import find_listed, recordings_in
 
     if any(map(manifest.is_manifest, paths)) and len(paths) == 1:
         (path,) = paths
@@ -36,11 +36,11 @@ def _jobs(paths: list[Path], out: Path, scratch: Path, like: Callable[[list["Fou
             raise GaitbookError(f"{path} lists no recording.")
         for warning in manifest.manifest_warnings(path):
             print(warning)
-        return list(map(as_listed, like(manifest.find_listed(path, entries, scratch)), entries))
+        return list(map(as_listed, like(find_listed(path, entries, scratch)), entries))
 
     by_place: dict[Path, Found] = {}
     for path in paths:
-        found, manifests = manifest.recordings_in(path, scratch, skip=out)
+        found, manifests = recordings_in(path, scratch, skip=out)
         by_place |= {Path(one.label).resolve(): one for one in found if one.path.resolve() != (out / TABLE).resolve()}
         for label in manifests:
             print(f"{label} is a manifest, and is passed over. To use what it says, give it as the only path.")
@@ -91,34 +91,17 @@ def analyze(
     task: flags.Task = None,
 ) -> None:
     """Find freezes, activity and gait measures in your own recordings."""
-    from gaitbook.pipeline.warm import kernels_for_reports
-
-    # This comes before the imports, which it is to overlap. Dask's workers make their own reports.
-    with nullcontext() if no_report or scheduler else kernels_for_reports():
-        _analyze(paths, out, options, sensor_height, calibration, no_report, scheduler, task)
-
-
-def _analyze(
-    paths: list[Path],
-    out: Path,
-    options: "Options",
-    sensor_height: float | None,
-    calibration: Path | None,
-    no_report: bool,
-    scheduler: str | None,
-    task: str | None,
-) -> None:
     from dataclasses import replace
     from functools import partial
 
-    from gaitbook.analysis import batch
     from gaitbook.analysis.analyze import check_height
-    from gaitbook.analysis.folders import TABLE
-    from gaitbook.analysis.many import jobs_under, write_tables
-    from gaitbook.analysis.recordings_table import check_out
-    from gaitbook.cli.progress import tracked
+    from gaitbook.batch.folders import TABLE
+    from gaitbook.batch.jobs import jobs_for, running
+    from gaitbook.batch.manifests import write_tables
+    from gaitbook.batch.recordings_table import check_out
     from gaitbook.detector.personal import Calibration
     from gaitbook.pipeline.user_reports import add_report
+    from gaitbook.progress import tracked
     from gaitbook.recording import checked_task
 
     if task is not None:
@@ -131,15 +114,15 @@ def _analyze(
     report = None if no_report else partial(add_report, "recording")
 
     def as_flagged(found: list["Found"]) -> list["Job"]:
-        jobs = jobs_under(found, out, options, task, calibration)
+        jobs = jobs_for(found, out, options, task, calibration)
         return [replace(job, sensor_height_m=sensor_height, report=report) for job in jobs]
 
     # Workers on other machines cannot see this one's temporary folder, so zips are then unpacked beside the results.
     unpack_in = _nearest_folder(out) if scheduler else None
     with scratch_folder(unpack_in) as scratch:
         jobs = _jobs(paths, out, scratch, as_flagged)
-        with batch.running(jobs, scheduler) as running:
-            outcomes = list(tracked(running, len(jobs), "Analysing"))
+        with running(jobs, scheduler) as finishing:
+            outcomes = list(tracked(finishing, len(jobs), "Analysing"))
     for outcome in outcomes:
         _print_result(outcome, out)
     errors = [outcome.error for outcome in outcomes if outcome.error]
@@ -149,7 +132,7 @@ def _analyze(
         print(f"{len(outcomes) - len(errors)} of {len(outcomes)} recordings analysed: {table}")
     if errors:
         sys.stdout.flush()
-        raise GaitbookError("\n".join(errors))
+        raise one_error(errors)
 
 
 def example(

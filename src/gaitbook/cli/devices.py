@@ -44,9 +44,9 @@ def serve(
     data: Data = DATA,
 ) -> None:
     """Serve walk mode with a cue, the diary, uploads and the JSON API."""
-    from gaitbook.analysis.live import LiveWalk
     from gaitbook.web.phone.app import create_app, upload_allowance
     from gaitbook.web.phone.diary import Store
+    from gaitbook.web.phone.live_detector import LiveWalk
     from gaitbook.web.phone.walks import Walks
     from gaitbook.web.phone.workers import MANY_WEARERS, Helpers
     from gaitbook.web.server import is_loopback, listen, local_address, own_certificate

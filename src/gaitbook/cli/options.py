@@ -92,17 +92,13 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
             parameters.extend(flags.values())
         else:
             parameters.append(parameter.replace(kind=parameter.POSITIONAL_OR_KEYWORD))
-    # A later flag goes last, so that a call that gives the earlier ones by position still works.
-    parameters.sort(key=lambda parameter: parameter.name == "midpoint")
-    signature = inspect.Signature(parameters)
 
     @functools.wraps(command)
-    def with_flags(*values: Any, **named: Any) -> None:
-        given = signature.bind(*values, **named).arguments
-        described = {name: given.pop(name) for name in flags if name in given}
+    def with_flags(**given: Any) -> None:
+        described = {name: given.pop(name) for name in flags}
         command(**given, options=reading(**described))
 
     # Typer finds a command's flags in these two.
-    with_flags.__signature__ = signature  # type: ignore[attr-defined]
+    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return with_flags

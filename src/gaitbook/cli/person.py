@@ -4,15 +4,14 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import typer
 
 from gaitbook.cli import options as flags
-from gaitbook.cli.progress import tracked
 from gaitbook.errors import GaitbookError
 from gaitbook.files import scratch_folder
 from gaitbook.names import counted
+from gaitbook.progress import tracked
 
 if TYPE_CHECKING:
     from gaitbook.analysis.result import Result
@@ -27,9 +26,9 @@ def _results(
     A bad file stops it, since a sum would mislead.
     """
     from gaitbook.analysis.analyze import analyze
-    from gaitbook.analysis.result import is_result, load_result
+    from gaitbook.analysis.result import Result, is_result
     from gaitbook.readers.files.containers import Found
-    from gaitbook.readers.labels.manifest import recordings_in
+    from gaitbook.readers.labels.listed_files import recordings_in
     from gaitbook.readers.reading import read_found
     from gaitbook.recording import checked_task
 
@@ -44,7 +43,7 @@ def _results(
         for path in paths:
             stored = [folder for folder in [path, *sorted(path.glob("[!.]*"))] if is_result(folder)]
             if stored:
-                steps += [partial(load_result, folder) for folder in stored]
+                steps += [partial(Result.load, folder) for folder in stored]
             else:
                 recordings, _ = recordings_in(path, scratch)
                 if not recordings:
@@ -82,16 +81,11 @@ def diary(
     ] = 12,
 ) -> None:
     """Put one person's recordings together, by day and by hour."""
-    from gaitbook.analysis.diary import make_diary
     from gaitbook.analysis.trust import WHAT_A_TASK_COUNTS
+    from gaitbook.diary import make_diary, zone_called
     from gaitbook.pipeline.user_reports import report_folder
 
-    try:
-        zone = ZoneInfo(timezone) if timezone else None
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise GaitbookError(
-            f"There is no time zone '{timezone}'. Write it as Europe/Oslo or America/New_York."
-        ) from None
+    zone = zone_called(timezone) if timezone else None
     made = make_diary(_results(paths, flags.reading(site), sensor_height, calibration, task), zone, least_wear)
     with report_folder("diary", out, "diary.json") as folder:
         made.save(folder)
@@ -113,7 +107,7 @@ def compare(
     task: flags.Task = None,
 ) -> None:
     """Set two recordings of one person side by side, and say which looks more off medication."""
-    from gaitbook.analysis import comparison
+    from gaitbook import comparison
     from gaitbook.files import write_json
     from gaitbook.pipeline.user_reports import report_folder
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gaitbook.cli import options as flags
-from gaitbook.cli.progress import tracked
 from gaitbook.errors import GaitbookError
+from gaitbook.progress import tracked
 
 if TYPE_CHECKING:
     from gaitbook.readers.options import Options
-    from gaitbook.web.review.all_recordings import Desk
+    from gaitbook.web.review.all_recordings import ReviewSession
     from gaitbook.web.review.find_results import Listed
 
 _MANY = 20
@@ -26,52 +26,52 @@ _CUT_SHORT = (
 
 
 def _write_report(folder: Path) -> None:
-    from gaitbook.analysis.folders import way_to
+    from gaitbook.batch.folders import way_to
     from gaitbook.pipeline.user_reports import add_report
 
     add_report("recording", folder)
     print(f"Wrote {way_to(folder / 'report.html', Path())}", flush=True)
 
 
-def _open_desk(listed: list["Listed"], rater: str, share: float | None) -> "Desk":
-    from gaitbook.analysis.folders import stored_summary
-    from gaitbook.web.review.all_recordings import Desk
-    from gaitbook.web.review.one_recording import Sheet
+def _open_session(listed: list["Listed"], rater: str, share: float | None) -> "ReviewSession":
+    from gaitbook.batch.folders import stored_summary
+    from gaitbook.web.review.all_recordings import ReviewSession
+    from gaitbook.web.review.one_recording import RecordingReview
 
-    sheets = []
+    reviews = []
     for one in tracked(listed, len(listed), "Opening") if len(listed) >= _MANY else listed:
         summary = stored_summary(one.folder)
         if summary and not summary["worn_s"]:
             print(f"{one.folder.name} was not worn at any time, and is left out.")
         else:
-            sheets.append(Sheet(one, rater, share))
-    if not sheets:
+            reviews.append(RecordingReview(one, rater, share))
+    if not reviews:
         raise GaitbookError("There is no worn time to score.")
-    return Desk(sheets, _write_report)
+    return ReviewSession(reviews, _write_report)
 
 
-def _print_results(desk: "Desk") -> None:
-    from gaitbook.analysis import review_tables as tables
-    from gaitbook.analysis.folders import is_there, way_to
+def _print_results(session: "ReviewSession") -> None:
+    from gaitbook.batch import review_tables as tables
+    from gaitbook.batch.folders import is_there, way_to
     from gaitbook.review.findings import in_words
 
-    for sheet in desk.sheets:
-        if sheet.scoring.seen_on:
-            print(f"{sheet.folder.name}: {in_words(sheet.finding.as_summary())}.")
-            if not is_there(tables.original_of(sheet.folder, sheet.summary)):
+    for review in session.reviews:
+        if review.scoring.seen_on:
+            print(f"{review.folder.name}: {in_words(review.finding.as_summary())}.")
+            if not is_there(tables.original_of(review.folder, review.summary)):
                 print("  Its recording is not where it was. Mend its path in the manifest before you adapt.")
-    folder = desk.sheets[0].folder
-    if not all(sheet.finding.finished for sheet in desk.sheets):
+    folder = session.reviews[0].folder
+    if not all(review.finding.finished for review in session.reviews):
         print("The same command goes on from here.")
-    mean = desk.people().iloc[-1]
-    if desk.has_people and mean.note and all(sheet.finding.finished for sheet in desk.sheets):
+    mean = session.people().iloc[-1]
+    if session.has_people and mean.note and all(review.finding.finished for review in session.reviews):
         print(mean.note)
-    if tables.people_file(folder, desk.rater).exists():
-        print(f"Each person, and the study's mean: {way_to(tables.people_file(folder, desk.rater), Path())}")
-    manifest = tables.manifest_file(folder, desk.rater)
+    if tables.people_file(folder, session.rater).exists():
+        print(f"Each person, and the study's mean: {way_to(tables.people_file(folder, session.rater), Path())}")
+    manifest = tables.manifest_file(folder, session.rater)
     if manifest.exists():
         print(f"To fit the detector to these labels: gaitbook adapt {shlex.quote(way_to(manifest, Path()))}")
-        if not desk.has_people:
+        if not session.has_people:
             print("  It takes each recording for another person. If some share one, mend its column `person`.")
 
 
@@ -116,16 +116,16 @@ def review(
     for warning in manifest_warnings(path) if is_manifest(path) else []:
         print(warning)
     asked = Asked(out, options, task and checked_task(task), calibration)
-    listed = to_review(path, video, asked, lambda outcomes, total: tracked(outcomes, total, "Analysing"))
-    desk = _open_desk(listed, rater, share)
+    listed = to_review(path, video, asked)
+    session = _open_session(listed, rater, share)
 
     token = secrets.token_urlsafe(24)
     try:
-        server = listen(create_app(desk, token), "127.0.0.1", port, tls=None)
+        server = listen(create_app(session, token), "127.0.0.1", port, tls=None)
     except GaitbookError:
         raise GaitbookError(f"Port {port} is in use, or not allowed. Give another --port, or none.") from None
     link = f"http://127.0.0.1:{server.bind_addr[1]}/#{token}"
-    desk.start()
+    session.start()
     try:
         with contextlib.suppress(KeyboardInterrupt):
             print(f"Score at {link}\nEach change is saved at once. Ctrl+C stops the server.", flush=True)
@@ -137,8 +137,8 @@ def review(
         try:
             print("\nWriting the labels and reports.", flush=True)
             server.stop()
-            desk.stop()
+            session.stop()
         except KeyboardInterrupt:
             print(_CUT_SHORT, file=sys.stderr)
             raise
-    _print_results(desk)
+    _print_results(session)

@@ -6,31 +6,22 @@ notes which one each state of the local places led to, so that a second load ope
 
 import hashlib
 import inspect
+import shutil
 import sys
-import tempfile
-from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import pandas as pd
 import yaml
 from filelock import FileLock
 
-from gaitbook.cohorts.shared.fetch import Receipt, checksum, download, from_places
-from gaitbook.cohorts.shared.places import MIRROR_VARIABLE, files_in, places, sizes_and_times
-from gaitbook.cohorts.shared.source import Dropped, Source, cohort_names, releases, source_of
-from gaitbook.cohorts.shared.store import describe, write_cohort
-from gaitbook.errors import GaitbookError
-from gaitbook.files import cache_folder, read_yaml, whole_folder, write_text
-from gaitbook.progress import progress
+from gaitbook.cohorts.shared.fetch import NotAvailable, ingest
+from gaitbook.cohorts.shared.places import places, state_of
+from gaitbook.cohorts.shared.source import Source, cohort_names, releases, source_of
+from gaitbook.cohorts.shared.store import Cohort, is_whole
+from gaitbook.files import cache_folder, read_yaml, write_text
 
-PEOPLE = "people.parquet"
-_STAND_IN_PEOPLE = 8
-_STAND_IN_MINUTES = 3
-
-
-class NotAvailable(GaitbookError):
-    """A cohort is in none of the places, and could not be downloaded."""
+_STAND_IN = (8, 3)
+"""People, and minutes for each."""
 
 
 @dataclass(frozen=True)
@@ -57,16 +48,13 @@ class Project:
     def source(self, name: str) -> Source:
         """The release of a cohort that is wanted here."""
         release = self.releases.get(name)
-        return source_of(name, release if release in releases(name) else None)
-
-    def places(self, name: str) -> dict[str, Path]:
-        """The pipeline's places, and last what the pipeline itself has fetched."""
-        found = places(self.root, self.mirror)
+        source = source_of(name, release if release in releases(name) else None)
         if self.root:
-            fetched = self.root / "data/raw" / name
-            if (fetched / "receipt.json").exists() and not Receipt.of(fetched).simulated:
-                found["data/raw/"] = fetched
-        return found
+            return source
+        in_a_folder = "in a folder, and set GAITBOOK_MIRROR to that folder"
+        return replace(
+            source, how_to_get=source.how_to_get.replace("in data/external/ and run `dvc repro`", in_a_folder)
+        )
 
 
 def _short_hash(value: object) -> str:
@@ -81,75 +69,58 @@ def _shelf(name: str, source: Source) -> Path:
     return cache_folder() / name / _short_hash([source.title, *(module.read_bytes() for module in modules)])
 
 
-def _read_into(copy: Path, source: Source, raw: Path, simulated: bool) -> None:
-    dropped: Dropped = Counter()
-    with whole_folder(copy) as draft:
-        recordings = progress(source.read(raw, dropped), "recordings")
-        write_cohort(draft, recordings, dropped, describe(source, simulated))
-        people = source.people(raw) if source.people else pd.DataFrame()
-        people.to_parquet(draft / PEOPLE)
+def _fullest_copy(name: str, source: Source, project: Project) -> Cohort | None:
+    """Of the real copies in the cache, and the one that the project's pipeline read, that with the most people."""
+    folders = sorted(_shelf(name, source).glob("real_*"))
+    if project.root:
+        folders.append(project.root / "data/interim" / name)
+    copies = [Cohort(name, folder) for folder in folders if is_whole(folder)]
+    real = [copy for copy in copies if not copy.simulated and copy.about["title"] == source.title]
+    return max(real, key=lambda copy: (copy.table.person.nunique(), len(copy.table)), default=None)
 
 
-def _keep(shelf: Path, source: Source, raw: Path, origin: str) -> Path:
-    """The copy of the files in `raw`, which are read unless the same ones have been before."""
-    copy = shelf / f"real_{checksum(raw)[:16]}"
-    with FileLock(shelf / "reading.lock"):
-        if not (copy / PEOPLE).exists():
-            print(f"Reading {source.title} from {origin}. It is kept in {cache_folder()}.", file=sys.stderr, flush=True)
-            _read_into(copy, source, raw, simulated=False)
-    return copy
-
-
-def _newest(shelf: Path) -> Path | None:
-    tables = sorted(shelf.glob(f"real_*/{PEOPLE}"), key=lambda file: file.stat().st_mtime)
-    return tables[-1].parent if tables else None
-
-
-def _from_the_publisher(source: Source, project: Project, raw: Path) -> str | None:
-    """Fill `raw`, or say why that could not be done. In a project, the pipeline finds the download too."""
-    if not source.url:
-        return "it has no anonymous download"
-    if not project.download:
-        return "downloading is switched off"
-    downloads = project.root / "data/downloads" if project.root else cache_folder() / "downloads"
-    print(f"Fetching {source.title} from its publisher.", file=sys.stderr, flush=True)
-    with FileLock(cache_folder() / "downloading.lock"):
-        return download(source, downloads, raw)
-
-
-def _find(source: Source, shelf: Path, project: Project, folders: dict[str, Path]) -> Path:
-    passed_over: list[str] = []
-    # Unpacking thousands of small files takes a while, and says nothing itself.
-    if project.download or not source.held_out:
-        print(f"Looking for {source.title}.", file=sys.stderr, flush=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        raw = Path(scratch)
-        if origin := from_places(source, folders, raw, passed_over):
-            return _keep(shelf, source, raw, origin)
-        if copy := _newest(shelf):
-            return copy
-        failure = _from_the_publisher(source, project, raw)
-        if not failure:
-            return _keep(shelf, source, raw, "the publisher")
-    if MIRROR_VARIABLE in folders and not folders[MIRROR_VARIABLE].exists():
-        passed_over[0] = f"{MIRROR_VARIABLE} names {folders[MIRROR_VARIABLE]}, which does not exist"
-    how_to_get = source.how_to_get if project.root else source.how_to_get_without_a_project
-    raise NotAvailable(f"{source.title} could not be had: {'; '.join([*passed_over, failure])}. {how_to_get}")
+def _read(source: Source, shelf: Path, folders: dict[str, Path], downloads: Path | None) -> Path:
+    """A new copy, which is named by the files that it was read from."""
+    # An optional cohort is looked for in every run of the pipeline.
+    if downloads or not source.held_out:
+        print(f"Looking for {source.title}, to keep it in {cache_folder()}.", file=sys.stderr, flush=True)
+    receipt = ingest(source, shelf / "new", places=folders, downloads=downloads, stand_in=None)
+    copy = shelf / f"real_{receipt.sha256[:16]}"
+    shutil.rmtree(copy, ignore_errors=True)
+    return (shelf / "new").rename(copy)
 
 
 def real_copy(name: str, project: Project) -> Path:
-    """The folder of a `Cohort`, from the first of the places, the cache and the publisher that has it."""
+    """The folder of a `Cohort`, from the first that has it: the places, the publisher, and a copy read earlier.
+
+    An earlier copy that has all of the cohort's people saves the download.
+    """
     source = project.source(name)
     shelf = _shelf(name, source)
-    folders = project.places(name)
-    look = shelf / "looks" / _short_hash([list(folders), sizes_and_times(files_in(folders.values()))])
-    if look.exists():
-        copy = shelf / look.read_text(encoding="utf-8")
-        if (copy / PEOPLE).exists():
-            return copy
-    copy = _find(source, shelf, project, folders)
-    write_text(look, copy.name)
-    return copy
+    folders = places(project.root, project.mirror)
+    look = shelf / "looks" / _short_hash([list(folders), state_of(folders.values())])
+    with FileLock(shelf / "reading.lock"):
+        for copy in shelf.glob("real_*"):
+            if look.exists() and look.read_bytes() == copy.name.encode() and is_whole(copy):
+                return copy
+
+        earlier = _fullest_copy(name, source, project)
+        people = earlier.table.person.nunique() if earlier else 0
+        downloads = None
+        if project.download and people < source.whole_people:
+            # In a project, the pipeline finds the download too.
+            downloads = project.root / "data/downloads" if project.root else cache_folder() / "downloads"
+        try:
+            copy = _read(source, shelf, folders, downloads)
+        except NotAvailable as error:
+            if earlier is None:
+                raise
+            if people < source.whole_people:
+                share = f"{people} of its {source.whole_people} people"
+                print(f"{error}\nThis is a copy that was read earlier, with {share}.", file=sys.stderr)
+            return earlier.folder
+        write_text(look, copy.name)
+        return copy
 
 
 def held_out_cohorts() -> list[str]:
@@ -157,22 +128,11 @@ def held_out_cohorts() -> list[str]:
     return [name for name in cohort_names() if source_of(name).held_out]
 
 
-def copy_at_hand(name: str, project: Project) -> Path | None:
-    """What `real_copy` gives without the publisher, or None."""
-    try:
-        return real_copy(name, replace(project, download=False))
-    except NotAvailable:
-        return None
-
-
-def simulated_copy(name: str, project: Project) -> Path | None:
-    """The folder of a cohort's stand-in, or None if it has none."""
+def simulated_copy(name: str, project: Project) -> Path:
+    """The folder of a cohort's stand-in."""
     source = project.source(name)
-    if not source.simulate:
-        return None
     copy = _shelf(name, source) / "simulated"
-    with FileLock(copy.with_name("reading.lock")), tempfile.TemporaryDirectory() as scratch:
-        if not (copy / PEOPLE).exists():
-            source.simulate(Path(scratch), _STAND_IN_PEOPLE, _STAND_IN_MINUTES)
-            _read_into(copy, source, Path(scratch), simulated=True)
+    with FileLock(copy.with_name("reading.lock")):
+        if not is_whole(copy):
+            ingest(source, copy, places={}, downloads=None, stand_in=_STAND_IN)
     return copy

@@ -24,8 +24,8 @@ RELEASES = {
     "2023": Source(
         title="DeFOG",
         credit=tdcsfog.CREDIT,
-        whole_people=45,
-        files=(r"(?<!test/)defog/[0-9a-f]{10}\.csv", r"defog_metadata\.csv"),
+        whole_people=38,
+        files=(tdcsfog.NOT_UNLABELLED + r"defog/[0-9a-f]{10}\.csv", r"defog_metadata\.csv"),
         optional_files=(r"subjects\.csv",),
         url=tdcsfog.URL,
         saved_as="defog.zip",

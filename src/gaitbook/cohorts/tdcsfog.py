@@ -27,6 +27,8 @@ _FACTS = {
     "NFOGQ": "nfogq",
 }
 # DeFOG comes from the same archive.
+NOT_UNLABELLED = r"(?<!\btest/)(?<!\bpublic/)(?<!\bprivate/)"
+"""Beside train/, Kaggle has test/, and Zenodo public/ and private/. Their recordings have no labels."""
 CREDIT = "Salomon et al. 2024, doi:10.5281/zenodo.10959560, CC BY 4.0; labelled from video by its authors"
 URL = "https://zenodo.org/records/10959560/files/Competition%20Dataset.zip?download=1"
 HOW_TO_GET = (
@@ -120,8 +122,7 @@ RELEASES = {
         title="tDCS FOG",
         credit=CREDIT,
         whole_people=62,
-        # The contest's test/ folder has a trial of the same form without labels.
-        files=(r"(?<!test/)tdcsfog/[0-9a-f]{10}\.csv", r"tdcsfog_metadata\.csv"),
+        files=(NOT_UNLABELLED + r"tdcsfog/[0-9a-f]{10}\.csv", r"tdcsfog_metadata\.csv"),
         optional_files=(r"subjects\.csv",),
         url=URL,
         saved_as="tdcsfog.zip",

@@ -154,17 +154,14 @@ class Detector:
         features: np.ndarray,
         mode: str,
         site: str | None,
-        last: int | None = None,
         high: np.ndarray | None = None,
         setting: Setting = _PLAIN,
     ) -> Cells:
-        """The cells of a segment, from its `context.segment_features`. With `last`, just that many at its end.
+        """The cells of a segment, from its `context.segment_features`.
 
         `high` is their `high_band`, if there is one.
         """
         inputs = context.inputs(features, mode, context.site_code(site), high)
-        if last is not None:
-            inputs = inputs[-last:]
         decision = self.decision(mode, setting.task, site)
         scores = []
         for name in decision.learners:

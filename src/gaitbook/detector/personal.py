@@ -107,25 +107,17 @@ class Calibration(BaseModel):
         return tuple(context.names("offline"))
 
     @classmethod
-    def fit(
-        cls,
-        probability: np.ndarray,
-        features: np.ndarray,
-        truth: np.ndarray,
-        detector: str = "",
-        site: str | None = None,
-    ) -> "Calibration":
+    def fit(cls, probability: np.ndarray, features: np.ndarray, truth: np.ndarray) -> "Calibration":
         """A calibration for more recordings of the one patient whose cells these are.
 
-        `probability` and `truth` have shape (cells,), and `features` (cells, `KEY`). `detector` and `site` are
-        stored, so that `analyze` can warn when it is used with others.
+        `probability` and `truth` have shape (cells,), and `features` (cells, `KEY`).
         """
         centre = features.mean(axis=0, dtype=float)
         offset, weights = _ridge(probability, features - centre, truth, np.ones(len(truth)), (OFFSET_PULL, WEIGHT_PULL))
         return cls(
             format_version=2,
-            detector=detector,
-            site=site,
+            detector="",
+            site=None,
             labelled_s=len(truth) * CELL_S,
             offset=offset - centre @ weights,
             weights=dict(zip(KEY, map(float, weights), strict=True)),

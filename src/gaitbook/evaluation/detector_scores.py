@@ -7,6 +7,8 @@ from gaitbook.evaluation.clinical import clinical_scores, icc, totals
 from gaitbook.evaluation.metrics import per_person, person_weights, ratio, score, with_intervals
 from gaitbook.evaluation.people import auroc_per_person
 from gaitbook.evaluation.scoreboard import Scoreboard
+from gaitbook.names import cohort_name
+from gaitbook.protocols.laboratories import Testing, folds_of
 from gaitbook.signals.cells import CELL_S, freezes_caught
 from gaitbook.signals.live import REACH_S
 
@@ -19,6 +21,7 @@ CAUGHT_BY_KIND = {"caught_at_the_start": "StartHesitation", "caught_in_a_turn": 
 COUNTS = ["icc_freeze_count", "freezes_counted", *CAUGHT_BY_LENGTH, *CAUGHT_BY_KIND]
 """How far the count of freezes agrees with video, and which freezes it lacks."""
 _DAILY_LIFE = ["specificity", "false_alarms_per_hour", "share_frozen_called"]
+_USUAL_PATIENTS = 3
 
 
 def as_grid(cells: pd.DataFrame, model: str = "shipped", protocol: str = "person") -> pd.DataFrame:
@@ -118,3 +121,28 @@ def detector_people(cells: pd.DataFrame) -> pd.DataFrame:
         grid = as_grid(own)
         people[str(cohort)] = per_person(grid)[["sensitivity", "specificity", "f1", "auroc"]].join(totals(grid))
     return pd.concat(people, names=["cohort"]).rename(index=lambda name: name.split("/")[-1], level="person")
+
+
+def in_the_rankings_folds(cells: pd.DataFrame, testing: Testing, seed: int) -> pd.DataFrame:
+    """The detector's cells with each person's `fold` in the ranking of freeze methods, by their cohort's `group`.
+
+    An AUROC within folds depends on who shares a fold, so every page has to use the same ones.
+    """
+    fold = pd.Series(0, cells.index)
+    for _, own in cells.groupby("group", observed=True):
+        if own.person.nunique() > 1:
+            fold[own.index] = folds_of(own.person.astype(str), testing, seed)
+    return cells.assign(fold=fold)
+
+
+def what_adapting_does(draws: pd.DataFrame) -> str:
+    """Two sentences on the study's stored `draws`, with as near to three labelled patients as it has."""
+    patients = min(draws.patients.unique(), key=lambda count: abs(count - _USUAL_PATIENTS))
+    few = draws[draws.patients == patients]
+    f1 = few.groupby(["adapted", "laboratory"]).f1.mean().groupby("adapted").mean()
+    errors = few.groupby(["cohort", "adapted"]).error_points.mean().unstack()
+    changes = [f"from {own[False]:.1f} to {own[True]:.1f} ({cohort_name(name)})" for name, own in errors.iterrows()]
+    return (
+        f"Adapting on {patients} labelled patients takes F1 from {f1[False]:.2f} to {f1[True]:.2f}, as the mean over "
+        f"the laboratories. The error in percent time frozen, in points, goes {', '.join(changes)}."
+    )

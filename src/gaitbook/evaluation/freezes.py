@@ -1,28 +1,38 @@
-"""Scoring a freeze study: its windows under each protocol, and the clinical measures on new patients."""
-
-from collections.abc import Iterable
+"""A freeze study's scores, and where its models went wrong."""
 
 import pandas as pd
 
-from gaitbook.cohorts.shared.labels import half_seconds
 from gaitbook.evaluation.clinical import clinical_scores
 from gaitbook.evaluation.grid import on_grid
 from gaitbook.evaluation.metrics import score
-from gaitbook.evaluation.predictions import ALWAYS_FROZEN, with_baseline, with_guess, with_learnt
-from gaitbook.recording import Recording
+from gaitbook.evaluation.predictions import ALWAYS_FROZEN, with_guesses, with_learnt
 
 
-def score_freezes(
-    predictions: pd.DataFrame, recordings: Iterable[Recording] | pd.DataFrame, baseline_like: str | None = None
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def score_freezes(predictions: pd.DataFrame, cells: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The scores of a predictions table, and the half-second grid of its `person` protocol.
 
-    `recordings` are those that its windows were cut from, at one site, or their `half_seconds`. Both results include
-    both trivial guesses, on the windows of the model `baseline_like` or else of the first, and each model
-    with its learnt threshold.
+    `cells` are the `half_seconds` of the recordings that its windows were cut from. Both results include both trivial
+    guesses, on the windows of the first model, and each model with its learnt threshold.
     """
-    predictions = with_baseline(with_learnt(predictions), like=baseline_like)
-    predictions = with_guess(predictions, ALWAYS_FROZEN, like=baseline_like)
-    cells = recordings if isinstance(recordings, pd.DataFrame) else half_seconds(recordings)
+    predictions = with_guesses(with_learnt(predictions), ALWAYS_FROZEN)
     grid = on_grid(predictions[predictions.protocol == "person"], cells)
     return pd.concat([score(predictions), clinical_scores(grid)], ignore_index=True), grid
+
+
+def longest_mistakes(table: pd.DataFrame, most: int = 4) -> pd.DataFrame:
+    """The longest unbroken runs of false alarms and of missed freezes in one model's predictions, `most` of each.
+
+    Gives `mistake`, `person`, `recording`, `start_s` and `length_s`. A run reaches from its first window's start to
+    its last one's end.
+    """
+    table = table.sort_values(["recording", "segment", "start_s"])
+    state = table[["recording", "segment", "truth", "predicted"]].astype(object)
+    run = (state != state.shift()).any(axis=1).cumsum().to_numpy()
+    firsts = {name: (name, "first") for name in ("truth", "predicted", "person", "recording", "start_s")}
+    runs = table.groupby(run).agg(**firsts, end_s=("end_s", "last"))
+    wrong = runs[runs.truth != runs.predicted]
+    wrong = wrong.assign(
+        mistake=wrong.truth.map({True: "missed freeze", False: "false alarm"}), length_s=wrong.end_s - wrong.start_s
+    )
+    longest = wrong.sort_values(["mistake", "length_s"], ascending=False).groupby("mistake").head(most)
+    return longest[["mistake", "person", "recording", "start_s", "length_s"]].reset_index(drop=True)

@@ -1,6 +1,6 @@
 """Freeze methods in several laboratories, on the same half seconds. The ranking and the benchmark both score so."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import pandas as pd
 
@@ -81,7 +81,7 @@ def with_best_threshold(rows: pd.DataFrame) -> pd.DataFrame:
     return kept.assign(model=kept.model.str.removesuffix(LEARNT))
 
 
-def summary(predictions: pd.DataFrame) -> pd.DataFrame:
+def laboratory_summary(predictions: pd.DataFrame) -> pd.DataFrame:
     """AUROC and F1 of what `in_each_laboratory` gives, with a row for each cohort and protocol."""
     # Under every protocol, a patient counts in the fold that they have as a new patient of their own laboratory.
     folds = predictions.loc[predictions.protocol == "person", ["cohort", "person", "fold"]].drop_duplicates()
@@ -93,15 +93,3 @@ def summary(predictions: pd.DataFrame) -> pd.DataFrame:
             "f1_with_a_learnt_threshold": point_metrics(own.assign(predicted=own.learnt))["f1"],
         }
     return pd.DataFrame(lines).T.rename_axis(["cohort", "protocol"])
-
-
-def ranked_folders(
-    papers: Iterable[tuple[str, list[str]]], methods: Iterable[str], baselines: Iterable[str] = ()
-) -> list[str]:
-    """The names under which the ranking's methods are stored, from those three keys of `freeze_ranking`."""
-    folders = ["index_rule_fixed"]
-    for study, models in papers:
-        folders += [f"{study.removeprefix('freeze_')}_{model}" for model in models]
-    folders += [f"baseline_{model}" for model in baselines]
-    folders += [f"own_{method}" for method in methods]
-    return [f"freeze_ranking/{folder}" for folder in folders]

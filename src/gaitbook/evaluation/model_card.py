@@ -104,7 +104,7 @@ On new people from the laboratories that it knows:
 {others}
 
 {sources}
-{more}
+
 ### By person
 
 {people}
@@ -143,21 +143,20 @@ def model_card(
     cohorts: list[dict[str, Any]],
     decisions: dict[str, Any],
     board: Scoreboard,
-    targets: pd.DataFrame | None,
     people: pd.DataFrame,
-    adapted: pd.DataFrame | None = None,
+    adapted: pd.DataFrame,
 ) -> str:
     """The text of MODEL_CARD.md.
 
     `cohorts` has the `about` of each that was trained on, `decisions` each `Decision` as a dict by its name, and
-    `board` the study's scores. `people`, `adapted` and any table of one's own `targets` are shown as they are.
+    `board` the study's scores. `people` and `adapted` are shown as they are.
     """
     credits = []
     for cohort in cohorts:
         credit = "a simulated stand-in" if cohort["simulated"] else cohort["credit"]
         credits.append(f"- {cohort['title']}: {credit}.")
     chosen = pd.DataFrame(decisions).T.rename_axis("decision").reset_index()
-    chosen["dip"] = [f"{decision.get('dip', 0):g}" for decision in decisions.values()]
+    chosen["dip"] = [f"{decision['dip']:g}" for decision in decisions.values()]
     chosen["learners"] = chosen.learners.map(" + ".join)
     chosen["gate_s"] = chosen.gate_s.map(lambda gate_s: "none" if pd.isna(gate_s) else f"{gate_s:g}")
     patients = list(board.where(metric="auroc").rows.cohort.unique())
@@ -169,13 +168,12 @@ def model_card(
         data="\n".join(credits),
         decisions=_markdown(chosen[["decision", "learners", "threshold", "gate_s", "dip"]]),
         unseen=_scores(board, [*basics, *shares], model="shipped", protocol="unseen_cohort"),
-        adapted="Not measured." if adapted is None or adapted.empty else _markdown(adapted.reset_index()),
+        adapted="Not measured." if adapted.empty else _markdown(adapted.reset_index()),
         sites=_scores(board, [*basics, *by_episode], model=list(TASKS), protocol="person", cohort=patients),
         unseen_counts=_scores(board, COUNTS, model="shipped", protocol="unseen_cohort"),
         counts=_scores(board, COUNTS, model=list(TASKS), protocol="person", cohort=patients),
         healthy=_markdown(percent_called(board.where(cohort=healthy)).reset_index()),
         others=_markdown(beside_others(board)),
         sources=SOURCES,
-        more="" if targets is None else f"\n{_markdown(targets)}\n",
         people=_markdown(people.reset_index()),
     )

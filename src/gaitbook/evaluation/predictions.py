@@ -21,22 +21,14 @@ def with_learnt(predictions: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True).drop(columns="learnt")
 
 
-def with_guess(predictions: pd.DataFrame, name: str, like: str | None = None) -> pd.DataFrame:
-    """A predictions table with one more model, `name`, which makes the trivial guess that suits F1.
+def with_guesses(predictions: pd.DataFrame, name: str) -> pd.DataFrame:
+    """A predictions table with two trivial models, which are tested on the windows of its first model.
 
-    That is always yes, or with named classes each in turn. It is tested on the windows of `like`, or else of the first.
+    `BASELINE` always says the class that was commonest in training. `name` makes the guess that suits F1: always yes,
+    or with named classes each in turn.
     """
-    own = predictions[predictions.model == (like or predictions.model.iloc[0])]
+    own = predictions[predictions.model == predictions.model.iloc[0]]
     flat = {column: 0.0 for column in predictions if column.startswith("score")}
+    commonest = own.assign(model=BASELINE, predicted=own.baseline, **flat)
     guess = True if "score" in own else np.resize(np.unique(own.truth), len(own))
-    return pd.concat([predictions, own.assign(model=name, predicted=guess, **flat)], ignore_index=True)
-
-
-def with_baseline(predictions: pd.DataFrame, name: str = BASELINE, like: str | None = None) -> pd.DataFrame:
-    """A predictions table with one more model, `name`, which always says the class that was commonest in training.
-
-    It is tested on the windows of the model `like`, or else of the first.
-    """
-    own = predictions[predictions.model == (like or predictions.model.iloc[0])]
-    flat = {column: 0.0 for column in predictions if column.startswith("score")}
-    return pd.concat([predictions, own.assign(model=name, predicted=own.baseline, **flat)], ignore_index=True)
+    return pd.concat([predictions, commonest, own.assign(model=name, predicted=guess, **flat)], ignore_index=True)

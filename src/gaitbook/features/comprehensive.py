@@ -21,7 +21,7 @@ def choose_engine(engine: str) -> str:
     return "tsfresh-rs" if installed else "tsfresh"
 
 
-def tsfresh_features(windows: np.ndarray, engine: str = "auto") -> pd.DataFrame:
+def tsfresh_features(windows: np.ndarray, engine: str) -> pd.DataFrame:
     """A row for each of `windows` (windows, size, 3), with columns such as `y__variance`. What is undefined is NaN."""
     library = importlib.import_module(choose_engine(engine).replace("-", "_"))
     # Either engine would log, for each batch, that the optional package for matrix profiles is missing.

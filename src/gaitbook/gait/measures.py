@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaitbook.gait import MEASURES
 from gaitbook.gait.bouts import LONGEST_STEP_S, Walking, find_walking, main_axis, walks_of
 from gaitbook.gait.by_bout import ByBout
 from gaitbook.gait.pedalling import is_pedalling
@@ -14,6 +13,21 @@ from gaitbook.gait.rhythm import find_rhythms, locomotor, step_times, summit
 from gaitbook.gait.steps import UNHURRIED_STEP_S, find_steps, rises_m
 from gaitbook.signals.gravity import RATE_HZ, split_motion
 
+MEASURES = (
+    "steps",
+    "cadence_spm",
+    "step_time_s",
+    "stride_time_s",
+    "step_time_cv",
+    "stride_time_cv",
+    "step_asymmetry",
+    "step_regularity",
+    "stride_regularity",
+    "intensity_g",
+    "step_length_m",
+    "stride_length_m",
+    "speed_mps",
+)
 FEWEST_STEPS = 4
 """For the measures of a stretch that is known to be walking."""
 PENDULUM_FACTOR = 1.25

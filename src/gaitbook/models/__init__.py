@@ -8,7 +8,6 @@ import importlib
 from types import ModuleType
 from typing import Any, Self
 
-import lazy_loader
 from pydantic import BaseModel, ConfigDict, ValidationInfo, model_validator
 
 WITHOUT_ESTIMATORS = "without estimators"
@@ -64,16 +63,3 @@ class Model(Strict):
         """An unfitted scikit-learn estimator with these settings. Each keyword takes the place of one setting."""
         module = _module(self.estimator)
         return module.build(module.Settings(**(self.settings | changes)), seed)
-
-
-# What notebooks import, by its module. Each is loaded on first use.
-__getattr__, _, _ = lazy_loader.attach(
-    __name__,
-    submod_attrs={
-        "freeze_rule": ["FixedRule", "FreezeRule"],
-        "own": ["own_estimator"],
-        "paired": ["fit_paired"],
-        "selection": ["CorrelatedFeatures"],
-        "tuning": ["candidates", "searched", "standardised"],
-    },
-)

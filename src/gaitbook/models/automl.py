@@ -1,6 +1,5 @@
 """FLAML's search over models, for a fixed number of trials."""
 
-import threading
 from typing import Any, Literal
 
 import numpy as np
@@ -16,10 +15,6 @@ class Settings(Strict):
 
     trials: int = Field(20, ge=1)
     learners: list[Literal["xgboost", "rf", "extra_tree"]] = Field(["xgboost", "rf", "extra_tree"], min_length=1)
-
-
-_SEARCHING = threading.Lock()
-"""FLAML seeds generators that the whole process shares, so folds on threads take turns."""
 
 
 _HELD_OUT_SHARE = 0.25
@@ -52,19 +47,18 @@ class Search(ClassifierMixin, BaseEstimator):
         train, held = self._split(truth, groups)
         # FLAML's default order of learners depends on how long each took, and so differs between runs.
         search = AutoML(task="classification", metric="log_loss", learner_selector="roundrobin", verbose=0)
-        with _SEARCHING:
-            search.fit(
-                features[train],
-                truth[train],
-                X_val=features[held],
-                y_val=truth[held],
-                estimator_list=self.learners,
-                max_iter=self.trials,
-                time_budget=-1,
-                sample=False,
-                auto_augment=False,
-                seed=self.seed,
-            )
+        search.fit(
+            features[train],
+            truth[train],
+            X_val=features[held],
+            y_val=truth[held],
+            estimator_list=self.learners,
+            max_iter=self.trials,
+            time_budget=-1,
+            sample=False,
+            auto_augment=False,
+            seed=self.seed,
+        )
         self.best_ = search.model.estimator.fit(features, truth)
         self.learner_ = search.best_estimator
         return self

@@ -5,7 +5,6 @@ Functions import torch themselves, since a check of params.yaml loads `Settings`
 
 import copy
 import math
-import threading
 from typing import Any, Literal
 
 import numpy as np
@@ -38,8 +37,6 @@ OPTIMISERS = {"adam": "Adam", "sgd": "SGD", "rmsprop": "RMSprop", "adagrad": "Ad
 CURVE_ROWS = 1000
 """Held-out rows that a learning curve is measured on, at most."""
 _SCORED_AT_ONCE = 512
-_SEEDED = threading.Lock()
-"""Held while torch's one generator is in use, since `out_of_fold` runs folds on threads."""
 
 
 def _as_an_image(layer: Any, given: tuple[Any]) -> Any:
@@ -111,24 +108,14 @@ class Network(ClassifierMixin, BaseEstimator):
     def fit(self, features: np.ndarray, truth: np.ndarray) -> "Network":
         """Train on features (rows, ...) and a truth (rows,) of 0 and 1."""
         import torch
+        from torch.nn.functional import binary_cross_entropy_with_logits
 
         # These networks are too small to gain from threads, and one thread gives the same sums everywhere.
         torch.set_num_threads(1)
         inputs = self._inputs(features)
         target = torch.tensor(np.asarray(truth), dtype=torch.float32)
-        with _SEEDED:
-            generator = torch.manual_seed(self.seed)
-            self.layers_ = _layers(inputs.shape[1:], self.settings)
-            # Dropout takes no generator of its own.
-            if self.settings["dropout"]:
-                return self._train(inputs, target, generator)
-            generator = torch.Generator().set_state(generator.get_state())
-        return self._train(inputs, target, generator)
-
-    def _train(self, inputs: Any, target: Any, generator: Any) -> "Network":
-        import torch
-        from torch.nn.functional import binary_cross_entropy_with_logits
-
+        generator = torch.manual_seed(self.seed)
+        self.layers_ = _layers(inputs.shape[1:], self.settings)
         self.classes_ = np.array([0, 1])
         self.losses_: list[float] = []
         self.epochs_: list[Any] = []

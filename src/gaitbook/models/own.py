@@ -18,6 +18,8 @@ def own_estimator(file: Path, seed: int, settings: Mapping[str, Any]) -> Any:
     module = importlib.util.module_from_spec(spec)
     sys.modules[spec.name] = module
     spec.loader.exec_module(module)
+    # A worker could not import it by that name. Without one, joblib sends its code along.
+    del sys.modules[spec.name]
     try:
         inspect.signature(module.build).bind(seed, **settings)
     except (AttributeError, TypeError) as error:

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from gaitbook.outcomes.design import Contrast, Design
+from gaitbook.outcomes.design import Design
 from gaitbook.outcomes.statistics import agreement_of
 
 LEVEL = "level"
@@ -21,25 +21,29 @@ def _percents(both: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     return pd.DataFrame(percents).dropna()
 
 
-def paired_figures(kept: pd.DataFrame, scores: pd.DataFrame, design: Design, contrasts: list[Contrast]) -> pd.DataFrame:
+def paired_figures(kept: pd.DataFrame, scores: pd.DataFrame, design: Design) -> pd.DataFrame:
     """Each person's percent time frozen by each two scorers, from the recordings that both have scored.
 
     `of` is `LEVEL` for all those recordings together, or the name of a paired contrast for the change.
     """
-    scores = scores.merge(kept[["folder", *design.unit]])
+    roles = ["folder", "person", "condition", "time"]
+    scores = scores.groupby(["folder", "scorer"], as_index=False)[["frozen_s", "scored_s", "detector_frozen_s"]].sum()
+    scores = scores.merge(kept[roles])
     by_scorer = {scorer: own for scorer, own in scores.groupby("scorer")}
     # The labels come last, as the second of a pair is the one that the first is measured against.
     order = sorted(by_scorer, key=lambda scorer: (scorer != "detector", scorer == "labels"))
     tables = []
     for first, second in combinations(order, 2):
-        both = by_scorer[first].merge(by_scorer[second], on=["folder", *design.unit], suffixes=("_first", "_second"))
+        both = by_scorer[first].merge(by_scorer[second], on=roles, suffixes=("_first", "_second"))
         if first == "detector":
             # Time that the other has not scored is left out for the detector too.
             both = both.assign(frozen_s_first=both.detector_frozen_s_second, scored_s_first=both.scored_s_second)
         figures = {LEVEL: _percents(both, ["person"])}
-        for contrast in (contrast for contrast in contrasts if contrast.is_paired):
-            level, reference = (both[both[design.compare] == one] for one in (contrast.level, contrast.reference))
-            figures[contrast.name] = (_percents(level, ["person"]) - _percents(reference, ["person"])).dropna()
+        last = both[both.time == design.follow_ups[-1]]
+        for level in design.levels[1:] if design.is_paired else []:
+            in_level = _percents(last[last.condition == level], ["person"])
+            in_reference = _percents(last[last.condition == design.levels[0]], ["person"])
+            figures[design.contrast(level)] = (in_level - in_reference).dropna()
         tables += [
             own.reset_index().assign(first=first, second=second, of=of) for of, own in figures.items() if len(own)
         ]

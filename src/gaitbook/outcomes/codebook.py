@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from gaitbook.analysis.comparison import LABELS
+from gaitbook.names import LABELS
 
 _POINTS = "percentage points"
 _OF_THE_OUTCOME = "that of the outcome"
@@ -37,7 +37,12 @@ _COLUMNS = {
         "uncut estimate, which can lie a little below 0 or above 100.",
     ),
     "sampling_sd": (_POINTS, "The standard error of that percent from scoring only a sample."),
-    "episode_count": ("count", "Freezes in a recording, as the mean over a person's recordings. A sample gives none."),
+    "episode_count": ("count", "Freezes in a recording, as the mean over a person's tests. A sample gives none."),
+    "freezes_per_walking_hour": ("1/h", "Freezes in an hour of walking. A person's is the mean over their valid days."),
+    "walking_s": ("s", "The part of the time scored that the detector takes for walking."),
+    "calendar_day": ("ISO 8601", "The date. A recording without one is cut after each 24 hours."),
+    "valid_day": ("0 or 1", "Whether the day has enough wear to count."),
+    "valid_days": ("count", "The days that are averaged in this row."),
     "total_episodes": ("count", "Freezes in all of this row's recordings."),
     "median_episode_s": ("s", "The median length of a freeze. Empty if there was none."),
     "longest_episode_s": ("s", "The length of the longest freeze. Empty if there was none."),
@@ -54,22 +59,32 @@ _COLUMNS = {
     "outcome": ("", "The column of people.csv that is compared."),
     "contrast": ("", "The condition, minus the reference."),
     "n_people": ("count", "People in this row."),
-    "estimate": (_OF_THE_OUTCOME, "The mean of each person's difference, or the difference of the groups' means."),
-    "ci_low": (_OF_THE_OUTCOME, "The lower end of its 95% interval, which allows for skewness."),
+    "estimate": (_OF_THE_OUTCOME, "The model's difference: the condition minus the reference."),
+    "ci_low": (_OF_THE_OUTCOME, "The lower end of the model's 95% interval. A percent's is cut at -100 and 100."),
     "ci_high": (_OF_THE_OUTCOME, "The upper end of that interval."),
     "p_value": ("", "Two-sided, of the test that goes with that interval. It is not adjusted for multiple tests."),
     "role": ("", "primary or exploratory."),
     "design": ("", "paired, or between groups."),
+    "follow_up": ("", "The time that is compared, where the trial has a baseline."),
+    "model": ("", "The linear model that was fitted. methods.md spells it out."),
     "n_level": ("count", "People in the condition."),
     "n_reference": ("count", "People in the reference."),
-    "mean_level": (_OF_THE_OUTCOME, "Their mean in the condition."),
-    "mean_reference": (_OF_THE_OUTCOME, "Their mean in the reference."),
-    "sd": (_OF_THE_OUTCOME, "The standard deviation of the differences, or within the groups."),
-    "t_ci_low": (_OF_THE_OUTCOME, "The lower end of the plain 95% t interval: paired, or Welch's."),
+    "mean_level": (_OF_THE_OUTCOME, "Their plain mean in the condition, which allows for nothing."),
+    "mean_reference": (_OF_THE_OUTCOME, "Their plain mean in the reference."),
+    "baseline_level": (_OF_THE_OUTCOME, "The mean of the same people at the baseline, for the condition."),
+    "baseline_reference": (_OF_THE_OUTCOME, "The same for the reference."),
+    "sd": (_OF_THE_OUTCOME, "The standard deviation that the model leaves: of a person's difference, or in a group."),
+    "standard_error": (_OF_THE_OUTCOME, "Of the estimate."),
+    "df": ("", "The degrees of freedom of its t-test."),
+    "holm_p_value": ("", "The p-value after Holm's correction for the number of contrasts with the reference."),
+    "overall_p_value": ("", "Of the F test of whether any of the conditions differ."),
+    "rank_test": ("", "The rank test that stands beside the model's."),
+    "rank_p_value": ("", "Its two-sided p-value, which is not adjusted."),
+    "note": ("", "Why a figure is missing."),
+    # Only in a study of format 1, whose own interval allowed for skewness
+    "t_ci_low": (_OF_THE_OUTCOME, "The lower end of the plain 95% t interval."),
     "t_ci_high": (_OF_THE_OUTCOME, "The upper end of that interval."),
     "t_p_value": ("", "Two-sided, of the plain t-test."),
-    "rank_p_value": ("", "Two-sided, of Wilcoxon's signed-rank test, or between groups of Mann and Whitney's."),
-    "note": ("", "Why a figure is missing."),
     # Agreement
     "first": ("", "The first of two scorers."),
     "second": ("", "The second of them."),
@@ -82,12 +97,22 @@ _COLUMNS = {
     "bias": (_POINTS, "The mean of the first's figure minus the second's."),
     "limit_low": (_POINTS, "The lower limit of agreement: the bias minus 1.96 standard deviations."),
     "limit_high": (_POINTS, "The upper limit of agreement."),
+    # Reliability and validity
+    "within": ("", "The condition and time that this row is of."),
+    "occasions": ("count", "Repeats of each person."),
+    "sem": (_OF_THE_OUTCOME, "The standard error of measurement."),
+    "mdc": (_OF_THE_OUTCOME, "The minimal detectable change of one person, at 95%."),
+    "score": ("", "The manifest's column of clinical scores."),
+    "rho": ("", "Spearman's rank correlation over people."),
+    "rho_low": ("", "The lower end of its 95% interval."),
+    "rho_high": ("", "The upper end of its 95% interval."),
     # The next study
     "effect_points": (_POINTS, "An effect on percent time frozen that a next study should find."),
-    "people_at_80": ("count", "People needed for 80% power at a two-sided .05: in all if paired, else in each group."),
+    "people_at_80": ("count", "People for 80% power in this study's own test: in all if paired, else in each group."),
     "people_at_90": ("count", "The same for 90% power."),
     "expected_width_points": (_POINTS, "The width to expect of the effect's interval, with that share scored."),
 }
+_WITH_THE_MANIFESTS_COLUMNS = ("people", "people_by_kind", "recordings", "episodes", "days")
 _GAIT_UNITS = {"_spm": "steps/min", "_mps": "m/s", "_s": "s", "_m": "m", "_g": "g"}
 
 
@@ -105,7 +130,7 @@ def codebook_of(tables: Mapping[str, pd.DataFrame], described: Sequence[str]) ->
     rows = []
     for name, table in tables.items():
         for column in table:
-            unit, meaning = _explained(column, described)
+            unit, meaning = _explained(column, described if name in _WITH_THE_MANIFESTS_COLUMNS else ())
             is_number = pd.api.types.is_numeric_dtype(table[column]) and column != "note"
             rows.append((f"{name}.csv", column, "number" if is_number else "text", unit, meaning))
     return pd.DataFrame(rows, columns=["table", "column", "type", "unit", "meaning"])

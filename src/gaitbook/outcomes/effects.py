@@ -1,142 +1,68 @@
-"""From each recording's scores to each person's outcomes, and from those to the effects."""
+"""The effect of the conditions on each outcome, by each source, and what that says of a next study."""
 
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from gaitbook.analysis.review_tables import joined
-from gaitbook.gait import MEASURES
-from gaitbook.gait.measures import overall
-from gaitbook.outcomes.design import Contrast, Design
-from gaitbook.outcomes.statistics import effect_between, narrowed_by, paired_effect, people_needed
+from gaitbook.outcomes.design import Design
+from gaitbook.outcomes.models import WELCH, fit, sides_of
+from gaitbook.outcomes.people import OF_FREEZES, OF_GAIT, PRIMARY, SOURCES
+from gaitbook.outcomes.statistics import narrowed_by, people_needed
 
-PRIMARY = "percent_time_frozen"
-SOURCES = ("labels", "review", "detector")
-"""In the order in which they lead."""
-OF_FREEZES = [PRIMARY, "episode_count", "median_episode_s", "longest_episode_s"]
-OF_GAIT = [name for name in MEASURES if name != "steps"]
-NO_KIND = "not named"
+ALPHA = 0.05
 _POWERS = {"people_at_80": 0.8, "people_at_90": 0.9}
-_EFFECT_COLUMNS = [
-    *("outcome", "source", "contrast", "n_people", "estimate", "ci_low", "ci_high", "p_value"),
-    *("role", "design", "n_level", "n_reference", "mean_level", "mean_reference", "sd"),
-    *("t_ci_low", "t_ci_high", "t_p_value", "rank_p_value", "note"),
+_FIGURES = ["estimate", "ci_low", "ci_high", "p_value"]
+_MEANS = ["mean_level", "mean_reference", "baseline_level", "baseline_reference"]
+_MORE_FIGURES = [*_MEANS, "sd", "standard_error", "df", "holm_p_value", "overall_p_value"]
+EFFECT_COLUMNS = [
+    *("outcome", "source", "contrast", "n_people", *_FIGURES, "role", "design", "follow_up", "model"),
+    *("n_level", "n_reference", *_MORE_FIGURES, "rank_test", "rank_p_value", "note"),
 ]
-Row = dict[str, Any]
 
 
-def _of_episodes(lengths_s: pd.Series, recordings: int) -> Row:
-    """The count is for one recording, so that a person who did more tests does not seem to freeze more."""
-    return {
-        "episode_count": len(lengths_s) / recordings,
-        "total_episodes": len(lengths_s),
-        "median_episode_s": lengths_s.median(),
-        "longest_episode_s": lengths_s.max(),
-    }
+def _at(values: pd.DataFrame, design: Design, follow_up: str, outcome: str) -> pd.DataFrame:
+    """One source's values at a follow-up, with the outcome as `value` and any `baseline` of it beside."""
+    then = values[values.time == follow_up].assign(value=values[outcome])
+    if not design.time:
+        return then
+    keys = ["person", "condition", "period"]
+    before = values[values.time == design.baseline].set_index(keys)[outcome].rename("baseline")
+    return then.join(before, on=keys)
 
 
-def _pooled(scores: pd.DataFrame, lengths_s: pd.Series, worn_s: float) -> Row:
-    """One source's outcomes over some recordings, in which every scored second counts the same."""
-    scored_s = scores.scored_s.sum() or np.nan
-    row = {
-        "recordings": len(scores),
-        "scored_s": scores.scored_s.sum(),
-        "share_scored": scores.seen_s.sum() / worn_s,
-        PRIMARY: 100 * scores.frozen_s.sum() / scored_s,
-        "sampling_sd": 100 * np.sqrt(scores.variance_s2.sum()) / scored_s,
-    }
-    # A sample's clips cut through freezes, and so cannot count them.
-    if (scores.method == "whole").all() and scored_s > 0:
-        row |= _of_episodes(lengths_s, len(scores))
-    return row
-
-
-def people_tables(
-    kept: pd.DataFrame, scores: pd.DataFrame, episodes: pd.DataFrame, bouts: dict[str, pd.DataFrame], design: Design
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row for each person, condition and source that has all of their recordings; and the labels' rows by kind.
-
-    `kept` has the recordings that count, with `folder`, `worn_s` and then the manifest's columns.
-    """
-    leading = scores[scores.leads].set_index("folder")
-    episodes = episodes.merge(leading.reset_index()[["folder", "scorer"]]).set_index("folder")
-    kinds = sorted(set(episodes.kind[(episodes.source == "labels") & episodes.index.isin(kept.folder)]))
+def effects_of(values: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """A row for each outcome, source, follow-up and contrast, and for each `kind` if the values have those."""
+    by = ["source", "kind"] if "kind" in values else ["source"]
+    outcomes = [name for name in (*OF_FREEZES, *OF_GAIT) if name in values and design.compare]
     rows = []
-    by_kind = []
-    for _, own in kept.groupby(design.unit, sort=False):
-        whose = own.drop(columns=["folder", "worn_s"]).apply(joined).to_dict()
-        own_scores = leading.loc[own.folder]
-        own_episodes = episodes[episodes.index.isin(own.folder)]
-        for source in SOURCES:
-            scored = own_scores[own_scores.source == source]
-            freezes = own_episodes[own_episodes.source == source]
-            if len(scored) < len(own):
+    for outcome in outcomes:
+        for key, own in values.groupby(by, sort=False):
+            if outcome != PRIMARY and own[outcome].isna().all():
                 continue
-            row = whose | {"source": source} | _pooled(scored, freezes.duration_s, own.worn_s.sum())
-            if source == "detector":
-                row |= overall(pd.concat([bouts[folder] for folder in own.folder]))[OF_GAIT].to_dict()
-            rows.append(row)
-            for kind in kinds if source == "labels" and any(kinds) and row["scored_s"] else []:
-                lengths_s = freezes.duration_s[freezes.kind == kind]
-                figures = {PRIMARY: 100 * lengths_s.sum() / row["scored_s"], **_of_episodes(lengths_s, len(own))}
-                by_kind.append(whose | {"source": source, "kind": kind or NO_KIND} | figures)
-
-    first = [*kept.columns.drop(["folder", "worn_s"]), "source"]
-    of_freezes = [*OF_FREEZES, "total_episodes"]
-    columns = [*first, "recordings", "scored_s", "share_scored", *of_freezes, "sampling_sd", *OF_GAIT]
-    return pd.DataFrame(rows, columns=columns), pd.DataFrame(by_kind, columns=[*first, "kind", *of_freezes])
-
-
-def sides_of(people: pd.DataFrame, design: Design, contrast: Contrast, outcome: str) -> tuple[pd.Series, pd.Series]:
-    """One source's outcome by person, in the contrast's level and its reference. If paired, of the same people."""
-    own = people[people.person.isin(contrast.people)].dropna(subset=outcome).set_index("person")
-    level, reference = (own[outcome][own[design.compare] == one] for one in (contrast.level, contrast.reference))
-    if contrast.is_paired:
-        return level.align(reference, join="inner")
-    return level, reference
-
-
-def _effect(people: pd.DataFrame, design: Design, contrast: Contrast, outcome: str) -> Row:
-    level, reference = sides_of(people, design, contrast, outcome)
-    if contrast.is_paired:
-        found = paired_effect((level - reference).to_numpy(float))
-    else:
-        found = effect_between(level.to_numpy(float), reference.to_numpy(float))
-    return found | {
-        "outcome": outcome,
-        "contrast": contrast.name,
-        "n_people": len({*level.index, *reference.index}),
-        "role": "primary" if outcome == PRIMARY else "exploratory",
-        "design": "paired" if contrast.is_paired else "between groups",
-        "n_level": len(level),
-        "n_reference": len(reference),
-        "mean_level": level.mean(),
-        "mean_reference": reference.mean(),
-    }
-
-
-def effects_of(people: pd.DataFrame, design: Design, contrasts: list[Contrast]) -> pd.DataFrame:
-    """A row for each outcome, source and contrast of a table of people, and for each `kind` if it has those."""
-    by = ["source", "kind"] if "kind" in people else ["source"]
-    rows = []
-    for outcome in [name for name in (*OF_FREEZES, *OF_GAIT) if name in people]:
-        for key, own in people.groupby(by, sort=False):
-            if outcome == PRIMARY or own[outcome].notna().any():
-                which = dict(zip(by, key, strict=True))
-                rows += [_effect(own, design, contrast, outcome) | which for contrast in contrasts]
-    effects = pd.DataFrame(rows, columns=[*by[1:], *_EFFECT_COLUMNS])
-    if "kind" in people:
-        effects["role"] = "exploratory"
+            for follow_up in reversed(design.follow_ups):
+                is_primary = outcome == PRIMARY and follow_up == design.follow_ups[-1] and "kind" not in values
+                which = dict(zip(by, key, strict=True)) | {"outcome": outcome, "follow_up": follow_up}
+                which["role"] = "primary" if is_primary else "exploratory"
+                which["design"] = "paired" if design.is_paired else "between groups"
+                for level, row in zip(
+                    design.levels[1:], fit(_at(own, design, follow_up, outcome), design), strict=True
+                ):
+                    rows.append(row | which | {"contrast": design.contrast(level)})
+    effects = pd.DataFrame(rows, columns=[*by[1:], *EFFECT_COLUMNS])
+    effects = effects.astype(dict.fromkeys([*_FIGURES, *_MORE_FIGURES, "rank_p_value"], float))
+    # No two percents are further apart than this.
+    of_percents = effects.outcome == PRIMARY
+    effects.loc[of_percents, ["ci_low", "ci_high"]] = effects.loc[of_percents, ["ci_low", "ci_high"]].clip(-100, 100)
     return effects
 
 
-def leading_source(people: pd.DataFrame, effects: pd.DataFrame) -> str:
+def leading_source(values: pd.DataFrame, effects: pd.DataFrame) -> str:
     """The labels or the review, whichever has more people, unless only the detector has enough for an interval."""
     if effects.empty:
-        counts = people.dropna(subset=PRIMARY).groupby("source").person.nunique()
+        counts = values.dropna(subset=PRIMARY).groupby("source").person.nunique()
     else:
-        primary = effects[effects.outcome == PRIMARY]
+        primary = effects[effects.role == "primary"]
         if primary.ci_low.notna().any():
             primary = primary[primary.ci_low.notna() | (primary.n_people == primary.n_people.max())]
         counts = primary.groupby("source").n_people.sum()
@@ -144,33 +70,43 @@ def leading_source(people: pd.DataFrame, effects: pd.DataFrame) -> str:
     return str(checked.idxmax()) if checked.any() else "detector"
 
 
-def people_for(primary: pd.DataFrame, effects_points: list[float]) -> pd.DataFrame:
-    """How many people a next study needs, for each of these rows of the effects and each size of effect."""
+def _freedom(people: int, model: str, design: Design) -> float:
+    """Of the same model in a trial with this many people, in all if it is paired and else in each group."""
+    levels = len(design.levels)
+    if model == WELCH:
+        return 2 * (people - 1)
+    freedom = (levels - 1) * (people - 1) if design.is_paired else levels * (people - 1)
+    return max(1, freedom - (levels - 1) * ("period" in model) - ("baseline" in model))
+
+
+def people_for(primary: pd.DataFrame, design: Design, effects_points: tuple[float, ...]) -> pd.DataFrame:
+    """How many people a next study needs for the test of each of these rows of the effects, and each size of effect."""
+    # Holm's correction asks this of the smallest p-value.
+    alpha = ALPHA / max(1, len(design.levels) - 1)
     rows = []
     for row in primary.dropna(subset="sd").itertuples():
+        sd = row.sd if design.is_paired else np.sqrt(2) * row.sd
         for points in effects_points:
-            is_paired = row.design == "paired"
-            counts = {name: people_needed(points, row.sd, is_paired, power) for name, power in _POWERS.items()}
-            rows.append({"contrast": row.contrast, "design": row.design, "effect_points": points, **counts})
+            rows.append({"contrast": row.contrast, "design": row.design, "effect_points": points})
+            for name, power in _POWERS.items():
+                freedom = partial(_freedom, model=row.model, design=design)
+                rows[-1][name] = people_needed(points, sd, power, alpha, freedom)
     return pd.DataFrame(rows, columns=["contrast", "design", "effect_points", *_POWERS])
 
 
-def more_scoring(
-    people: pd.DataFrame, effects: pd.DataFrame, design: Design, contrasts: list[Contrast]
-) -> pd.DataFrame:
+def more_scoring(values: pd.DataFrame, effects: pd.DataFrame, design: Design) -> pd.DataFrame:
     """For a sampled review: the width to expect of each primary effect's interval, were more of the time scored."""
-    reviewed = people[people.source == "review"].dropna(subset=PRIMARY)
-    primary = effects[(effects.source == "review") & (effects.outcome == PRIMARY)].dropna(subset="ci_low")
+    reviewed = values[(values.source == "review") & (values.time == design.follow_ups[-1])].dropna(subset=PRIMARY)
+    primary = effects[(effects.source == "review") & (effects.role == "primary")]
     rows = []
-    for contrast in contrasts:
-        own = primary[primary.contrast == contrast.name]
-        share = pd.concat(sides_of(reviewed, design, contrast, "share_scored")).mean()
-        if own.empty or not share < 1:
+    for level, effect in zip(design.levels[1:], primary.itertuples(), strict=False):
+        share = pd.concat(sides_of(reviewed, design, level, "share_scored")).mean()
+        if pd.isna(effect.ci_low) or not share < 1:
             continue
-        level, reference = sides_of(reviewed, design, contrast, PRIMARY)
-        variance = (level - reference).sem() ** 2 if contrast.is_paired else level.sem() ** 2 + reference.sem() ** 2
-        of_the_sample = sum((sd**2).sum() / len(sd) ** 2 for sd in sides_of(reviewed, design, contrast, "sampling_sd"))
+        of_the_sample = sum((sd**2).sum() / len(sd) ** 2 for sd in sides_of(reviewed, design, level, "sampling_sd"))
         for larger in sorted({share, min(1, 2 * share), 1}):
-            width = (own.ci_high - own.ci_low).item() * narrowed_by(variance, of_the_sample, share, larger)
-            rows.append({"contrast": contrast.name, "share_scored": larger, "expected_width_points": width})
+            width = (effect.ci_high - effect.ci_low) * narrowed_by(
+                effect.standard_error**2, of_the_sample, share, larger
+            )
+            rows.append({"contrast": effect.contrast, "share_scored": larger, "expected_width_points": width})
     return pd.DataFrame(rows, columns=["contrast", "share_scored", "expected_width_points"])

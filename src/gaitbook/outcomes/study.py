@@ -1,7 +1,7 @@
 """A study's results, in memory and as files."""
 
 import json
-from dataclasses import dataclass, field
+import re
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -11,10 +11,12 @@ import pandas as pd
 from gaitbook.analysis.result import write_csv
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, write_json, write_text
-from gaitbook.outcomes import words
 from gaitbook.outcomes.codebook import codebook_of
+from gaitbook.outcomes.findings import findings_of
+from gaitbook.outcomes.measurement import CORRELATION_COLUMNS, RELIABILITY_COLUMNS
+from gaitbook.outcomes.tables import StudyTables
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 ABOUT = "study.json"
 _MAIN = ("effects", "people", "recordings", "episodes", "agreement")
 _DIGITS = 10
@@ -37,29 +39,34 @@ def _tidy(table: pd.DataFrame) -> pd.DataFrame:
     return table.map(tidied)
 
 
-@dataclass(frozen=True, eq=False)
-class Study:
-    """What `gaitbook.study` found. Each table is the CSV of its name, whose columns `codebook` explains."""
+def _from_format_1(about: dict[str, Any], tables: dict[str, pd.DataFrame], folder: Path) -> None:
+    """Add what format 2 has more. The figures stay those of their day, and so do the methods that made them."""
+    is_paired = any(contrast["is_paired"] for contrast in about["contrasts"])
+    about |= {"is_paired": is_paired, "time": None, "baseline": "", "follow_ups": [""], "period": None}
+    about |= {"retest": None, "correlate": [], "is_by_day": False}
+    methods = folder / "methods.md"
+    lines = methods.read_text(encoding="utf-8").splitlines() if methods.exists() else ["methods.md is missing."]
+    about["methods"] = [re.sub(r"^- |\\(?=\W|_)", "", line) for line in lines if line and not line.startswith("#")]
+    for name in ("effects", "effects_by_kind"):
+        more = {"follow_up": "", "model": "t interval, widened for skewness", "overall_p_value": float("nan")}
+        tables[name] = tables[name].assign(**more, holm_p_value=tables[name].p_value)
+    tables["days"] = pd.DataFrame()
+    tables["reliability"] = pd.DataFrame(columns=RELIABILITY_COLUMNS)
+    tables["correlations"] = pd.DataFrame(columns=CORRELATION_COLUMNS)
 
-    effects: pd.DataFrame = field(repr=False)
-    people: pd.DataFrame = field(repr=False)
-    recordings: pd.DataFrame = field(repr=False)
-    episodes: pd.DataFrame = field(repr=False)
-    agreement: pd.DataFrame = field(repr=False)
-    about: dict[str, Any] = field(repr=False)
-    """What was compared, which source `leads`, the `warnings`, and how the recordings were analysed."""
-    more: dict[str, pd.DataFrame] = field(repr=False)
-    """The smaller tables by their names, such as `left_out` and `people_needed`."""
+
+class Study(StudyTables):
+    """What `gaitbook.study` found. Each table is the CSV of its name, whose columns `codebook` explains."""
 
     @property
     def findings(self) -> list[str]:
-        """The primary result by the source that leads, then by the others, as plain sentences."""
-        return words.findings(self)
+        """A verdict on each contrast by the source that leads, and then how far to trust it, as plain sentences."""
+        return findings_of(self)
 
     @property
     def methods(self) -> list[str]:
-        """A methods paragraph with this run's counts and versions, and then each reference that it cites."""
-        return words.methods(self)
+        """The text of the methods with this run's counts and versions, and then each reference that it cites."""
+        return list(self.about["methods"])
 
     @property
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -81,9 +88,10 @@ class Study:
 
         for name, table in (self._written | {"codebook": self.codebook}).items():
             write_csv(folder / f"{name}.csv", _tidy(table))
-        paragraph, *references = map(plain, self.methods)
-        listed = "".join(f"- {reference}\n" for reference in references)
-        write_text(folder / "methods.md", f"# Methods\n\n{paragraph}\n\n## References\n\n{listed}")
+        text, *references = self.methods
+        paragraphs = "\n\n".join(map(plain, text.split("\n\n")))
+        listed = "".join(f"- {plain(reference)}\n" for reference in references)
+        write_text(folder / "methods.md", f"# Methods\n\n{paragraphs}\n\n## References\n\n{listed}")
         save_figures(self, folder / "figures")
         tables = {name: _as_stored(table) for name, table in self._tables.items()}
         write_json(folder / ABOUT, {"format_version": FORMAT_VERSION, **self.about, "tables": tables})
@@ -93,11 +101,14 @@ class Study:
         """The study in a folder that `gaitbook study` wrote."""
         try:
             about = read_json(Path(folder) / ABOUT)
-            if about.pop("format_version") > FORMAT_VERSION:
+            version = about.pop("format_version")
+            if version > FORMAT_VERSION:
                 raise GaitbookError(f"{folder} was written by a later gaitbook. Upgrade to open it.")
             tables = {}
             for name, table in about.pop("tables").items():
                 tables[name] = pd.DataFrame(table["rows"], columns=table["columns"]).astype(table["numbers"])
+            if version == 1:
+                _from_format_1(about, tables, Path(folder))
             return cls(**{name: tables.pop(name) for name in _MAIN}, about=about, more=tables)
         except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
             raise GaitbookError(f"{folder} holds no whole study ({error}). Run `gaitbook study` again.") from None

@@ -1,13 +1,12 @@
 """The reports as one book: its chapters, what each page is called, and the way from one page to another."""
 
 import posixpath
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import PurePosixPath
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
 
-from gaitbook.names import COHORTS, cohort_name, model_name
-from gaitbook.pages.stages import INDEX, Stage
-
+Kind = Literal["result", "model", "input", "method", "added"]
+INDEX = "reports/index.html"
 SEARCH = "reports/search.html"
 GLOSSARY = "reports/glossary.html"
 SCOREBOARD = "reports/scoreboard.html"
@@ -27,58 +26,36 @@ CHAPTERS = {
     "data": "The cohorts",
 }
 """In the book's order, by their folders in reports/."""
-_PAGES = {
-    "evaluate": "Result",
-    "features": "Features",
-    "ladder": "Leakage: where 99.5% can come from",
-    "sweeps": "Trying other settings",
-    "freezing": "Signs of a freeze",
-    "decide": "Thresholds and gates",
-    "ingredients": "What each part adds",
-    "adapt": "Adapting to a laboratory",
-    "personalise": "Adapting to a patient",
-    "effect": "A trial's effect",
-    "held_out": "At home, in DeFOG",
-    "train": "Training",
-    "mpower_download": "Getting mPower",
-}
-_OF_A_COHORT = {
-    "evaluate": "Result, {}",
-    "features": "Features, {}",
-    "explore": "{}",
-    "download": "Getting {}",
-    "ingest": "Reading {}",
-}
 
 
-def model_of(stage: Stage) -> str | None:
-    """The identifier of the model that a page is about, as the scoreboard has it or begins it."""
-    kind, _, rest = PurePosixPath(stage.page).stem.partition("_")
-    if stage.study == "freeze_ranking" and rest:
-        return rest if kind == "own" else f"{kind}/{rest}"
-    if kind != "train" or not rest or stage.study == "detector":
-        return None
-    return rest.partition("_")[2] if stage.study == "diagnosis" else rest
+@dataclass(frozen=True)
+class Page:
+    """One notebook in the book. `study` is its folder in reports/, and `label` what the sidebar calls it."""
 
+    study: str
+    name: str
+    label: str
+    notebook: str
+    """Its path from the top of the project."""
+    kind: Kind = "result"
+    """The study's `evaluate` stage runs a `result` and a `model`. An `input` has a stage of its own, and so has a page
+    that a user has `added`. A `method` is a notebook that fits, which is shown as it is written, and not run."""
+    parameters: Mapping[str, str] = field(default_factory=dict)
+    links: Mapping[str, str] = field(default_factory=dict)
+    """The pages that it rests on or leads to, by the words of each link."""
+    model: str | None = None
+    """The identifier of the model that it is about, as the scoreboard has it or begins it."""
 
-def label_of(stage: Stage) -> str:
-    """What a page is called within its chapter."""
-    stem = PurePosixPath(stage.page).stem
-    kind, _, rest = stem.partition("_")
-    if model := model_of(stage):
-        cohort = rest.partition("_")[0]
-        has_cohort = stage.study == "diagnosis" and cohort in COHORTS
-        return model_name(model) + (f", {cohort_name(cohort)}" if has_cohort else "")
-    if stem in _PAGES:
-        return _PAGES[stem]
-    if kind in _OF_A_COHORT:
-        return _OF_A_COHORT[kind].format(cohort_name(rest))
-    return stage.label.removeprefix("train ").capitalize()
+    @property
+    def address(self) -> str:
+        """Its HTML file, from the top of the project."""
+        return posixpath.join("reports", self.study, f"{self.name}.html")
 
-
-def _is_folded(stage: Stage) -> bool:
-    stem = PurePosixPath(stage.page).stem
-    return bool(model_of(stage)) or stem.startswith(("train_", "ingest_")) or "download" in stem
+    @property
+    def executed(self) -> str:
+        """Where its executed notebook is kept, so that a new look runs nothing. A stage owns a file or a folder."""
+        owner = {"input": "inputs", "added": "added"}.get(self.kind, "")
+        return posixpath.join("data/notebooks", owner, self.study, f"{self.name}.ipynb")
 
 
 @dataclass(frozen=True)
@@ -92,17 +69,16 @@ class Link:
 
 @dataclass(frozen=True)
 class Chapter:
-    """A study in the sidebar: its `pages`, the result first, and beneath them its `folded` ones."""
+    """A study in the sidebar: its `pages`, the result first, and beneath them groups that are `folded`."""
 
     title: str
     pages: list[Link]
-    folded_title: str
-    folded: list[Link]
+    folded: dict[str, list[Link]]
 
     @property
     def is_here(self) -> bool:
         """Whether the reader is on one of its pages."""
-        return any(link.is_here for link in (*self.pages, *self.folded))
+        return any(link.is_here for links in (self.pages, *self.folded.values()) for link in links)
 
 
 def chapter_title(study: str) -> str:
@@ -112,68 +88,38 @@ def chapter_title(study: str) -> str:
 
 @dataclass(frozen=True)
 class Place:
-    """One `page` among the project's `stages`. Paths are from the top of the project."""
+    """Where a reader is: at `address`, in a book of these `pages`. Paths are from the top of the project."""
 
-    page: str
-    stages: Sequence[Stage]
+    address: str
+    pages: Sequence[Page]
 
     @property
-    def stage(self) -> Stage | None:
+    def page(self) -> Page | None:
         """None for a page that has no notebook."""
-        return next((stage for stage in self.stages if stage.page == self.page), None)
+        return next((page for page in self.pages if page.address == self.address), None)
 
     def way_to(self, path: str) -> str:
         """An address that works from a file, too."""
-        return posixpath.relpath(path, posixpath.dirname(self.page))
+        return posixpath.relpath(path, posixpath.dirname(self.address))
 
-    def _link(self, label: str, page: str) -> Link:
-        return Link(label, self.way_to(page), page == self.page)
-
-    @property
-    def notebooks(self) -> list[Link]:
-        """The notebook that the page is made from, after the one that fitted what it shows, if there is one."""
-        deps = self.stage.deps if self.stage else ()
-        own, *methods = [dep for dep in deps if dep.endswith(".ipynb")] or [""]
-        if methods:
-            return [self._link("The method's notebook", methods[0]), self._link("The results' notebook", own)]
-        return [self._link("The notebook", own)] if own else []
-
-    @property
-    def related(self) -> list[Link]:
-        """For a model's page: the page on its inputs, and its study's result."""
-        stage = self.stage
-        if stage is None or not (model_of(stage) or stage.label.startswith("train ")):
-            return []
-        # A paper's model in the ranking has the inputs of its own study, such as freeze_index for index_rbf.
-        kind, _, rest = PurePosixPath(stage.page).stem.partition("_")
-        source = f"freeze_{kind}" if stage.study == "freeze_ranking" else stage.study
-        cohort = "_" + rest.partition("_")[0] if stage.study == "diagnosis" else ""
-        wanted = {
-            "Its inputs": f"reports/{source}/features{cohort}.html",
-            "Its study": f"reports/{stage.study}/evaluate{cohort}.html",
-        }
-        pages = {other.page for other in self.stages}
-        if wanted["Its inputs"] not in pages:
-            wanted["Its inputs"] = "reports/data/explore_daphnet.html"
-        return [self._link(label, page) for label, page in wanted.items() if page in pages]
+    def link(self, label: str, address: str) -> Link:
+        """A link from here to another page."""
+        return Link(label, self.way_to(address), address == self.address)
 
     @property
     def front_matter(self) -> list[Link]:
         """The pages that belong to no study."""
-        return [self._link("Overview", INDEX), self._link("Scoreboard", SCOREBOARD), self._link("Glossary", GLOSSARY)]
+        return [self.link("Overview", INDEX), self.link("Scoreboard", SCOREBOARD), self.link("Glossary", GLOSSARY)]
 
     @property
     def chapters(self) -> list[Chapter]:
         """Every study that has a page."""
-        pages = [stage for stage in self.stages if stage.page != INDEX]
-        present = [stage.study for stage in pages]
-        chapters = []
-        for study in dict.fromkeys([*CHAPTERS, *present]):
-            own = [stage for stage in pages if stage.study == study]
-            own.sort(key=lambda stage: not stage.label.startswith("evaluate"))
-            shown = [self._link(label_of(stage), stage.page) for stage in own if not _is_folded(stage)]
-            folded = [self._link(label_of(stage), stage.page) for stage in own if _is_folded(stage)]
-            folded_title = "Getting and reading them" if study in ("data", "yours") else "Models"
-            if own:
-                chapters.append(Chapter(chapter_title(study), shown, folded_title, folded))
-        return chapters
+        chapters: dict[str, Chapter] = {}
+        for page in self.pages:
+            chapter = chapters.setdefault(page.study, Chapter(chapter_title(page.study), [], {}))
+            group = {"model": "Models", "method": "How they are fitted"}.get(page.kind)
+            if page.name.startswith("ingest_"):
+                group = "Getting and reading them"
+            links = chapter.folded.setdefault(group, []) if group else chapter.pages
+            links.append(self.link(page.label, page.address))
+        return [chapters[study] for study in dict.fromkeys([*CHAPTERS, *chapters]) if study and study in chapters]

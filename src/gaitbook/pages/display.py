@@ -4,8 +4,8 @@ import base64
 import io
 import platform
 import re
-import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from html import escape
 from importlib import metadata
@@ -37,27 +37,15 @@ _OF_IDENTIFIERS = {
 """Columns whose cells are our identifiers, and are shown by their names. Any other may hold a user's text."""
 _NEED_NO_HEADING = {"", "model", "test", "cohort", "group", "variant", "site"}
 """Columns whose cells say by themselves what they are."""
-_LIBRARIES = (
-    "gaitbook",
-    "numpy",
-    "pandas",
-    "scipy",
-    "sklearn",
-    "xgboost",
-    "torch",
-    "flaml",
-    "onnxruntime",
-    "tsfresh",
-    "tsfresh_rs",
-)
+_LIBRARIES = ("gaitbook", "numpy", "pandas", "scipy", "scikit-learn", "onnxruntime")
 
 
-def versions() -> dict[str, str]:
-    """Of Python, and of the libraries in use that can change a result."""
+def versions(*further: str) -> dict[str, str]:
+    """Of Python, and of the installed libraries that can change a result, with any `further` ones."""
     found = {"python": platform.python_version()}
-    for name in _LIBRARIES:
-        if name in sys.modules:
-            found[name] = str(getattr(sys.modules[name], "__version__", None) or metadata.version(name))
+    for name in (*_LIBRARIES, *further):
+        with suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
     return found
 
 

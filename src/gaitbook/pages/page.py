@@ -1,8 +1,10 @@
 """An executed notebook as one self-contained HTML page."""
 
+import base64
 import json
 import re
 from collections.abc import Mapping
+from pathlib import PurePosixPath
 from typing import Any
 
 import yaml
@@ -14,21 +16,15 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from gaitbook.names import cohort_name, model_name, with_cohorts_named
-from gaitbook.pages.book import GLOSSARY, SEARCH, Place, chapter_title, label_of, model_of
+from gaitbook.pages.book import GLOSSARY, SEARCH, Page, Place, chapter_title
 from gaitbook.pages.glossary import Linker
 from gaitbook.pages.papers import PAPERS
-from gaitbook.pages.stages import INDEX, Stage
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 _TEMPLATES = Environment(loader=PackageLoader("gaitbook.pages"), autoescape=True, trim_blocks=True)
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
 _CODE_STYLE = HtmlFormatter(style="friendly", nowrap=True)
 _NEW_PEOPLE = re.compile("new (people|patient)", re.IGNORECASE)
-
-
-def _joined(text: str | list[str]) -> str:
-    """A notebook's file may hold a text whole, or as a list of its lines."""
-    return text if isinstance(text, str) else "".join(text)
 
 
 def _named(code: re.Match[str]) -> str:
@@ -106,8 +102,8 @@ class _Page:
         data = output.get("data", {})
         metadata = output.get("metadata", {})
         marks = metadata.get("gaitbook", {})
-        markdown = _joined(data.get("text/markdown", ""))
-        plain = _joined(output.get("text") or data.get("text/plain", ""))
+        markdown = "".join(data.get("text/markdown", ""))
+        plain = "".join(output.get("text") or data.get("text/plain", ""))
         if marks.get("role") == "banner":
             self.banners.append(Markup(_MARKDOWN.render(markdown)))
         elif marks.get("role") == "finding":
@@ -116,11 +112,11 @@ class _Page:
         elif marks.get("role") == "card":
             self._add_card(markdown, marks)
         elif "image/png" in data:
-            self.blocks.append({"png": _joined(data["image/png"]).strip(), **metadata.get("image/png", {})})
+            self.blocks.append({"png": "".join(data["image/png"]).strip(), **metadata.get("image/png", {})})
         elif "text/markdown" in data:
             self.add_text(markdown)
         elif "text/html" in data:
-            self.blocks.append({"html": Markup(_joined(data["text/html"]))})
+            self.blocks.append({"html": Markup("".join(data["text/html"]))})
         elif plain:
             self.blocks.append({"text": plain})
 
@@ -132,20 +128,19 @@ class _Page:
         return yaml.safe_dump(params, sort_keys=False, default_flow_style=None, width=90)
 
 
-def _read(notebook: Mapping[str, Any], place: Place | None, code: bool) -> _Page:
+def _read(notebook: Mapping[str, Any], place: Place | None) -> _Page:
     page = _Page(in_the_book=place is not None)
+    # A notebook's file may hold a text whole or as a list of its lines, and joining serves for both.
     for cell in notebook["cells"]:
         if cell["cell_type"] == "markdown":
-            page.add_text(_joined(cell["source"]))
+            page.add_text("".join(cell["source"]))
         elif cell["cell_type"] == "code":
-            if code:
-                page.add_code(_joined(cell["source"]))
+            page.add_code("".join(cell["source"]))
             for output in cell["outputs"]:
                 page.add_output(output)
     # One notebook makes the page of every model and cohort, so its title cannot say which.
-    stage = place.stage if place else None
-    if stage and (model_of(stage) or stage.label.startswith(("train ", "download ", "ingest "))):
-        page.title = escape(label_of(stage))
+    if place and place.page and (place.page.kind == "model" or place.page.name.startswith("ingest_")):
+        page.title = escape(place.page.label)
     return page
 
 
@@ -158,11 +153,20 @@ def words_of(html: str) -> tuple[str, str]:
     return Markup(title).striptags(), Markup(re.sub(r"</(t[dh]|h\d|p|li|figcaption)>", " ", body)).striptags()
 
 
-def _paper_of(stage: Stage | None) -> Markup | None:
+def _paper_of(page: Page) -> Markup | None:
     """The citation on a study's result page."""
-    if stage is None or stage.study not in PAPERS or not stage.label.startswith("evaluate"):
+    if page.study not in PAPERS or not page.name.startswith("evaluate"):
         return None
-    return Markup(_MARKDOWN.renderInline(PAPERS[stage.study].citation))
+    return Markup(_MARKDOWN.renderInline(PAPERS[page.study].citation))
+
+
+def without_outputs(notebook: Mapping[str, Any]) -> dict[str, Any]:
+    """An executed notebook as if it had never run."""
+    cells = []
+    for cell in notebook["cells"]:
+        unrun: dict[str, Any] = {"outputs": [], "execution_count": None} if cell["cell_type"] == "code" else {}
+        cells.append({**cell, **unrun})
+    return {**notebook, "cells": cells}
 
 
 def render_template(name: str, place: Place | None, **values: Any) -> str:
@@ -170,25 +174,25 @@ def render_template(name: str, place: Place | None, **values: Any) -> str:
     return _TEMPLATES.get_template(name).render(place=place, search=SEARCH, **values)
 
 
-def render(notebook: Mapping[str, Any], place: Place | None = None, code: bool = True) -> str:
+def render(notebook: Mapping[str, Any], place: Place | None = None) -> str:
     """The HTML of an executed notebook: title, finding, contents, then its cells.
 
-    With a `place` it is a page of the book, and without one it stands alone. Code is behind a switch, or without
-    `code` left out.
+    With a `place` it is a page of the book, and without one it stands alone. Code is behind a switch.
     """
-    page = _read(notebook, place, code)
-    if place:
+    page = _read(notebook, place)
+    in_the_book: dict[str, Any] = {}
+    if place and place.page:
         page.link_terms(Linker(place.way_to(GLOSSARY)))
-    stage = place.stage if place and place.page != INDEX else None
-    return render_template(
-        "page.html",
-        place,
-        title=page.title,
-        page=page,
-        chapter=chapter_title(stage.study) if stage else None,
-        related=[*place.related, *place.notebooks] if place else [],
-        paper=_paper_of(stage),
-        says_new_people=bool(place and _NEW_PEOPLE.search(page.finding.striptags())),
-        params=page.params_as_yaml(),
-        code_style=Markup(_CODE_STYLE.get_style_defs(".code")),
-    )
+        # The page carries its notebook, since reports/ may be published without the rest of the project.
+        content = base64.b64encode(json.dumps(without_outputs(notebook)).encode()).decode()
+        in_the_book = {
+            "chapter": chapter_title(place.page.study),
+            "related": [place.link(label, address) for label, address in place.page.links.items()],
+            "notebook": {"name": PurePosixPath(place.page.notebook).name, "content": content},
+            "paper": _paper_of(place.page),
+            "is_method": place.page.kind == "method",
+            "says_new_people": bool(_NEW_PEOPLE.search(page.finding.striptags())),
+        }
+    code_style = Markup(_CODE_STYLE.get_style_defs(".code"))
+    values = {"title": page.title, "page": page, "params": page.params_as_yaml(), "code_style": code_style}
+    return render_template("page.html", place, **values, **in_the_book)

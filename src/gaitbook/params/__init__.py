@@ -1,7 +1,4 @@
-"""What params.yaml may hold, a module for each study.
-
-params.yaml itself says what each value means.
-"""
+"""What params.yaml may hold. The file itself says what each value means."""
 
 from gaitbook.params.loading import Params, find_root, load_params
 

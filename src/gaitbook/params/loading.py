@@ -1,31 +1,64 @@
-"""The whole of params.yaml: finding it, reading it, and saying what is wrong with it."""
+"""The whole of params.yaml: its keys on cohorts, and finding it, reading it and saying what is wrong with it."""
 
 import difflib
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import yaml
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, field_validator, model_validator
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_yaml
 from gaitbook.models import WITHOUT_ESTIMATORS, Strict
-from gaitbook.params.activity import Activity
+from gaitbook.params import papers
 from gaitbook.params.common import Name
-from gaitbook.params.data import CohortEntry, Data, Mpower, OwnCohort, Wisdm
-from gaitbook.params.detector import Detector
-from gaitbook.params.diagnosis import Diagnosis
-from gaitbook.params.freeze_index import FreezeIndex, FreezeRule
-from gaitbook.params.freeze_networks import FreezeNetworks
-from gaitbook.params.freeze_ranking import FreezeRanking
-from gaitbook.params.freeze_tsfresh import FreezeTsfresh
-from gaitbook.params.gait import Gait
-from gaitbook.params.medication import Medication
-from gaitbook.params.review import Review
+from gaitbook.params.own_studies import Detector, FreezeRanking, Gait, Review
+
+
+class StandIn(Strict):
+    """The size of a simulated cohort, with `minutes` for each person."""
+
+    people: int = Field(ge=5, le=99)
+    minutes: float = Field(ge=1)
+
+
+class Data(Strict):
+    """Where cohorts are looked for after data/external/, and what happens when one cannot be had."""
+
+    mirror: str | None
+    download: bool
+    fallback: Literal["simulate", "fail"]
+    stand_in: StandIn
+
+
+class CohortEntry(Strict):
+    """`explore` names the notebook in notebooks/data/ that describes a public cohort."""
+
+    explore: Name
+
+
+class Wisdm(Strict):
+    """Which of its two releases is used. They have different people and phones."""
+
+    release: Annotated[Literal["2019", "v1.1"], BeforeValidator(str)]
+
+
+class Mpower(Strict):
+    """How many `people` are fetched at random, or None for all."""
+
+    people: Annotated[int, Field(ge=20)] | None
+
+
+class OwnCohort(Strict):
+    """A user's `folder` with its `manifest`. With `train`, the detector also learns from it."""
+
+    folder: str
+    manifest: str = "manifest.csv"
+    train: bool = False
 
 
 class Params(Strict):
-    """All of params.yaml. A key that a release adds needs a default, so that users' files keep passing."""
+    """All of params.yaml. Its values are kept there alone, so the keys have no defaults here."""
 
     seed: int = Field(ge=0, lt=2**31)
     data: Data
@@ -33,17 +66,17 @@ class Params(Strict):
     wisdm: Wisdm
     mpower: Mpower
     sensor_height_m: float = Field(ge=0.4, le=1.6)
-    activity: Activity
-    freeze_tsfresh: FreezeTsfresh
-    freeze_rule: FreezeRule
-    freeze_index: FreezeIndex
-    freeze_networks: FreezeNetworks
+    activity: papers.Activity
+    freeze_tsfresh: papers.FreezeTsfresh
+    freeze_rule: papers.FreezeRule
+    freeze_index: papers.FreezeIndex
+    freeze_networks: papers.FreezeNetworks
     gait: Gait
-    diagnosis: Diagnosis
-    medication: Medication
+    diagnosis: papers.Diagnosis
+    medication: papers.Medication
     detector: Detector
-    freeze_ranking: FreezeRanking = FreezeRanking()
-    review: Review = Review()
+    freeze_ranking: FreezeRanking
+    review: Review
     yours: dict[Name, OwnCohort]
 
     @model_validator(mode="after")

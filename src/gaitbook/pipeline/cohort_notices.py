@@ -1,29 +1,39 @@
 """What a run says about its cohorts as it begins and as it ends, and the notes by which DVC sees a change in them."""
 
 import shutil
-import subprocess
+from collections.abc import Sequence
 from pathlib import Path
 
-from gaitbook.cohorts.cache import Project, copy_at_hand, held_out_cohorts
+from gaitbook.cohorts.cache import Project, held_out_cohorts, real_copy
+from gaitbook.cohorts.shared.archives import gather
+from gaitbook.cohorts.shared.fetch import NotAvailable
+from gaitbook.cohorts.shared.places import places
 from gaitbook.cohorts.shared.source import Source, source_of
+from gaitbook.cohorts.shared.store import Cohort
 from gaitbook.cohorts.synapse import find_token
 from gaitbook.detector.model import shipped
 from gaitbook.files import write_text
 from gaitbook.gait.reference import REFERENCE_FILES
 from gaitbook.params import Params
-from gaitbook.pipeline.sources import has_real_cohort, is_at_hand, receipts, retire_stand_ins, stand_ins
+from gaitbook.pipeline.reproduced import git_output
 
 NOTES = "data/sources"
 
 
-def _can_use_synapse(params: Params) -> bool:
-    return params.data.download and find_token() is not None
+def is_at_hand(root: Path, params: Params, files: Sequence[str]) -> bool:
+    """Whether one of the project's local places holds a data set with these patterns of file."""
+    return any(gather(place, files, None) for place in places(root, params.data.mirror).values())
 
 
-def take_real_cohorts(root: Path, params: Params) -> list[str]:
-    """Delete each stand-in whose real cohort has turned up, and give a sentence on it."""
-    retired = retire_stand_ins(root, params.data.mirror, synapse=_can_use_synapse(params))
-    return [f"The real {cohort} has turned up, and `dvc repro` will take it." for cohort in retired]
+def ingested(root: Path) -> dict[str, Cohort]:
+    """The public cohorts that the project has read, by name."""
+    folders = [file.parent for file in sorted(root.glob("data/interim/[!.]*/cohort.json"))]
+    return {folder.name: Cohort(folder.name, folder) for folder in folders}
+
+
+def stand_ins(root: Path) -> list[str]:
+    """The names of the cohorts that are simulated."""
+    return [name for name, cohort in ingested(root).items() if cohort.simulated]
 
 
 def wanted_source(params: Params, cohort: str) -> Source:
@@ -31,12 +41,26 @@ def wanted_source(params: Params, cohort: str) -> Source:
     return source_of(cohort, params.wisdm.release if cohort == "wisdm" else None)
 
 
+def _can_use_synapse(params: Params, cohort: str) -> bool:
+    return cohort == "mpower" and params.data.download and find_token() is not None
+
+
+def take_real_cohorts(root: Path, params: Params) -> list[str]:
+    """Delete each stand-in whose real cohort has turned up, so that DVC fetches it, and give a sentence on it."""
+    sentences = []
+    for cohort in stand_ins(root):
+        if _can_use_synapse(params, cohort) or is_at_hand(root, params, wanted_source(params, cohort).files):
+            shutil.rmtree(root / "data/interim" / cohort)
+            sentences.append(f"The real {cohort} has turned up, and `dvc repro` will take it.")
+    return sentences
+
+
 def _forecast(root: Path, params: Params, cohort: str) -> str | None:
     """A sentence on a cohort that has yet to be fetched, unless it is at hand."""
     source = wanted_source(params, cohort)
-    if is_at_hand(root, params.data.mirror, source.files):
+    if is_at_hand(root, params, source.files):
         return None
-    if cohort == "mpower" and _can_use_synapse(params):
+    if _can_use_synapse(params, cohort):
         return "mpower will be downloaded from Synapse."
     simulates = params.data.fallback == "simulate" and source.simulate is not None
     if source.url and params.data.download:
@@ -50,16 +74,9 @@ def _forecast(root: Path, params: Params, cohort: str) -> str | None:
 
 def forecasts(root: Path, params: Params) -> list[str]:
     """A sentence on each cohort that has yet to be fetched, and is not at hand."""
-    fetched = receipts(root)
+    fetched = ingested(root)
     sentences = [_forecast(root, params, cohort) for cohort in [*params.cohorts, "mpower"] if cohort not in fetched]
     return [sentence for sentence in sentences if sentence]
-
-
-def opening_words(root: Path, params: Params) -> list[str]:
-    """A sentence on each cohort that is, or may become, a stand-in."""
-    simulated = stand_ins(root)
-    sentences = [f"{name} is a simulated stand-in." for name in [*params.cohorts, "mpower"] if name in simulated]
-    return sentences + forecasts(root, params)
 
 
 def leave_notes(root: Path, params: Params) -> None:
@@ -70,22 +87,16 @@ def leave_notes(root: Path, params: Params) -> None:
     # A copy is named by its files' checksum.
     lines = []
     for name in held_out_cohorts():
-        copy = copy_at_hand(name, Project(root, params.data.mirror))
-        lines.append(f"{name}: {copy.name if copy else 'missing'}\n")
+        try:
+            lines.append(f"{name}: {real_copy(name, Project(root, params.data.mirror, download=False)).name}\n")
+        except NotAvailable:
+            lines.append(f"{name}: missing\n")
     write_text(root / NOTES / "held_out.txt", "".join(lines))
     # Once found it stays so, or a mirror that is offline for a day would take its scores away.
     reference = root / NOTES / "gait_reference.txt"
     if not reference.exists() or reference.read_text(encoding="utf-8") != "found\n":
-        found = is_at_hand(root, params.data.mirror, REFERENCE_FILES)
+        found = is_at_hand(root, params, REFERENCE_FILES)
         write_text(reference, "found\n" if found else "missing\n")
-
-
-def _has_replaced_committed_results(root: Path) -> bool:
-    git = shutil.which("git")
-    if not git:
-        return False
-    command = [git, "diff", "--name-only", "HEAD", "--", "reports/*.csv"]
-    return bool(subprocess.run(command, cwd=root, capture_output=True, check=False).stdout)
 
 
 def closing_words(root: Path) -> list[str]:
@@ -93,14 +104,14 @@ def closing_words(root: Path) -> list[str]:
     simulated = stand_ins(root)
     if not simulated:
         return []
-    if has_real_cohort(root):
+    cohorts = ingested(root)
+    if len(simulated) < len(cohorts):
         lines = ["Figures from a stand-in are not results. To get the real cohort:"]
     else:
         lines = ["No cohort was real, so this run has no result. To get the real cohorts:"]
-    fetched = receipts(root)
     for cohort in simulated:
-        lines.append(f"  {cohort}: {source_of(cohort, fetched[cohort].release).how_to_get}")
-    if _has_replaced_committed_results(root):
+        lines.append(f"  {cohort}: {cohorts[cohort].about['how_to_get']}")
+    if git_output(root, "diff", "--name-only", "HEAD", "--", "reports/*.csv"):
         lines.append("reports/ has been rewritten. To get the committed pages back:")
         lines.append("  git restore --source=HEAD reports dvc.lock")
     return lines

@@ -10,16 +10,18 @@ import pandas as pd
 from pydantic_core import to_jsonable_python
 
 from gaitbook.cohorts.shared.store import Cohort
-from gaitbook.errors import GaitbookError
+from gaitbook.errors import GaitbookError, MissingInput
 from gaitbook.files import read_json, whole_file
 from gaitbook.pages.display import finding, say, versions
-from gaitbook.pages.stages import stages
 from gaitbook.params import find_root, load_params
 from gaitbook.pipeline.stored import COMMITTED, FITTED, Stored, write_stored
 
 SCRATCH = Path("data/scratch")
+STAGE_VARIABLE = "GAITBOOK_STAGE"
+"""Set for a notebook that the pipeline runs. Without it, the notebook is being run by hand."""
 STORED_FIRST_VARIABLE = "GAITBOOK_STORED_FIRST"
 """Set by `make reports`: the committed predictions then outrank those of this project's last run."""
+_FITTING_LIBRARIES = ("xgboost", "xgboost-cpu", "torch", "flaml", "tsfresh", "tsfresh-rs")
 
 
 class Lab:
@@ -30,12 +32,13 @@ class Lab:
 
     def __init__(self) -> None:
         self.root = find_root(Path.cwd())
-        self.by_hand = "GAITBOOK_STAGE" not in os.environ
+        self.by_hand = STAGE_VARIABLE not in os.environ
         self._params = load_params(self.root, estimators=self.by_hand)
         self._used: dict[str, Any] = {}
         self._cohorts: dict[str, dict[str, Any]] = {}
         self._left_out: dict[str, dict[str, Any]] = {}
         self._versions_of_the_fit: dict[str, str] = {}
+        self._read_from_scratch: set[str] = set()
 
     def params(self, key: str) -> Any:
         """The checked value at a dotted key of params.yaml. The page lists each one that was asked for."""
@@ -66,18 +69,27 @@ class Lab:
         return (self.root / path).exists() or self.output(path).exists()
 
     def input(self, path: str) -> Path:
-        """An earlier notebook's output: by hand, the newer of DVC's and your own."""
+        """An earlier notebook's output. By hand it is the newer of DVC's and your own, and says if it is yours."""
         found = [place for place in (self.root / path, self.output(path)) if place.exists()]
         if not found:
-            raise GaitbookError(f"{path} has not been made yet. {self._how_to_make()}")
-        return max(found, key=lambda place: place.stat().st_mtime)
+            raise MissingInput(f"{path} has not been made yet. {self._how_to_make(path)}")
+        newest = max(found, key=lambda place: place.stat().st_mtime)
+        if newest != self.root / path and path not in self._read_from_scratch:
+            self._read_from_scratch.add(path)
+            say(f"This reads `{SCRATCH.as_posix()}/{path}`, which you made by hand. Delete it to use the pipeline's.")
+        return newest
 
-    def _how_to_make(self) -> str:
-        """The command that builds this notebook's study, and so every input that it will ask for."""
-        study = Path.cwd().name
+    def _how_to_make(self, path: str) -> str:
+        """A sentence with the stage that makes a path. DVC adds whatever that stage needs."""
         command = "dvc repro"
-        if any(stage.name.startswith(f"{study}_") for stage in stages(self.root)):
-            command += f' --glob "{study}_*"'
+        # Asking DVC takes a second or two, and `make reports` only leaves the page as it is.
+        if STORED_FIRST_VARIABLE not in os.environ:
+            from dvc.repo import Repo
+
+            with Repo(str(self.root), uninitialized=True) as repo:
+                for stage in repo.index.stages:
+                    if any(Path(path).is_relative_to(out.def_path) for out in stage.outs):
+                        command = f"dvc repro {stage.name}"
         return f"Run `{command}` in a terminal, at the top of the project."
 
     def save(self, frame: pd.DataFrame, path: str) -> None:
@@ -99,9 +111,9 @@ class Lab:
         about = {
             "cohorts": list(self._cohorts.values()),
             "left_out": list(self._left_out.values()),
-            # `yours` names folders of the user's own.
-            "params": {key: value for key, value in self._used.items() if key != "yours"},
-            "versions": versions(),
+            # These two name folders of the user's own.
+            "params": {key: value for key, value in self._used.items() if key not in ("data", "yours")},
+            "versions": versions(*_FITTING_LIBRARIES),
         }
         write_stored(self.output(f"{FITTED}/{name}"), contents, files or {}, about)
 
@@ -135,7 +147,8 @@ class Lab:
         for about in stored.about["cohorts"]:
             if self._cohorts.get(about["title"], about)["simulated"] != about["simulated"]:
                 raise GaitbookError(
-                    f"{name} would mix the real {about['title']} with its simulated stand-in. {self._how_to_make()}"
+                    f"{name} would mix the real {about['title']} with its simulated stand-in. "
+                    + self._how_to_make(f"{FITTED}/{name}")
                 )
             self.credit(about)
         for about in stored.about["left_out"]:
@@ -149,9 +162,16 @@ class Lab:
             )
         self._left_out[about["title"]] = about
 
+    def ingested(self, name: str) -> Cohort:
+        """A public cohort, which the page does not credit. `make reports` draws nothing from a stand-in's signal."""
+        cohort = Cohort(name, self.input(f"data/interim/{name}"))
+        if cohort.simulated and STORED_FIRST_VARIABLE in os.environ:
+            raise MissingInput(f"{name} is a simulated stand-in.")
+        return cohort
+
     def cohort(self, name: str) -> Cohort:
         """An ingested public cohort, such as `daphnet`. The page credits it, with a banner if it is a stand-in."""
-        cohort = Cohort(name, self.input(f"data/interim/{name}"))
+        cohort = self.ingested(name)
         self.credit(cohort.about)
         return cohort
 
@@ -165,7 +185,7 @@ class Lab:
 
         A stand-in is never mixed with real data. The page says which were left out, and how to get them.
         """
-        cohorts = {name: Cohort(name, self.input(f"data/interim/{name}")) for name in names}
+        cohorts = {name: self.ingested(name) for name in names}
         has_real = not all(cohort.simulated for cohort in cohorts.values())
         kept = {}
         for name, cohort in cohorts.items():
@@ -188,5 +208,5 @@ class Lab:
 
     def finding(self, text: str) -> None:
         """End the notebook with what it found, and with the parameters and cohorts that it used."""
-        used = versions() | self._versions_of_the_fit
+        used = versions(*_FITTING_LIBRARIES) | self._versions_of_the_fit
         finding(text, params=self._used, cohorts=list(self._cohorts.values()), versions=used)

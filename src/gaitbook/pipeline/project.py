@@ -25,24 +25,9 @@ _FILES = (
     ".gitignore",
 )
 _HEADING = """\
-# DVC does not watch the installed package: after upgrading gaitbook, `dvc repro --force` rebuilds everything with it.
+# DVC does not watch the installed package: after upgrading gaitbook, follow the steps in its changelog.
 #
 """
-
-
-def _fill(folder: Path) -> None:
-    shutil.copytree(PROJECT / "notebooks", folder / "notebooks", ignore=shutil.ignore_patterns(".*", "dvc.lock"))
-    for name in _FILES:
-        write_text(folder / name, (PROJECT / name).read_text(encoding="utf-8"))
-    stages = (PROJECT / "dvc.yaml").read_text(encoding="utf-8")
-    without_source = re.sub(r',\s*"?src/[\w./${}]+"?', "", stages)
-    write_text(folder / "dvc.yaml", _HEADING + without_source)
-    git = shutil.which("git")
-    if not git:
-        raise GaitbookError("DVC needs git, which was not found. Install it, and run this again.")
-    done = subprocess.run([git, "init", "--quiet"], cwd=folder, capture_output=True, text=True, check=False)
-    if done.returncode:
-        raise GaitbookError(f"`git init` failed: {done.stderr.strip()}")
 
 
 def lay_out(folder: Path) -> None:
@@ -50,4 +35,15 @@ def lay_out(folder: Path) -> None:
     if folder.is_file() or (folder.is_dir() and any(folder.iterdir())):
         raise GaitbookError(f"{folder} is not empty. Name a new folder, so that nothing of yours is overwritten.")
     with whole_folder(folder.resolve()) as draft:
-        _fill(draft)
+        shutil.copytree(PROJECT / "notebooks", draft / "notebooks", ignore=shutil.ignore_patterns(".*"))
+        for name in _FILES:
+            write_text(draft / name, (PROJECT / name).read_text(encoding="utf-8"))
+        stages = (PROJECT / "dvc.yaml").read_text(encoding="utf-8")
+        without_source = re.sub(r',\s*"?src/[\w./${}]+"?', "", stages)
+        write_text(draft / "dvc.yaml", _HEADING + without_source)
+        git = shutil.which("git")
+        if not git:
+            raise GaitbookError("DVC needs git, which was not found. Install it, and run this again.")
+        done = subprocess.run([git, "init", "--quiet"], cwd=draft, capture_output=True, text=True, check=False)
+        if done.returncode:
+            raise GaitbookError(f"`git init` failed: {done.stderr.strip()}")

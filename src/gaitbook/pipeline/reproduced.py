@@ -16,14 +16,10 @@ _SAME_WITHIN = 5e-5
 """Half of the last decimal that any page shows."""
 
 
-def _committed(root: Path) -> pd.DataFrame | None:
+def git_output(root: Path, *arguments: str) -> bytes:
+    """What a git command prints in the project. It is empty without git, or where there is no commit yet."""
     git = shutil.which("git")
-    if not git:
-        return None
-    shown = subprocess.run([git, "show", f"HEAD:./{BOARD}"], cwd=root, capture_output=True, check=False)
-    if shown.returncode:
-        return None
-    return pd.read_csv(io.BytesIO(shown.stdout))
+    return subprocess.run([git, *arguments], cwd=root, capture_output=True, check=False).stdout if git else b""
 
 
 def compared(committed: pd.DataFrame, now: pd.DataFrame) -> list[str]:
@@ -58,7 +54,8 @@ def compared(committed: pd.DataFrame, now: pd.DataFrame) -> list[str]:
 
 def reproduction(root: Path) -> list[str]:
     """Those lines for a project's scoreboard. There are none where git holds no results to compare with."""
-    committed = _committed(root)
-    if committed is None or committed.simulated.all() or not (root / BOARD).exists():
+    text = git_output(root, "show", f"HEAD:./{BOARD}")
+    if not text or not (root / BOARD).exists():
         return []
-    return compared(committed, pd.read_csv(root / BOARD))
+    committed = pd.read_csv(io.BytesIO(text))
+    return [] if committed.simulated.all() else compared(committed, pd.read_csv(root / BOARD))

@@ -1,57 +1,17 @@
-"""One stage of the pipeline: run its notebook and, unless it only fits, keep it and draw its page."""
+"""What a stage does: run its notebooks, keep those that have a page, and draw those pages."""
 
-import json
-import os
-import time
-from collections.abc import Mapping, Sequence
-from datetime import datetime
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from gaitbook.errors import GaitbookError
+from gaitbook.errors import GaitbookError, MissingInput
 from gaitbook.files import read_json, write_json, write_text
-from gaitbook.pages.book import Place
+from gaitbook.pages.book import Page, Place
 from gaitbook.pages.page import render
-from gaitbook.pages.stages import executed_notebook, stages
+from gaitbook.pipeline.contents import added_page
+from gaitbook.pipeline.runner import run_notebook
 
-PROFILE_VARIABLE = "GAITBOOK_PROFILE"
-"""Names a file that gets each stage's times, for benchmarks/stages.py."""
-
-
-def _add_method(executed: Any, method: Path) -> None:
-    """Put the text and code of the notebook that fitted in place of the executed one's cell that is tagged `method`."""
-    from gaitbook.pipeline.runner import read_notebook
-
-    tags = [cell.metadata.get("tags", ()) for cell in executed.cells]
-    place = next((number for number, own in enumerate(tags) if "method" in own), 0)
-    # Its default model or cohort may not be the page's.
-    cells = [cell for cell in read_notebook(method).cells if "parameters" not in cell.metadata.get("tags", ())]
-    for cell in cells:
-        if cell.cell_type == "code":
-            cell.update(outputs=[], execution_count=None)
-        elif place > 0 and cell.source.startswith("# "):
-            cell.source = "#" + cell.source
-    executed.cells[place : place + 1] = cells
-
-
-def _without_traces_of_the_run(executed: Any) -> Any:
-    """The notebook as Jupyter stores it, less times, paths and progress, so that one result gives one file."""
-    executed.metadata.pop("papermill", None)
-    for number, cell in enumerate(executed.cells):
-        cell.id = str(number)
-        cell.metadata.pop("papermill", None)
-        cell.metadata.pop("execution", None)
-        if cell.cell_type == "code":
-            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
-    return executed
-
-
-def _executed(root: Path, page: str) -> Any:
-    kept = executed_notebook(page)
-    try:
-        return read_json(root / kept)
-    except ValueError:
-        raise GaitbookError(f"{kept} is damaged. Run `dvc repro` to make it again.") from None
+_MOST_AT_ONCE = 4
 
 
 def _write_if_changed(file: Path, html: str) -> bool:
@@ -61,44 +21,65 @@ def _write_if_changed(file: Path, html: str) -> bool:
     return True
 
 
-def _draw(root: Path, place: Place) -> bool:
-    """Draw a page from its executed notebook, and say whether that changed it."""
-    return _write_if_changed(root / place.page, render(_executed(root, place.page), place))
+def _draw(root: Path, page: Page, book: Sequence[Page]) -> bool:
+    """Draw a page from its notebook, and say whether that changed it."""
+    file = page.notebook if page.kind == "method" else page.executed
+    try:
+        notebook = read_json(root / file)
+    except ValueError:
+        raise GaitbookError(f"{file} is damaged. Run `dvc repro` to make it again.") from None
+    return _write_if_changed(root / page.address, render(notebook, Place(page.address, book)))
 
 
-def run_stage(
-    root: Path, notebook: Path, parameters: Mapping[str, str], page: str | None, method: Path | None = None
-) -> None:
-    """Run a notebook of the project in `root`. `page` is where its page goes, such as reports/gait/evaluate.html.
+def _keep(root: Path, executed: Any, page: Page, book: Sequence[Page]) -> None:
+    executed.metadata["gaitbook"] = {"notebook": page.notebook, "parameters": dict(page.parameters)}
+    write_json(root / page.executed, executed)
+    _draw(root, page, book)
+    print(f"Wrote {page.address}\n", end="", flush=True)
 
-    `method` is the notebook that fitted what the page shows. It is put into the page, and not run.
+
+def run_stage(root: Path, notebook: str, parameters: dict[str, str], book: Sequence[Page]) -> None:
+    """Run one notebook, such as notebooks/activity/train.ipynb. It gets a page if it ends with a finding."""
+    executed = run_notebook(root / notebook, parameters)
+    marks = [output.get("metadata", {}) for cell in executed.cells for output in cell.get("outputs", ())]
+    if any(mark.get("gaitbook", {}).get("role") == "finding" for mark in marks):
+        known = [page for page in book if (page.notebook, page.parameters) == (notebook, parameters)]
+        page = known[0] if known else added_page(notebook, parameters)
+        _keep(root, executed, page, [*book] if known else [*book, page])
+
+
+def run_pages(root: Path, pages: Sequence[Page], book: Sequence[Page], optional: bool = False) -> list[Page]:
+    """Run these pages' notebooks side by side, and draw them. Gives those that were drawn.
+
+    With `optional`, a page whose notebook lacks an input is left as it is.
     """
-    from gaitbook.pipeline.runner import run_notebook
+    from joblib import Parallel, cpu_count, delayed
 
-    executed = run_notebook(notebook, parameters)
-    times = {
-        "notebook_began": datetime.fromisoformat(executed.cells[0].metadata.papermill.start_time).timestamp(),
-        "notebook_ended": time.time(),
-    }
-    if method:
-        _add_method(executed, method)
-    if page:
-        write_json(root / executed_notebook(page), _without_traces_of_the_run(executed))
-        _draw(root, Place(page, stages(root)))
-    if PROFILE_VARIABLE in os.environ:
-        with Path(os.environ[PROFILE_VARIABLE]).open("a", encoding="utf-8") as profile:
-            print(json.dumps({"stage": os.environ.get("DVC_STAGE"), **times, "page_ended": time.time()}), file=profile)
+    def run(page: Page) -> bool:
+        if page.kind == "method":
+            _draw(root, page, book)
+            return True
+        try:
+            _keep(root, run_notebook(root / page.notebook, page.parameters), page, book)
+        except MissingInput:
+            if not optional:
+                raise
+            return False
+        return True
+
+    # Each thread only waits for a kernel.
+    pool = Parallel(min(cpu_count(), _MOST_AT_ONCE), backend="threading")
+    were_drawn = pool(delayed(run)(page) for page in pages)
+    return [page for page, was_drawn in zip(pages, were_drawn, strict=True) if was_drawn]
 
 
-def redraw_pages(root: Path, pages: Sequence[str] | None = None) -> tuple[int, int]:
-    """Draw these pages, or every one whose notebook has been run. Gives how many that is, and how many changed."""
+def redraw_pages(root: Path, pages: Sequence[Page], book: Sequence[Page]) -> str:
+    """Draw those of these pages whose notebooks have been run, and the pages that have none. Gives a sentence on it."""
     from gaitbook.pages.back_matter import back_matter
 
-    every = stages(root)
-    if pages is None:
-        pages = [stage.page for stage in every if (root / executed_notebook(stage.page)).exists()]
-    if not pages:
+    if not any((root / page.executed).exists() for page in pages):
         raise GaitbookError("No notebook of this project has been run yet. Run `dvc repro` first.")
-    changes = [_draw(root, Place(page, every)) for page in pages]
-    changes += [_write_if_changed(root / page, html) for page, html in back_matter(root, every).items()]
-    return len(changes), sum(changes)
+    ready = [page for page in pages if page.kind == "method" or (root / page.executed).exists()]
+    changes = [_draw(root, page, book) for page in ready]
+    changes += [_write_if_changed(root / address, html) for address, html in back_matter(root, book).items()]
+    return f"{sum(changes)} of {len(changes)} pages needed redrawing. Start at reports/index.html."

@@ -3,7 +3,6 @@
 A run writes such folders under data/models/. When it ends, those on public cohorts go to reports/predictions/.
 """
 
-import inspect
 import shutil
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -13,7 +12,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow.parquet as pq
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, whole_folder, write_json, write_text
@@ -121,13 +119,11 @@ def write_compactly(table: pd.DataFrame, file: Path) -> None:
     numbers = list(table.select_dtypes("floating"))
     if table.index.dtype == np.int64:
         numbers.append("__index_level_0__")
-    # A column that is one page compresses best. Later versions of pyarrow also limit a page's rows.
-    one_page = {"data_page_size": 1 << 26}
-    if "max_rows_per_page" in inspect.signature(pq.write_table).parameters:
-        one_page["max_rows_per_page"] = max(1, len(table))
     table.to_parquet(
         file,
-        **one_page,
+        # A column that is one page compresses best.
+        data_page_size=1 << 26,
+        max_rows_per_page=max(1, len(table)),
         compression="zstd",
         compression_level=_COMPRESSION_LEVEL,
         use_dictionary=[name for name in table if name not in numbers],
@@ -138,6 +134,11 @@ def write_compactly(table: pd.DataFrame, file: Path) -> None:
 def _folders_in(place: Path) -> dict[str, Stored]:
     files = sorted(place.rglob(ABOUT))
     return {file.parent.relative_to(place).as_posix(): Stored(file.parent) for file in files}
+
+
+def stored_names(root: Path) -> set[str]:
+    """The name of every folder that this project's runs have stored, or that is committed."""
+    return {*_folders_in(root / FITTED), *_folders_in(root / COMMITTED)}
 
 
 def commit_predictions(root: Path, names: Collection[str], public: Collection[str]) -> str | None:

@@ -1,28 +1,56 @@
 """Reports on a user's own results, from the notebooks in notebooks/yours/."""
 
+import hashlib
+import json
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gaitbook.errors import GaitbookError
-from gaitbook.files import scratch_folder, whole_folder, write_json, write_text
+from gaitbook.files import read_json, scratch_folder, whole_folder, write_json, write_text
 from gaitbook.pipeline.project import PROJECT
 
 if TYPE_CHECKING:
-    from gaitbook.analysis.adaptation import Adaptation
+    from gaitbook.adaptation import Adaptation
+
+NOTEBOOK = "report.ipynb"
+_FINGERPRINTS_OF_0_1 = """
+d45929689fe61cc1 a7558f3d961db322 aa2569e488815767 202ef89b0a0f0f22 9e02369a5a130066 989097ab48ad66a4
+0167a776758d4ab6 98b02157ba0be88c 6dd295a78739662a 31c412cac08227ad
+"""
+"""The copies that version 0.1 left do not carry their own."""
+
+
+def _fingerprint(notebook: Any) -> str:
+    """It changes with a cell's text, and not when the notebook is only run or saved."""
+    texts = ["".join(cell["source"]) for cell in notebook["cells"]]
+    return hashlib.sha256(json.dumps([text for text in texts if text.strip()]).encode()).hexdigest()[:16]
+
+
+def _is_edited(copy: Path) -> bool:
+    try:
+        notebook = read_json(copy)
+        return _fingerprint(notebook) not in (notebook["metadata"].get("gaitbook"), *_FINGERPRINTS_OF_0_1.split())
+    except FileNotFoundError:
+        return False
+    except (ValueError, LookupError, TypeError):
+        return True
 
 
 def add_report(notebook: str, folder: Path) -> None:
-    """Write report.html on the results in a folder, and leave its notebook there unless the user has one."""
-    from gaitbook.pages.page import render
-    from gaitbook.pipeline.runner import run_notebook, without_outputs
+    """Write report.html on the results in a folder, and leave its notebook there, unless the user has edited theirs."""
+    from gaitbook.pages.page import render, without_outputs
+    from gaitbook.pipeline.runner import run_notebook
 
     executed = run_notebook(PROJECT / f"notebooks/yours/{notebook}.ipynb", {"results": "."}, progress=False, cwd=folder)
+    # The made-up example is for the project's own notebook, and needs names that are not public.
+    executed.cells = [cell for cell in executed.cells if "example" not in cell.metadata.get("tags", ())]
     write_text(folder / "report.html", render(executed))
-    if not (folder / "report.ipynb").exists():
-        write_text(folder / "report.ipynb", without_outputs(executed))
+    if not _is_edited(folder / NOTEBOOK):
+        executed.metadata["gaitbook"] = _fingerprint(executed)
+        write_json(folder / NOTEBOOK, without_outputs(executed))
 
 
 def adaptation_page(made: "Adaptation") -> str:

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from gaitbook.evaluation.clinical import bland_altman
 from gaitbook.names import in_words
 from gaitbook.plots.style import BLUE, FREEZE, GREY, figure, legend_above
-from gaitbook.protocols.inspection import margins_on_a_grid
 
 _MOST_DOTS = 2500
 
@@ -77,7 +76,7 @@ def intervals(rows: pd.DataFrame, panels: Mapping[str, str], paper: Mapping[str,
 def called_region(ax: Any, margins: pd.DataFrame, windows: pd.DataFrame) -> None:
     """Shade where a model of two features says freeze, on the axes `ax`, over some windows.
 
-    `margins` is what `protocols.margins_on_a_grid` gives. `windows` has the same two features, and `truth`.
+    `margins` is what `margins_on_a_grid` gives. `windows` has the same two features, and `truth`.
     """
     across, up = margins.columns[:2]
     grid = margins.pivot(index=up, columns=across, values="margin")
@@ -88,8 +87,3 @@ def called_region(ax: Any, margins: pd.DataFrame, windows: pd.DataFrame) -> None
         ax.plot(dots[across], dots[up], ".", color=colour, markersize=2.5, alpha=0.6, label=name)
     top = grid.index.max()
     ax.set(xlim=(0, top), ylim=(0, top), xlabel=f"Index of {across}", ylabel=f"Index of {up}")
-
-
-def boundary(ax: Any, fitted: Any, features: pd.DataFrame, truth: np.ndarray, top: float = 8) -> None:
-    """`called_region` of a fitted model, whose two `features` are drawn from 0 to `top`. `truth` is (windows,)."""
-    called_region(ax, margins_on_a_grid(fitted, list(features), top), features.assign(truth=truth))

@@ -12,17 +12,18 @@ from gaitbook.plots.signals import shade
 from gaitbook.plots.style import BLUE, FREEZE, GREEN, GREY, figure, legend_above
 
 _AROUND_S = 5
+_LONGEST_S = 60
 _MOST_DATE_TICKS = 9
 
 
-def around_freezes(signal: pd.DataFrame, episodes: pd.DataFrame, longest_s: float = 60) -> Figure:
-    """A panel of a `Result`'s `signal` for each of these of its `episodes`, with at most `longest_s` of the freeze."""
+def around_freezes(signal: pd.DataFrame, episodes: pd.DataFrame) -> Figure:
+    """A panel of a `Result`'s `signal` for each of these of its `episodes`, with at most a minute of the freeze."""
     columns = min(2, len(episodes))
     rows = math.ceil(len(episodes) / columns)
     drawing, axes = figure(rows, columns, height=0.6 + 1.5 * rows, squeeze=False)
     for ax, episode in zip(axes, episodes.itertuples(), strict=False):
         start = episode.start_s - _AROUND_S
-        end = min(episode.end_s, episode.start_s + longest_s) + _AROUND_S
+        end = min(episode.end_s, episode.start_s + _LONGEST_S) + _AROUND_S
         own = signal[signal.time_s.between(start, end)]
         for axis, colour in zip("xyz", (BLUE, GREY, GREEN), strict=True):
             ax.plot(own.time_s, own[f"{axis}_g"], color=colour, linewidth=0.7, label=axis)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import cycle
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.lines import Line2D
 from gaitbook.evaluation.metrics import confusion, curves, per_person
 from gaitbook.evaluation.predictions import LEARNT
 from gaitbook.evaluation.scoreboard import TRIVIAL
+from gaitbook.files import write_text
 from gaitbook.names import column_name, model_name
 from gaitbook.plots.style import BLACK, COLOURS, GREY, PROTOCOLS, figure, legend_above
 
@@ -80,18 +82,6 @@ def _dots(ax: Any, rows: pd.DataFrame, labels: list[str]) -> None:
     ax.grid(axis="x")
 
 
-def _no_result() -> Figure:
-    drawing, ax = figure(height=1.5)
-    ax.text(0.5, 0.78, "There is no result to draw", ha="center", va="center", fontsize=14, weight="bold")
-    why = (
-        "Every study in this run had only a simulated stand-in for its cohort, and a simulated figure is no result.\n"
-        "The command “gaitbook check” says how to get the real cohorts."
-    )
-    ax.text(0.5, 0.3, why, ha="center", va="center", fontsize=10.5, linespacing=1.6)
-    ax.axis("off")
-    return drawing
-
-
 def comparison(rows: pd.DataFrame, metrics: list[str]) -> Figure:
     """A `Scoreboard`'s `rows` as a panel for each metric, with a line for each model: the paper, and both protocols.
 
@@ -115,10 +105,8 @@ def comparison(rows: pd.DataFrame, metrics: list[str]) -> Figure:
 def headline(rows: pd.DataFrame, baselines: Mapping[str, float]) -> Figure:
     """The index's figure: scoreboard rows with a `label`, and each label's trivial baseline on new people.
 
-    Each label stands above its own panel, so that the figure fits a phone. With no rows, it says why there is none.
+    Each label stands above its own panel, so that the figure fits a phone.
     """
-    if rows.empty:
-        return _no_result()
     labels = list(rows.label.unique())
     drawing, axes = figure(len(labels), height=0.7 + 1.2 * len(labels), sharex=True, squeeze=False)
     drawing.set_figwidth(_PHONE_WIDTH_IN)
@@ -203,6 +191,17 @@ def roc_and_precision(tables: Mapping[str, pd.DataFrame]) -> Figure:
     names_are_short = max(len(model_name(name)) for name in tables) < _SHORT_NAME
     legend_above(drawing, roc, columns=5 if names_are_short else 3)
     return drawing
+
+
+def save_roc(tables: Mapping[str, pd.DataFrame], simulated: bool, path: Path) -> None:
+    """Write the ROC curves that `roc_and_precision` would draw as CSV, for `dvc plots`. A stand-in is named as one."""
+    lines = []
+    for name, table in tables.items():
+        sensitivities, _ = _curves_within_folds(table)
+        curve = model_name(name) + (" (simulated)" if simulated else "")
+        points = {"false_positive_rate": [0, *_CURVE_STEPS], "sensitivity": [0, *sensitivities]}
+        lines.append(pd.DataFrame({"curve": curve, **points}).dropna())
+    write_text(path, pd.concat(lines).round(4).to_csv(index=False, lineterminator="\n"))
 
 
 def by_person(tables: Mapping[str, pd.DataFrame], metric: str, named: bool = True) -> Figure:

@@ -11,10 +11,10 @@ from gaitbook.recording import Recording
 from gaitbook.signals.windows import runs
 
 
-def shade(ax: Any, spans_s: np.ndarray, label: str = "labelled freeze", colour: str = FREEZE) -> None:
+def shade(ax: Any, spans_s: np.ndarray, label: str = "labelled freeze") -> None:
     """Shade spans of time on the axes `ax`. `spans_s` has shape (spans, 2): the start and the end."""
     for start, end in spans_s:
-        ax.axvspan(start, end, color=colour, alpha=0.18, linewidth=0, label=label)
+        ax.axvspan(start, end, color=FREEZE, alpha=0.18, linewidth=0, label=label)
 
 
 def trace(ax: Any, recording: Recording, start_s: float, end_s: float, axes: Sequence[str] = "xyz") -> None:

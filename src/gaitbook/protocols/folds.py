@@ -6,7 +6,7 @@ which rises with yes; a task of named classes has `score_<class>` for each. Wher
 the call that it makes.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.errors import GaitbookError
-from gaitbook.parallel import forked, threaded
+from gaitbook.parallel import on_cores
 from gaitbook.progress import progress
 from gaitbook.protocols.criteria import best_threshold
 from gaitbook.protocols.splits import Split, by_person
@@ -66,7 +66,7 @@ class _Fit(NamedTuple):
 def as_predictions(
     rows: pd.DataFrame, model: str, protocol: str, predicted: Any, fold: Any = 0, **more: Any
 ) -> pd.DataFrame:
-    """The table for predictions that were made by other means than `out_of_fold`, such as a rule.
+    """The table for predictions that were made by other means than `validate`, such as a rule.
 
     `rows` has the columns of `WHERE` and `truth`. `predicted`, `fold` and each further column, such as `score`,
     are one value or one for each row.
@@ -182,49 +182,16 @@ def _put_together(validation: Validation, folds: list[list[Validated]]) -> Valid
     return Validated(pd.concat(tables).sort_index(kind="stable").reset_index(drop=True), kept)
 
 
-def _validate(validations: Iterable[Validation], side_by_side: Callable[..., Iterator[Validated]]) -> list[Validated]:
+def validate(*validations: Validation, parallel: bool = True) -> list[Validated]:
+    """Run every fit of these validations, if `parallel` with a process on each core. Gives a result for each."""
     plans = [(validation, _fits_by_fold(validation)) for validation in validations]
     fits = [fit for _, folds in plans for fold in folds for fit in fold]
     # The longest go first, so that no core waits long at the end.
     fits.sort(key=lambda fit: -len(fit.train))
-    finished = progress(side_by_side(_run_naming_the_fold, fits), "fits", len(fits))
+    each = on_cores if parallel else map
+    finished = progress(each(_run_naming_the_fold, fits), "fits", len(fits))
     done = {id(fit): result for result, fit in zip(finished, fits, strict=True)}
     validated = []
     for validation, folds in plans:
         validated.append(_put_together(validation, [[done[id(fit)] for fit in fold] for fold in folds]))
     return validated
-
-
-def validate(*validations: Validation, parallel: bool = True) -> list[Validated]:
-    """Run every fit of these validations, if `parallel` with a process on each core. Gives a result for each."""
-    return _validate(validations, forked if parallel else map)
-
-
-def out_of_fold(
-    estimator: Any,
-    features: Any,
-    rows: pd.DataFrame,
-    splits: Iterable[Split],
-    *,
-    model: str,
-    protocol: str,
-    fits: list[tuple[Any, np.ndarray]] | None = None,
-    fit_options: Callable[[pd.DataFrame], dict[str, Any]] | None = None,
-    learn_threshold: bool = False,
-) -> pd.DataFrame:
-    """The predictions of one `Validation`, fitted in this process. `fits` collects each copy with its test rows."""
-    validation = Validation(
-        estimator,
-        features,
-        rows,
-        list(splits),
-        model=model,
-        protocol=protocol,
-        fit_options=fit_options,
-        learn_threshold=learn_threshold,
-        keep=None if fits is None else lambda fitted, test: (fitted, test),
-    )
-    (validated,) = _validate([validation], threaded)
-    if fits is not None:
-        fits += validated.kept
-    return validated.predictions

@@ -28,3 +28,15 @@ def margins_on_a_grid(fitted: Any, names: Sequence[str], top: float = 8) -> pd.D
     ticks = np.linspace(0, top, _GRID_STEPS)
     points = pd.MultiIndex.from_product([ticks, ticks], names=names).to_frame(index=False)
     return points.assign(margin=fitted.decision_function(points).astype(np.float32))
+
+
+def by_fold(predictions: pd.DataFrame) -> pd.DataFrame:
+    """A row for each fold of a predictions table: the `people` and `rows` that it tested, and the share called rightly.
+
+    It is a first look, for a notebook that fits. The study's page has the scores.
+    """
+    folds = predictions.assign(is_right=predictions.truth == predictions.predicted)
+    names = [name for name in ("model", "cohort", "protocol", "fold") if name in predictions]
+    return folds.groupby(names, sort=False).agg(
+        people=("person", "nunique"), rows=("person", "size"), accuracy=("is_right", "mean")
+    )

@@ -1,9 +1,8 @@
 """One freeze method in several laboratories: on new patients of each, and trained elsewhere."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,31 +10,18 @@ import pandas as pd
 from gaitbook.protocols import splits
 from gaitbook.protocols.criteria import best_threshold
 from gaitbook.protocols.folds import Validation, validate
-from gaitbook.recording import Recording
 
-SITES = {"daphnet": "thigh", "tdcsfog": "trunk", "saopaulo": "ankle"}
-"""With `like_daphnet`, this serves users' copies of notebooks. Ours use `Lab.declaring` and `Cohort.aligned`."""
 RATE_HZ = 64
 UNSEEN = "unseen_cohort"
-_VERTICAL = 1
 
 
-class Testing(Protocol):
-    """What `freeze_ranking.testing` in params.yaml says."""
+@dataclass
+class Testing:
+    """The fields of `freeze_ranking.testing` in params.yaml, or of a version of the benchmark."""
 
     person_folds: int
     leave_one_out_up_to: int
     max_train: int | None
-
-
-def like_daphnet(recordings: Iterable[Recording]) -> Iterator[Recording]:
-    """One cohort's recordings with Daphnet's sign, by which the vertical axis of someone standing reads +1 g."""
-    recordings = list(recordings)
-    vertical_g = np.median([recording.segments[0].acceleration_g[:, _VERTICAL].mean() for recording in recordings])
-    sign = np.float32(-1 if vertical_g < 0 else 1)
-    for recording in recordings:
-        segments = [replace(segment, acceleration_g=sign * segment.acceleration_g) for segment in recording.segments]
-        yield replace(recording, segments=tuple(segments))
 
 
 def folds_of(people: pd.Series, testing: Testing, seed: int) -> np.ndarray:
@@ -72,18 +58,17 @@ def in_each_laboratory(
     *,
     model: str,
     on_daphnet: pd.DataFrame | None = None,
-    progress: Callable[[Any, str], Iterable[Any]] | None = None,
-    from_the_others: bool = False,
+    from_the_others: bool = True,
     parallel: bool = True,
 ) -> pd.DataFrame:
-    """A predictions table with `cohort` and `learnt`, under the protocols `person` and `from_<cohort>`.
+    """A predictions table with `cohort` and `learnt`, under `person`, `from_<cohort>` and `unseen_cohort`.
 
-    `from_the_others` adds `unseen_cohort`, which is trained on all the other laboratories together. A threshold goes to
-    another laboratory with its model. With only one laboratory there is just `person`.
+    The last is trained on all the other laboratories together, and is left out without `from_the_others`. A threshold
+    goes to another laboratory with its model. With only one laboratory there is just `person`.
 
     `estimator` is a classifier, or a function that scores without training, whose only decision is the learnt one.
     `features` and `rows` are as for a `Validation`. `rows` also has `cohort`, and may have each person's `fold`.
-    `on_daphnet` is the method's `person` predictions there, if its own study has made them. `progress` is not used.
+    `on_daphnet` is the method's `person` predictions there, if its own study has made them.
     """
     from gaitbook.protocols.checked import Checked, check_method, is_untrained
 

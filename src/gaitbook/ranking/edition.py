@@ -17,33 +17,18 @@ from gaitbook.errors import GaitbookError
 from gaitbook.evaluation.laboratories import REFERENCE
 from gaitbook.evaluation.scoreboard import Scoreboard
 from gaitbook.files import read_json
-from gaitbook.names import counted
+from gaitbook.names import counted, some_of
 from gaitbook.recording import Recording, only_scored
 from gaitbook.signals.cells import CELL_S
 
 FORMAT_VERSION = 1
 FOLDER = Path(__file__).parent / "version_1"
 CELL_COLUMNS = ["recording", "segment", "start_s", "truth"]
-_MOST_NAMED = 5
-
-
-@dataclass
-class Testing:
-    """`freeze_ranking.testing`, as it was when the rivals were fitted."""
-
-    person_folds: int
-    leave_one_out_up_to: int
-    max_train: int | None
 
 
 def column_of(model: str, protocol: str, kind: str) -> str:
     """Where a cohort's table has a rival's `score` or its decision, `predicted`."""
     return f"{model} {protocol} {kind}"
-
-
-def _some_of(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 @dataclass(frozen=True)
@@ -99,14 +84,14 @@ class Edition:
         advice = "Its figures could not be compared. Get the whole cohort, or leave it out of `cohorts`."
         if missing := [name for name in wanted if name not in held]:
             lacking = f"{counted(len(missing), 'recording')} of the benchmark's {len(wanted)}"
-            raise GaitbookError(f"Your copy of {cohort.name} lacks {lacking}: {_some_of(missing)}. {advice}")
+            raise GaitbookError(f"Your copy of {cohort.name} lacks {lacking}: {some_of(missing)}. {advice}")
 
         recordings = [only_scored(held[name]) for name in wanted]
         stored = dict(list(self.cells(cohort.name).groupby("recording")))
         changed = [one.name for one in recordings if not _are_alike(half_seconds([one]), stored[one.name])]
         if changed:
             raise GaitbookError(
-                f"In your copy of {cohort.name}, the length, labels or patient of {_some_of(changed)} "
+                f"In your copy of {cohort.name}, the length, labels or patient of {some_of(changed)} "
                 f"differ from the benchmark's. {advice}"
             )
         return recordings

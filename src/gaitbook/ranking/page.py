@@ -3,7 +3,7 @@
 import base64
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 import pandas as pd
@@ -14,10 +14,8 @@ from gaitbook.evaluation.scoreboard import Scoreboard
 from gaitbook.names import METRICS, cohort_name, column_name
 from gaitbook.pages.display import png
 from gaitbook.plots.style import GREY, ORANGE
-from gaitbook.ranking import figures, words
-
-if TYPE_CHECKING:
-    from gaitbook.ranking.result import Ranking
+from gaitbook.ranking import figures, sentences
+from gaitbook.ranking.tables import RankingTables
 
 _HERE = Path(__file__).parent
 _OF_A_PATIENT = ["auroc", "f1", "freezes", "caught", "false_alarms", "percent_frozen_labelled", "percent_frozen_called"]
@@ -47,10 +45,10 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(tables)
 
 
-def _test(ranking: "Ranking", protocol: str) -> dict[str, Any]:
+def _test(ranking: RankingTables, protocol: str) -> dict[str, Any]:
     """The figures and tables of one protocol."""
-    label = partial(words.label, ranking)
-    scores = words.ranked(ranking).query("protocol == @protocol")
+    label = partial(sentences.label, ranking)
+    scores = sentences.ranked(ranking).query("protocol == @protocol")
     kind = (scores.model == ranking.name).map({True: "Your method", False: "Stored methods"})
     scores = _in_order(scores.assign(label=scores.model.map(label), kind=kind))
 
@@ -62,7 +60,7 @@ def _test(ranking: "Ranking", protocol: str) -> dict[str, Any]:
     for row in paired[paired.within_noise].itertuples():
         gaps.loc[(cohort_name(row.cohort), row.label), METRICS[row.metric]] += ", within noise"
     return {
-        "title": words.TESTS[protocol],
+        "title": sentences.TESTS[protocol],
         "protocol": protocol,
         "ranking": _picture(figures.intervals(scores, {"Your method": ORANGE, "Stored methods": GREY})),
         "scores": _as_html(_with_intervals(scores.assign(method=scores.label), ["cohort", "method"]).reset_index()),
@@ -71,31 +69,31 @@ def _test(ranking: "Ranking", protocol: str) -> dict[str, Any]:
     }
 
 
-def _from_one_laboratory(ranking: "Ranking") -> str | None:
-    rows = words.ranked(ranking)
+def _from_one_laboratory(ranking: RankingTables) -> str | None:
+    rows = sentences.ranked(ranking)
     rows = rows[rows.protocol.str.startswith("from_")]
     if rows.empty:
         return None
     trained_in = rows.protocol.str.removeprefix("from_").map(cohort_name)
-    rows = rows.assign(method=rows.model.map(partial(words.label, ranking)), trained_in=trained_in)
+    rows = rows.assign(method=rows.model.map(partial(sentences.label, ranking)), trained_in=trained_in)
     rows = _in_order(rows).sort_values("trained_in", kind="stable")
     table = _with_intervals(rows, ["cohort", "trained_in", "method"]).reset_index()
     return _as_html(table.rename(columns={"cohort": "tested in", "trained_in": "trained in"}))
 
 
-def _on_new_patients(ranking: "Ranking", table: pd.DataFrame) -> pd.DataFrame:
+def _on_new_patients(ranking: RankingTables, table: pd.DataFrame) -> pd.DataFrame:
     """With `label`, and the user's method first in each cohort."""
     own = table[table.protocol == "person"]
-    own = own.assign(label=own.model.map(partial(words.label, ranking)))
+    own = own.assign(label=own.model.map(partial(sentences.label, ranking)))
     return own.sort_values("model", key=lambda models: models.mask(models == ranking.name, ""), kind="stable")
 
 
-def html(ranking: "Ranking", whole_page: bool) -> str:
+def html(ranking: RankingTables, whole_page: bool) -> str:
     """The findings, each test, each patient and the missed freezes. Everything of the user's is escaped."""
     people = _on_new_patients(ranking, ranking.people)
     own_people = people[people.model == ranking.name][["cohort", "person", *_OF_A_PATIENT]]
     own_people = own_people.assign(cohort=own_people.cohort.map(cohort_name)).rename(columns=column_name)
-    title, *findings = words.findings(ranking)
+    title, *findings = sentences.findings(ranking)
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader([_HERE, _HERE.parent / "pages/templates"]), autoescape=True
     )
@@ -103,7 +101,7 @@ def html(ranking: "Ranking", whole_page: bool) -> str:
         whole_page=whole_page,
         title=title,
         findings=findings,
-        notes=words.notes_on_cohorts(ranking),
+        notes=sentences.notes_on_cohorts(ranking),
         tests=[_test(ranking, protocol) for protocol in ranking.differences.protocol.unique()],
         from_one=_from_one_laboratory(ranking),
         patients=_picture(figures.patients(people)),

@@ -37,7 +37,7 @@ class Loaded:
     stated_hz: float | None
     stated_units: str | None
     labels: np.ndarray | None
-    """A code of `label_codes` for each row."""
+    """The codes of `label_codes`, with shape (rows, columns of labels)."""
 
 
 @dataclass(frozen=True)

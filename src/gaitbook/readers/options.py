@@ -23,6 +23,14 @@ class Options:
     date_order: str | None = None
     start_time: datetime | None = None
     midpoint: float | None = None
+    start_s: float | None = None
+    end_s: float | None = None
+    """Only the part between these two is read. They are seconds from the file's first sample."""
+
+    @property
+    def part_s(self) -> tuple[float, float]:
+        """The start and end of the part, which are 0 and infinity for the whole file."""
+        return self.start_s or 0.0, math.inf if self.end_s is None else self.end_s
 
     def __post_init__(self) -> None:
         for name, allowed in {"site": SITES, "time_unit": tuple(TIME_UNITS), "date_order": ("dmy", "mdy")}.items():
@@ -34,5 +42,8 @@ class Options:
             raise GaitbookError(f"The rate must be a positive number of samples a second, not {self.rate_hz}.")
         if self.midpoint is not None and not math.isfinite(self.midpoint):
             raise GaitbookError(f"The midpoint must be the count that means 0 g, such as 512, not {self.midpoint}.")
+        start_s, end_s = self.part_s
+        if not 0 <= start_s < end_s:
+            raise GaitbookError("start_s and end_s are seconds from the file's first sample, and the end comes later.")
         if self.units is not None:
             parse_units(self.units)

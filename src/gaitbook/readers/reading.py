@@ -31,6 +31,7 @@ from gaitbook.readers.files.unnamed_columns import by_their_values
 from gaitbook.readers.labels.column import labelled_segments, tell_of_column
 from gaitbook.readers.loading import Loaded, load
 from gaitbook.readers.options import Options
+from gaitbook.readers.parts import WHOLE_S, part_of
 from gaitbook.recording import Info, Recording
 
 _FEW_WILD_ROWS = 3
@@ -121,7 +122,7 @@ def _in_g(
     return evened, units, gravity
 
 
-def _recording(table: Table, name: str, options: Options, label_column: str | None) -> Recording:
+def _recording(table: Table, name: str, options: Options, label_column: str | None, by_kind: bool = False) -> Recording:
     loaded = load(by_their_values(table), options, label_column)
     # Arrow would keep the memory of its blocks, about 0.1 GB, for the whole analysis.
     pa.default_memory_pool().release_unused()
@@ -163,12 +164,18 @@ def _recording(table: Table, name: str, options: Options, label_column: str | No
         warnings=warnings,
     )
     site = options.site or triple.site or table.site
-    segments = evened.segments if loaded.labels is None else labelled_segments(evened, loaded.labels)
+    segments = evened.segments
+    if label_column and loaded.labels is not None:
+        kinds = list(dict.fromkeys(map(str.strip, label_column.split(",")))) if by_kind else []
+        segments = labelled_segments(evened, loaded.labels, kinds)
     return Recording(name, evened.rate_hz, segments, site=site, start_time=start_time, info=info)
 
 
-def read_found(found: Found, options: Options, label_column: str | None = None) -> Recording:
-    """Read one of the recordings that `find_recordings` gave. An error names its file."""
+def read_found(found: Found, options: Options, label_column: str | None = None, by_kind: bool = False) -> Recording:
+    """Read one of the recordings that `find_recordings` gave. An error names its file.
+
+    With `by_kind`, each column of labels is also a channel.
+    """
     if found.error:
         raise GaitbookError(found.error)
     with blamed_on(found.label), scratch_folder() as scratch:
@@ -176,7 +183,10 @@ def read_found(found: Found, options: Options, label_column: str | None = None) 
             table = sensor_logger_folder(found.path)
         else:
             table = open_table(found.path, scratch, options.date_order)
-        return _recording(table, found.name, options, label_column)
+        recording = _recording(table, found.name, options, label_column, by_kind)
+        if options.part_s == WHOLE_S:
+            return recording
+        return part_of(recording, *options.part_s)
 
 
 def read_one(path: Path, options: Options, label_column: str | None = None) -> Recording:

@@ -3,8 +3,6 @@
 Only the names in `__all__` are public.
 """
 
-import lazy_loader
-
 from gaitbook.review.elan import read_scores, write_clips
 from gaitbook.review.estimating import Estimate, estimate, estimate_person, estimate_study, expected_width
 from gaitbook.review.sampling import Sample, draw_clips
@@ -20,13 +18,3 @@ __all__ = [
     "read_scores",
     "write_clips",
 ]
-
-# What notebooks import, by its module. Each is loaded on first use.
-__getattr__, _, _ = lazy_loader.attach(
-    __name__,
-    submod_attrs={
-        "findings": ["in_words"],
-        "replay": ["Trial", "expected_tally", "replay_review", "replay_unscorable", "trials_by_person"],
-        "tally": ["Z", "averaged", "interval"],
-    },
-)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.detector.episodes import Decision
-from gaitbook.training.decide import apply
+from gaitbook.training.decide import apply_decision
 
 _MOST_F1_LOST = 0.01
 _MOST_FALSE_ALARMS = 1.2
@@ -30,7 +30,7 @@ def _agreement(counts: pd.DataFrame) -> float:
 
 def _figures(decision: Decision, cells: pd.DataFrame) -> tuple[float, float, int]:
     """The count's agreement, in which each patient counts alike; the patients' F1; and healthy people's alarms."""
-    called = apply(decision, cells, "offline")
+    called = apply_decision(decision, cells, "offline")
     patients = called[called.patient]
     cohorts = _counts(patients).groupby("group", observed=True)
     agreement = np.average([_agreement(own) for _, own in cohorts], weights=cohorts.size())
@@ -39,7 +39,7 @@ def _figures(decision: Decision, cells: pd.DataFrame) -> tuple[float, float, int
 
 
 def with_best_dip(decision: Decision, cells: pd.DataFrame, dips: list[float]) -> Decision:
-    """The decision with the one of `dips`, or none, that counts best on cells such as `choose` takes."""
+    """The decision with the one of `dips`, or none, that counts best on cells such as `choose_decision` takes."""
     best = decision
     best_agreement, unsplit_f1, unsplit_alarms = _figures(decision, cells)
     for dip in dips:

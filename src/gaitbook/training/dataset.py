@@ -9,19 +9,6 @@ import pandas as pd
 
 from gaitbook.detector import context
 from gaitbook.detector.high_band import HIGH_NAMES
-from gaitbook.training.activities import UNKNOWN_ACTIVITY
-from gaitbook.training.cells import AWKWARD, SCORED, recording_cells
-
-__all__ = [
-    "AWKWARD",
-    "SCORED",
-    "SHAKING_WEIGHT",
-    "UNKNOWN_ACTIVITY",
-    "Dataset",
-    "cell_weights",
-    "recording_cells",
-    "stretches",
-]
 
 SHAKING_WEIGHT = 3
 """How much more a cell of daily life counts if it is `shaking`, and again if it is `restless`."""
@@ -55,7 +42,7 @@ class Dataset:
 
     def save(self, folder: Path) -> None:
         """Write rows.parquet and features.npy into a folder that exists."""
-        categories = {name: "category" for name in _TEXT if name in self.rows}
+        categories = {name: "category" for name in _TEXT}
         self.rows.astype(categories).to_parquet(folder / "rows.parquet")
         np.save(folder / "features.npy", self.values)
 
@@ -72,7 +59,7 @@ class Dataset:
             return cls(rows, features)
         values = np.empty((len(rows), len(context.names(mode))), np.float32)
         sites = rows.site.to_numpy()
-        high = rows.reindex(columns=HIGH_NAMES, fill_value=0).to_numpy(np.float32)
+        high = rows[list(HIGH_NAMES)].to_numpy(np.float32)
         for part in stretches(rows.starts.to_numpy()):
             values[part] = context.inputs(features[part], mode, sites[part.start], high[part])
         return cls(rows, values)
@@ -90,26 +77,22 @@ def _by_cohort(weight: pd.Series, group: pd.Series) -> pd.Series:
     return weight / weight.sum()
 
 
-def cell_weights(rows: pd.DataFrame, daily_life_share: float, by_person: bool = True) -> np.ndarray:
+def cell_weights(rows: pd.DataFrame, daily_life_share: float) -> np.ndarray:
     """A weight for each of a `Dataset`'s rows. They sum to 1, of which daily life has its share (0 to 1).
 
-    Large cohorts count only a little more than small ones. With `by_person`, so do people with more than a few minutes.
+    Large cohorts count only a little more than small ones. So do people with more than a few minutes.
     """
-    weight = pd.Series(1.0, rows.index)
-    if by_person:
-        own_cells = rows.groupby(["person", "truth"], observed=True).truth.transform("size").to_numpy()
-        copies = len(rows) / max(1, (rows["copy"] != "altered").sum())
-        enough = np.where(rows.truth, _ENOUGH_FROZEN_CELLS, _ENOUGH_OTHER_CELLS) * copies
-        weight = pd.Series(np.minimum(1, np.sqrt(enough / own_cells)), rows.index)
-    # Rows that an earlier release stored lack these two marks.
-    marks = rows.reindex(columns=["handled", "restless"], fill_value=False)
-    daily_life = ~rows.patient & ~marks.handled
-    patients = rows.patient & ~marks.handled
+    own_cells = rows.groupby(["person", "truth"], observed=True).truth.transform("size").to_numpy()
+    copies = len(rows) / max(1, (rows["copy"] != "altered").sum())
+    enough = np.where(rows.truth, _ENOUGH_FROZEN_CELLS, _ENOUGH_OTHER_CELLS) * copies
+    weight = pd.Series(np.minimum(1, np.sqrt(enough / own_cells)), rows.index)
+    daily_life = ~rows.patient & ~rows.handled
+    patients = rows.patient & ~rows.handled
     weight[daily_life & rows.shaking] *= SHAKING_WEIGHT
-    weight[daily_life & marks.restless] *= SHAKING_WEIGHT
+    weight[daily_life & rows.restless] *= SHAKING_WEIGHT
 
     weights = np.zeros(len(rows))
     weights[patients] = (1 - daily_life_share) * _by_cohort(weight[patients], rows.group[patients])
     weights[daily_life] = daily_life_share * _by_cohort(weight[daily_life], rows.group[daily_life])
-    weights[marks.handled] = _HANDLED_SHARE / max(1, marks.handled.sum())
+    weights[rows.handled] = _HANDLED_SHARE / max(1, rows.handled.sum())
     return weights / weights.sum()

@@ -48,7 +48,7 @@ def _merit(frozen: np.ndarray, truth: np.ndarray, groups: list[np.ndarray], dail
     return float(np.mean(merits) - cost * frozen[daily].sum() / max(1, len(daily)))
 
 
-def choose(
+def choose_decision(
     cells: pd.DataFrame, mode: str, settings: Any, candidate: str | None = None, gates: list[float | None] | None = None
 ) -> Decision:
     """The decision that does best on these cells, which must not be those that it will be scored on.
@@ -85,7 +85,7 @@ def with_best_threshold(
     gates: list[float | None] | None = None,
     thresholds: np.ndarray = THRESHOLDS,
 ) -> Decision:
-    """A decision with the gate and the one of `thresholds` that do best on these cells. See `choose` for the rest."""
+    """A decision with the gate and the one of `thresholds` that do best on cells such as `choose_decision` takes."""
     probability = calibrated.probability(mean_score(cells, calibrated.learners))
     walking = cells.walking.to_numpy()
     starts = cells.starts.to_numpy()
@@ -106,8 +106,8 @@ def with_best_threshold(
     return max(options, key=merit)
 
 
-def apply(decision: Decision, cells: pd.DataFrame, mode: str) -> pd.DataFrame:
-    """Cells such as `choose` takes, with `score`, which is the probability of a freeze, and `predicted`."""
+def apply_decision(decision: Decision, cells: pd.DataFrame, mode: str) -> pd.DataFrame:
+    """Cells such as `choose_decision` takes, with `score`, which is the probability of a freeze, and `predicted`."""
     probability = decision.probability(mean_score(cells, decision.learners))
     frozen = decision.frozen(probability, cells.walking.to_numpy(), mode, cells.starts.to_numpy())
     return cells.assign(score=probability, predicted=frozen)

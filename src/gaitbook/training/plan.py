@@ -14,7 +14,7 @@ import pandas as pd
 
 from gaitbook.detector.model import Learner
 from gaitbook.errors import GaitbookError
-from gaitbook.parallel import forked, threaded
+from gaitbook.parallel import on_cores, threaded
 from gaitbook.training.dataset import Dataset, stretches
 
 People = frozenset[str]
@@ -83,7 +83,7 @@ def shrunk(settings: dict[str, int], cells: int) -> dict[str, int]:
     return smaller
 
 
-def predict(onnx: bytes, values: np.ndarray, starts: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+def predict_cells(onnx: bytes, values: np.ndarray, starts: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """Scores of the wanted cells, which are whole stretches."""
     learner = Learner(onnx)
     return np.concatenate([learner(values[part]) for part in stretches(starts) if wanted[part.start]])
@@ -117,9 +117,9 @@ def nested_scores(
         onnx = fits[people](data.values)
         if people == EVERYONE_TRAINS:
             return onnx, np.empty(0)
-        return onnx, predict(onnx, data.values, starts, scored & masks[people])
+        return onnx, predict_cells(onnx, data.values, starts, scored & masks[people])
 
-    side_by_side = threaded if threads else forked
+    side_by_side = threaded if threads else on_cores
     models = {}
     scores = {}
     for people, fitted in zip(progress(fits), side_by_side(fit_without, list(fits)), strict=True):

@@ -7,8 +7,6 @@ from gaitbook.detector import context
 from gaitbook.detector.high_band import HIGH_NAMES
 
 TURNING_COHORT = "saopaulo"
-HEALTHY_COHORTS = ("wisdm", "hapt", "dsads")
-"""For users' copies of notebooks. Ours ask `Lab.declaring`."""
 
 
 def suits_streaming(rows: pd.DataFrame) -> np.ndarray:

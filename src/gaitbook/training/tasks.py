@@ -10,7 +10,7 @@ from gaitbook.detector.episodes import Decision
 from gaitbook.detector.model import decision_name
 from gaitbook.signals.cells import freezes_caught
 from gaitbook.training.counting import with_best_dip
-from gaitbook.training.decide import THRESHOLDS, apply, choose, mean_score, with_best_threshold
+from gaitbook.training.decide import THRESHOLDS, apply_decision, choose_decision, mean_score, with_best_threshold
 from gaitbook.training.recipe import TURNING_COHORT
 
 _DAILY_THRESHOLDS = np.round(np.arange(0.2, 0.81, 0.025), 3)
@@ -18,11 +18,11 @@ _LEG = ["ankle", "thigh", "pocket"]
 
 
 def apply_task(decisions: dict[str, Decision], cells: pd.DataFrame, task: str, with_site: bool = True) -> pd.DataFrame:
-    """Cells such as `choose` takes, with `score` and `predicted` under the decision for a task at each one's site."""
+    """Cells such as `choose_decision` takes, with `score` and `predicted` under a task's decision at their site."""
     parts = []
     for site, own in cells.groupby("worn_at", observed=True):
         name = decision_name(task, str(site) if with_site else None)
-        parts.append(apply(decisions.get(name, decisions["offline"]), own, "offline"))
+        parts.append(apply_decision(decisions.get(name, decisions["offline"]), own, "offline"))
     return pd.concat(parts).loc[cells.index]
 
 
@@ -49,12 +49,12 @@ def _daily(general: dict[str, Decision], cells: pd.DataFrame, settings: Any) -> 
 
 
 def choose_tasks(cells: pd.DataFrame, settings: Any) -> dict[str, Decision]:
-    """Each decision by its `decision_name`, from cells such as `choose` takes. They must not be those it is scored on.
+    """Each decision by its `decision_name`, from cells such as `choose_decision` takes, and never those scored.
 
     `leg`, `pocket` and `turning` are missing where no patient here can speak for them.
     """
     # In a laboratory's test a freeze may fill the whole trial, so no gate is offered.
-    base = choose(cells, "offline", settings, gates=[None])
+    base = choose_decision(cells, "offline", settings, gates=[None])
     decisions = {"offline": base}
 
     leg = cells[cells.worn_at.isin(_LEG)]
@@ -70,11 +70,11 @@ def choose_tasks(cells: pd.DataFrame, settings: Any) -> dict[str, Decision]:
     decisions["daily"] = _daily(decisions, cells, settings)
     turning = cells[(cells.group == TURNING_COHORT) | (~cells.patient & cells.worn_at.isin(_LEG))]
     if turning.truth.any():
-        decisions["turning"] = choose(turning, "offline", settings, "turning", gates=[None])
+        decisions["turning"] = choose_decision(turning, "offline", settings, "turning", gates=[None])
 
-    # On a leg the count is about right as it is, and a split would only add to it. Settings may have no dips to try.
+    # On a leg the count is about right as it is, and a split would only add to it.
     trunk = cells[cells.worn_at == "trunk"]
     if trunk.truth.any():
-        decisions["offline"] = with_best_dip(base, trunk, getattr(settings, "dips", []))
+        decisions["offline"] = with_best_dip(base, trunk, settings.dips)
         decisions["daily"] = replace(decisions["daily"], dip=decisions["offline"].dip)
     return decisions

@@ -1,26 +1,33 @@
-"""Getting a cohort's files: the user's own copy, the mirror, the publisher, or a stand-in."""
+"""The one way from an archive to a cohort: from the user's own copy, the mirror, the publisher, or a stand-in."""
 
-import hashlib
 import logging
+from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 from gaitbook.cohorts.shared.archives import gather
-from gaitbook.cohorts.shared.source import Source
+from gaitbook.cohorts.shared.places import MIRROR_VARIABLE
+from gaitbook.cohorts.shared.source import Dropped, Source
+from gaitbook.cohorts.shared.store import checksum, describe, write_cohort
 from gaitbook.errors import GaitbookError
-from gaitbook.files import read_json, whole_folder, write_json
+from gaitbook.files import scratch_folder, whole_folder
+from gaitbook.progress import progress
 
 STAND_IN = "a simulated stand-in"
+
+
+class NotAvailable(GaitbookError):
+    """A cohort is in none of the places, and could not be downloaded."""
 
 
 @dataclass(frozen=True)
 class Receipt:
     """Where a cohort's files came from."""
 
-    release: str | None
     origin: str
     passed_over: list[str]
     """Why each earlier place did not serve."""
@@ -31,27 +38,6 @@ class Receipt:
     def simulated(self) -> bool:
         """Whether the files are a stand-in."""
         return self.origin == STAND_IN
-
-    @classmethod
-    def of(cls, folder: Path) -> "Receipt":
-        """The receipt that `fetch_cohort` left in a cohort's folder."""
-        return cls(**read_json(folder / "receipt.json"))
-
-
-def checksum(folder: Path) -> str:
-    """The SHA-256 of the names and contents of the files in a folder."""
-    digest = hashlib.sha256()
-    for file in sorted(folder.iterdir()):
-        with file.open("rb") as stream:
-            digest.update(file.name.encode() + hashlib.file_digest(stream, "sha256").digest())
-    return digest.hexdigest()
-
-
-def leave_receipt(folder: Path, release: str | None, origin: str, passed_over: list[str]) -> Receipt:
-    """Checksum the files in a folder, and write their receipt beside them."""
-    receipt = Receipt(release, origin, passed_over, checksum(folder))
-    write_json(folder / "receipt.json", asdict(receipt))
-    return receipt
 
 
 def _is_web_page(file: Path) -> bool:
@@ -66,12 +52,15 @@ def _fetch_whole(source: Source, url: str, archive: Path, retries: int) -> str |
     import pooch
     import requests
 
+    from gaitbook.cohorts.shared.ranges import USER_AGENT
+
     pooch.get_logger().setLevel(logging.WARNING)
     name = archive.name
     # No publisher gives a checksum, so the structure is checked instead.
     shelf = pooch.create(archive.parent, "", registry={name: None}, urls={name: url}, retry_if_failed=retries)
+    downloader = pooch.HTTPDownloader(progressbar=True, chunk_size=1 << 16, headers={"User-Agent": USER_AGENT})
     try:
-        shelf.fetch(name, downloader=pooch.HTTPDownloader(progressbar=True, chunk_size=1 << 16))
+        shelf.fetch(name, downloader=downloader)
     except requests.HTTPError as error:
         return f"the publisher answered {error.response.status_code}"
     except requests.exceptions.ChunkedEncodingError:
@@ -94,7 +83,7 @@ def _fetch_archive(source: Source, url: str, archive: Path, retries: int) -> str
     return _fetch_whole(source, url, archive, retries)
 
 
-def download(source: Source, downloads: Path, into: Path, retries: int = 2) -> str | None:
+def _download(source: Source, downloads: Path, into: Path, retries: int) -> str | None:
     """Unpack the publisher's archive, which is kept in `downloads`, or say why it could not be fetched."""
     assert source.url
     archive = downloads / (source.saved_as or Path(urlsplit(source.url).path).name)
@@ -112,12 +101,15 @@ def download(source: Source, downloads: Path, into: Path, retries: int = 2) -> s
     return None
 
 
-def from_places(source: Source, places: Mapping[str, Path], into: Path, passed_over: list[str]) -> str | None:
+def _from_places(source: Source, places: Mapping[str, Path], into: Path, passed_over: list[str]) -> str | None:
     """Copy a cohort's files from the first place that has them, and give its name. The others go on `passed_over`."""
     for label, place in places.items():
         if gather(place, source.files, into, source.optional_files):
             return label
-        passed_over.append(f"it is not in {label}")
+        if label == MIRROR_VARIABLE and not place.exists():
+            passed_over.append(f"{label} names a folder that does not exist")
+        else:
+            passed_over.append(f"it is not in {label}")
         for stray in into.iterdir():
             stray.unlink()
     return None
@@ -130,7 +122,6 @@ def fetch_cohort(
     places: Mapping[str, Path],
     downloads: Path | None,
     stand_in: tuple[int, float] | None,
-    release: str | None = None,
     retries: int = 2,
     publisher: Callable[[Path, Path], str | None] | None = None,
 ) -> Receipt:
@@ -141,20 +132,33 @@ def fetch_cohort(
     """
     passed_over: list[str] = []
     if source.url and not publisher:
-        publisher = partial(download, source, retries=retries)
+        publisher = partial(_download, source, retries=retries)
     with whole_folder(into) as draft:
-        if origin := from_places(source, places, draft, passed_over):
-            return leave_receipt(draft, release, origin, passed_over)
+        if origin := _from_places(source, places, draft, passed_over):
+            return Receipt(origin, passed_over, checksum(draft))
         if not publisher:
             passed_over.append("it has no anonymous download")
         elif not downloads:
-            passed_over.append("`data.download` is false")
+            passed_over.append("downloading is switched off")
         elif failure := publisher(downloads, draft):
             passed_over.append(failure)
         else:
-            return leave_receipt(draft, release, "the publisher", passed_over)
+            return Receipt("the publisher", passed_over, checksum(draft))
         if not stand_in or not source.simulate:
-            why = "`data.fallback` is `fail`" if source.simulate else "has no stand-in"
-            raise GaitbookError(f"{source.title} is missing and {why}: {'; '.join(passed_over)}. {source.how_to_get}")
+            raise NotAvailable(f"{source.title} could not be had: {'; '.join(passed_over)}. {source.how_to_get}")
         source.simulate(draft, *stand_in)
-        return leave_receipt(draft, release, STAND_IN, passed_over)
+        return Receipt(STAND_IN, passed_over, checksum(draft))
+
+
+def ingest(source: Source, into: Path, **where: Any) -> Receipt:
+    """Fetch a cohort, and store its recordings in the folder `into` for `Cohort` to read. Gives its receipt.
+
+    The keywords are those of `fetch_cohort`. The publisher's files are unpacked beside `into`, and are not kept.
+    """
+    with scratch_folder(into.parent) as unpacked:
+        receipt = fetch_cohort(source, unpacked / "files", **where)
+        dropped: Dropped = Counter()
+        recordings = progress(source.read(unpacked / "files", dropped), "recordings")
+        people = source.people(unpacked / "files") if source.people else None
+        write_cohort(into, recordings, dropped, describe(source, receipt.simulated), people)
+    return receipt

@@ -1,7 +1,7 @@
 """The local folders in which a cohort is looked for."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
 MIRROR_VARIABLE = "GAITBOOK_MIRROR"
@@ -33,19 +33,12 @@ def places(root: Path | None, mirror: str | None) -> dict[str, Path]:
     return found
 
 
-def files_in(folders: Iterable[Path]) -> Iterator[Path]:
-    """Every path that a look in these places could open. As `gather` does, this follows a link at the top."""
-    for folder in folders:
-        yield folder
-        yield from folder.glob("*")
-        yield from folder.glob("*/**/*")
-
-
-def sizes_and_times(paths: Iterable[Path]) -> list[tuple[str, int, int]]:
-    """Facts about the files among these paths, which change when one is added, removed or rewritten."""
+def state_of(folders: Iterable[Path]) -> list[tuple[str, int, int]]:
+    """The path, size and time of each file in these places, which change when one is added, removed or rewritten."""
     facts = []
-    for path in sorted(paths):
-        if path.is_file():
-            status = path.stat()
-            facts.append((str(path), status.st_size, status.st_mtime_ns))
+    for folder in folders:
+        # As `gather` does, this follows a link at the top.
+        for path in sorted([folder, *folder.glob("*"), *folder.glob("*/**/*")]):
+            if path.is_file():
+                facts.append((str(path), path.stat().st_size, path.stat().st_mtime_ns))
     return facts

@@ -4,12 +4,15 @@ import hashlib
 import io
 import re
 import sys
+from importlib import metadata
 from pathlib import Path
 from time import sleep
 
 import requests
 from tqdm import tqdm
 
+USER_AGENT = f"gaitbook/{metadata.version('gaitbook')}"
+"""Zenodo has refused the one that `requests` sends."""
 TRIES = 8
 """In a row, without a byte arriving."""
 LONGEST_WAIT_S = 300
@@ -38,7 +41,7 @@ def _ask(url: str, first: int, stop: int) -> requests.Response:
 
     Only the answer shows whether ranges are served: Zenodo's `Accept-Ranges` has said no while it served them.
     """
-    headers = {"Range": f"bytes={first}-{stop - 1}", "Accept-Encoding": "identity"}
+    headers = {"Range": f"bytes={first}-{stop - 1}", "Accept-Encoding": "identity", "User-Agent": USER_AGENT}
     for tries in range(1, TRIES + 1):
         try:
             answer = requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_S)

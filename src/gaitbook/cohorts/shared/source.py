@@ -6,21 +6,16 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from gaitbook.errors import GaitbookError
-
-# Every stage loads this to say where the run is, and should not wait for NumPy.
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from gaitbook.recording import Recording
+from gaitbook.recording import Recording
 
 Dropped = Counter[str]
 """How many rows a reader left out, by reason. A reason with 0 is listed too, to show that it was checked."""
 PARKINSONS = "Parkinson's disease"
 HEALTHY = "healthy"
-_IN_A_PROJECT = "in data/external/ and run `dvc repro`"
 
 
 @dataclass(frozen=True)
@@ -37,7 +32,7 @@ class Source:
     """
     url: str | None
     how_to_get: str
-    read: Callable[[Path, Dropped], Iterator["Recording"]]
+    read: Callable[[Path, Dropped], Iterator[Recording]]
     """Reads a folder that holds those files side by side."""
     simulate: Callable[[Path, int, float], None] | None
     """Writes a stand-in in the cohort's own format: folder, people, minutes for each. None where it has none."""
@@ -51,7 +46,7 @@ class Source:
     """Whether `url` is a zip with much else in it, of which only this cohort's files are fetched."""
     optional_files: tuple[str, ...] = ()
     """As `files`, for tables that it can be read without."""
-    people: Callable[[Path], "pd.DataFrame"] | None = None
+    people: Callable[[Path], pd.DataFrame] | None = None
     """Reads what the publisher says of each person from that folder, as a table by `person`."""
 
     # What it declares. Studies find their cohorts by this.
@@ -69,11 +64,6 @@ class Source:
     """The names behind the numbers in its channel `activity`, if a recording holds more than one activity."""
     held_out: bool = False
     """Whether it is kept out of all training, to test the shipped detector on."""
-
-    @property
-    def how_to_get_without_a_project(self) -> str:
-        """`how_to_get`, for someone who has only the package."""
-        return self.how_to_get.replace(_IN_A_PROJECT, "in a folder, and set GAITBOOK_MIRROR to that folder")
 
 
 def cohort_names() -> list[str]:

@@ -1,5 +1,6 @@
 """An ingested cohort on disk: Parquet, one row group a recording, so that a cohort need not fit in memory."""
 
+import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
@@ -17,10 +18,12 @@ import pyarrow.parquet as pq
 from gaitbook.cohorts.shared.axes import aligned
 from gaitbook.cohorts.shared.source import Dropped, Source
 from gaitbook.errors import GaitbookError
-from gaitbook.files import read_json, whole_folder, write_json
+from gaitbook.files import read_json, whole_folder, write_json, write_text
 from gaitbook.recording import Recording, Segment, only_scored
 
 FORMAT_VERSION = 1
+PEOPLE = "people.parquet"
+CHECKSUM = "checksum.txt"
 AXES = ("x_g", "y_g", "z_g")
 PER_FILE = 500
 """Recordings in a file. Opening one file with all of mPower's row groups would take a gigabyte."""
@@ -51,10 +54,31 @@ def _listed(recording: Recording) -> dict[str, Any]:
     }
 
 
-def write_cohort(folder: Path, recordings: Iterable[Recording], dropped: Dropped, about: Mapping[str, Any]) -> None:
+def checksum(folder: Path) -> str:
+    """The SHA-256 of the names and contents of the files in a folder, but for a note of that very checksum."""
+    digest = hashlib.sha256()
+    for file in sorted(set(folder.glob("[!.]*")) - {folder / CHECKSUM}):
+        with file.open("rb") as stream:
+            digest.update(file.name.encode() + hashlib.file_digest(stream, "sha256").digest())
+    return digest.hexdigest()
+
+
+def is_whole(folder: Path) -> bool:
+    """Whether a folder is still as `write_cohort` left it, with no file lost, cut or emptied."""
+    return (folder / CHECKSUM).is_file() and (folder / CHECKSUM).read_bytes() == checksum(folder).encode()
+
+
+def write_cohort(
+    folder: Path,
+    recordings: Iterable[Recording],
+    dropped: Dropped,
+    about: Mapping[str, Any],
+    people: pd.DataFrame | None = None,
+) -> None:
     """Store recordings in a folder as they arrive, for `Cohort` to read.
 
     `about` is what `describe` gives. `dropped` is read last, since the recordings' reader fills it as it goes.
+    `people` is what the publisher says of each person.
     """
     rows = []
     with whole_folder(folder) as draft:
@@ -72,6 +96,8 @@ def write_cohort(folder: Path, recordings: Iterable[Recording], dropped: Dropped
             raise GaitbookError(f"{about['title']} has no usable recording. Left out: {dict(dropped)}.")
         pd.DataFrame(rows).to_parquet(draft / "recordings.parquet")
         write_json(draft / "cohort.json", {"format_version": FORMAT_VERSION, **about, "dropped": dict(+dropped)})
+        pd.DataFrame(people).to_parquet(draft / PEOPLE)
+        write_text(draft / CHECKSUM, checksum(draft))
 
 
 def describe(source: Source, simulated: bool) -> dict[str, Any]:

@@ -266,6 +266,8 @@ def _epoch_unit(level: float, step: float) -> str | None:
 
 
 def _unit_in(name: str) -> str | None:
+    # In a file that is not Unicode, the µ of µs is lost, and it must not leave seconds.
+    name = name.replace("\N{REPLACEMENT CHARACTER}s", "us")
     for unit, pattern in _UNIT_WORDS.items():
         if re.search(rf"\b({pattern})\b", words(name)):
             return unit

@@ -6,7 +6,7 @@ from itertools import pairwise
 from gaitbook.readers.files.columns import Rank, is_time, triples, words
 
 _UNIT = re.compile(
-    r"[\[(]?(s|[mnuµμ]s|sec|(milli|micro|nano)?seconds|g|mg|m/\(?s.*|(rad|deg|°)/s|.T|mV)[\])]?", re.IGNORECASE
+    r"[\[(]?(s|[mnuµμ\ufffd]s|sec|(milli|micro|nano)?seconds|g|mg|m/\(?s.*|(rad|deg|°)/s|.T|mV)[\])]?", re.IGNORECASE
 )
 _SELDOM_FILLED = re.compile(r"\b(mark\w*|events?|labels?|comments?|notes?|annotations?|tags?|flags?|status)\b")
 _MOST_ROWS_ABOVE = 3

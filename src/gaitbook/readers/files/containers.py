@@ -53,6 +53,10 @@ class Found:
     error: str | None = None
     sensor: str = ""
     """Tells it from another line of a manifest that takes another sensor from the same file."""
+    part: str = ""
+    """The same for another part of the file, such as `10-70s`."""
+    is_missing: bool = False
+    """Whether the `error` is that there is no such file."""
 
 
 @contextmanager
@@ -214,14 +218,16 @@ def find_each(paths: Iterable[Path], scratch: Path) -> list[Found]:
             if archive not in unpacked:
                 unpacked[archive] = {one.label: one for one in find_recordings(archive, scratch)}
             error = f"{path}: there is no such recording in {archive.name}. Check the path."
-            each.append(unpacked[archive].get(label) or Found(path, label, _stem(path), error))
+            damaged = unpacked[archive].get(archive.as_posix())
+            missing = Found(path, label, _stem(path), error, is_missing=not (damaged and damaged.error))
+            each.append(unpacked[archive].get(label) or missing)
             continue
         found = find_recordings(path, scratch)
         if len(found) > 1:
             names = ", ".join(one.label.removeprefix(f"{label}/") for one in found[:5])
             error = f"{path}: it holds {len(found)} files ({names}). Name one, or give them all to `gaitbook analyze`."
             found = [Found(path, label, _stem(path), error)]
-        each += found
+        each.append(replace(found[0], is_missing=not path.exists()))
     return each
 
 

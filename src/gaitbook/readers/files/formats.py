@@ -27,6 +27,7 @@ from gaitbook.readers.files.sidecars import add_pauses, with_sidecars
 from gaitbook.readers.files.table import MAX_BYTES, Opener, Table, check_size, typed_clocks
 from gaitbook.readers.files.text import encoding_of, read_text
 from gaitbook.readers.files.unread import refuse_by_name
+from gaitbook.readers.files.workbooks import WORKBOOK_STARTS, sheets_in
 
 _MARKED = {
     ".cwa": "an Axivity file",
@@ -39,8 +40,6 @@ BINARY_ENDINGS = (*_MARKED, ".bin", ".gt3x", ".mat")
 _HEAD_BYTES = 1000
 _GZIP_START = b"\x1f\x8b"
 _PARQUET_START = b"PAR1"
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-"""Those of a zip, and of the old .xls."""
 _BYTES_AT_ONCE = 1 << 20
 _EMPTY_SENSOR_BYTES = 100
 """A sensor that was on but gave nothing leaves an empty file, or a lone header."""
@@ -142,27 +141,16 @@ def _sheet(rows: list[list[Any]]) -> Table:
 
 
 def _workbook(opener: Opener) -> Table:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    content = io.BytesIO(_whole(opener))
-    if zipfile.is_zipfile(content):
-        check_size(sum(member.file_size for member in zipfile.ZipFile(content).infolist()))
     tables = {}
     events = []
     failure = GaitbookError("it has no sheets. Export the recording again.")
-    try:
-        content.seek(0)
-        book = CalamineWorkbook.from_filelike(content)
-        for name in book.sheet_names:
-            rows = book.get_sheet_by_name(name).to_python()
-            if name == _PHYPHOX_EVENTS:
-                events = rows
-            try:
-                tables[name] = _sheet(rows)
-            except GaitbookError as error:
-                failure = error
-    except CalamineError as error:
-        raise GaitbookError(f"the workbook cannot be opened ({error}). Save it again, without a password.") from None
+    for name, rows in sheets_in(_whole(opener)):
+        if name == _PHYPHOX_EVENTS:
+            events = rows
+        try:
+            tables[name] = _sheet(rows)
+        except GaitbookError as error:
+            failure = error
     if not tables:
         raise failure
 
@@ -240,7 +228,7 @@ def open_table(path: Path, scratch: Path, date_order: str | None = None) -> Tabl
     table = _binary(path, opener, head, scratch)
     if table:
         return table
-    if head.startswith(_WORKBOOK_STARTS):
+    if head.startswith(WORKBOOK_STARTS):
         return adapt(_workbook(opener), date_order)
     without_spaces = "".join(head.decode(encoding_of(head), errors="replace").split())
     if without_spaces.startswith(("{", "[{", "[[", "[]")):

@@ -1,13 +1,17 @@
 """A small table that a person may have typed, such as a manifest: its rows as text, by line number."""
 
 import csv
+import io
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.files.columns import words
+from gaitbook.readers.files.columns import listed, words
 from gaitbook.readers.files.text import encoding_of
+from gaitbook.readers.files.workbooks import WORKBOOK_STARTS, sheets_in
 
 HEAD_LINES = 50
 MAX_BYTES = 100 << 20
@@ -26,12 +30,47 @@ class Header:
     """Of each needed column, by our name for it."""
 
 
-def lines_of(path: Path) -> list[str]:
-    """A small file's lines, in whatever encoding it has."""
+def _small_file(path: Path) -> bytes:
     if path.stat().st_size > MAX_BYTES:
         raise GaitbookError(f"it has over {MAX_BYTES >> 20} MB, and so is no list of labels or files. Check the path.")
-    content = path.read_bytes()
-    return content.decode(encoding_of(content), errors="replace").splitlines()
+    return path.read_bytes()
+
+
+def lines_of(path: Path, errors: str = "replace") -> list[str]:
+    """The lines of a small file of text. `errors` is as for `bytes.decode`."""
+    content = _small_file(path)
+    return content.decode(encoding_of(content), errors).splitlines()
+
+
+def _as_lines(rows: list[list[Any]]) -> list[str]:
+    text = io.StringIO()
+    for row in rows:
+        cells = [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row]
+        csv.writer(text, delimiter="\t").writerow(" ".join(str(cell).splitlines()) for cell in cells)
+    return text.getvalue().splitlines()
+
+
+def typed_lines(path: Path, is_wanted: Callable[[list[str]], object]) -> list[str]:
+    """The lines of a table that holds people's names, none of which may change.
+
+    It is Unicode text or a workbook. Of several sheets, `is_wanted` picks one by its lines.
+    """
+    content = _small_file(path)
+    if not content.startswith(WORKBOOK_STARTS):
+        try:
+            return lines_of(path, errors="strict")
+        except UnicodeDecodeError:
+            raise GaitbookError(
+                "it is not Unicode, so the names in it cannot be read for sure. "
+                "Open it, and save as CSV UTF-8 or as a workbook."
+            ) from None
+    sheets = {name: _as_lines(rows) for name, rows in sheets_in(content) if rows}
+    wanted = [name for name, lines in sheets.items() if is_wanted(lines)]
+    if len(wanted) > 1:
+        raise GaitbookError(f"several of its sheets hold such a table: {listed(wanted)}. Put all the rows in one.")
+    if wanted:
+        return sheets[wanted[0]]
+    return next(iter(sheets.values()), [])
 
 
 def header_of(lines: list[str], needed: dict[str, str]) -> Header | None:

@@ -1,8 +1,8 @@
-"""Delimited text, in any common encoding, with any common separator, below any title."""
+"""Delimited text, with any common separator, below any title."""
 
-import codecs
 import csv
 import io
+import json
 import re
 import statistics
 from collections.abc import Iterator, Sequence
@@ -23,7 +23,6 @@ HEAD_BYTES = 1 << 20
 HEAD_LINES = 400
 BLOCK_CHARS = 1 << 23
 _LONGEST_LINE = 100_000
-_UTF16_SAMPLE_BYTES = 400
 _BINARY_SAMPLE_CHARS = 1000
 _AXES = 3
 _DAPHNET_COLUMNS = 11
@@ -36,23 +35,8 @@ _EMPATICA_START = re.compile(r"\d{10}([.,]\d*)?|\d{4}-[-\d :.]+")
 
 
 def encoding_of(head: bytes) -> str:
-    """The name of the codec for a text that begins with these bytes."""
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    # Without a mark, UTF-16 shows in a zero at every other byte.
-    sample = head[:_UTF16_SAMPLE_BYTES]
-    even_zeros = sample[0::2].count(0)
-    odd_zeros = sample[1::2].count(0)
-    if abs(even_zeros - odd_zeros) > len(sample) / 4:
-        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        # Code pages differ only outside ASCII, which here is at most the ² of a unit or a title.
-        return "cp1252"
-    return "utf-8-sig"
+    """Which form of Unicode a text is in, by its first bytes. Anything else is taken for UTF-8."""
+    return json.detect_encoding(head)
 
 
 def cells_of(line: str, separator: str) -> list[str]:

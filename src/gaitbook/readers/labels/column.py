@@ -1,7 +1,7 @@
 """Freezes that are labelled in a 0/1 column of the recording itself."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -36,31 +36,37 @@ def _codes(name: str, cells: pa.ChunkedArray) -> np.ndarray:
 def label_codes(
     columns: Mapping[str, pa.ChunkedArray], scored_if: Mapping[str, pa.ChunkedArray] | None = None
 ) -> np.ndarray:
-    """A code for each row of a block: frozen if any of the columns has 1, and unscored if one is empty.
+    """A code for each row of a block and each of the columns: frozen for 1, and unscored for an empty cell.
 
     A row is also unscored, whatever its labels, unless each of the columns `scored_if` is true in it.
     """
-    codes = np.max([_codes(name, cells) for name, cells in columns.items()], axis=0)
+    codes = np.column_stack([_codes(name, cells) for name, cells in columns.items()])
     for name, cells in (scored_if or {}).items():
         is_true = _codes(name, cells) == _FROZEN
         codes[~is_true] = _UNSCORED
     return codes
 
 
-def labelled_segments(evened: Evened, codes: np.ndarray) -> tuple[Segment, ...]:
-    """The segments, in which each sample has the label of the nearest of the file's rows."""
+def labelled_segments(evened: Evened, codes: np.ndarray, kinds: Sequence[str] = ()) -> tuple[Segment, ...]:
+    """The segments, in which each sample has the label of the nearest of the file's rows.
+
+    It is frozen if any column of `codes` (rows, columns) says so. With `kinds` to name them, each is also a channel.
+    """
     own_codes = []
     for segment, rows in zip(evened.segments, evened.sources, strict=True):
         assert rows.number is not None
         between_rows_s = (rows.time_s[1:] + rows.time_s[:-1]) / 2 - rows.time_s[0]
         nearest = np.searchsorted(between_rows_s, np.arange(len(segment)) / evened.rate_hz)
         own_codes.append(codes[rows.number[nearest]])
-    if all((own == _UNSCORED).all() for own in own_codes):
+    highest = [own.max(axis=1) for own in own_codes]
+    if all((own == _UNSCORED).all() for own in highest):
         raise GaitbookError("its --label-column is empty. It needs 1 for frozen, and else 0.")
-    is_in_part = any((own == _UNSCORED).any() for own in own_codes)
+    is_in_part = any((own == _UNSCORED).any() for own in highest)
     segments = []
-    for segment, own in zip(evened.segments, own_codes, strict=True):
-        segments.append(replace(segment, frozen=own == _FROZEN, scored=own != _UNSCORED if is_in_part else None))
+    for segment, own, by_column in zip(evened.segments, highest, own_codes, strict=True):
+        channels = {kind: column == _FROZEN for kind, column in zip(kinds, by_column.T, strict=False)}
+        scored = own != _UNSCORED if is_in_part else None
+        segments.append(replace(segment, frozen=own == _FROZEN, channels=channels, scored=scored))
     return tuple(segments)
 
 

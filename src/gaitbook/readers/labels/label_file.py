@@ -3,7 +3,8 @@
 import math
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +12,12 @@ import numpy as np
 from gaitbook.errors import GaitbookError
 from gaitbook.names import counted
 from gaitbook.readers.files.columns import listed
-from gaitbook.readers.files.small_tables import header_of, lines_of
+from gaitbook.readers.files.containers import content_of
+from gaitbook.readers.files.small_tables import header_of, typed_lines
 from gaitbook.readers.labels import elan, tables
 from gaitbook.readers.labels.annotations import Labels, from_tiers, kind_of
 from gaitbook.readers.labels.elan import Annotation
-from gaitbook.readers.labels.owners import Owner, is_same_file, own_rows
+from gaitbook.readers.labels.owners import Owner, Ownership, is_same_file, own_rows
 
 _OVERRUN_S = 1
 """A label may end this long after the recording, as when the rater rounded up."""
@@ -36,6 +38,8 @@ class Labelling:
     """For labels that count frames or samples."""
     sharers: Sequence[Owner] = ()
     """All the recordings of a manifest that name the same file of labels."""
+    has_other_parts: bool = False
+    """Whether the manifest takes other parts of the same recording too."""
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
@@ -53,36 +57,68 @@ class Placed:
     """None where all time was."""
     unscorable: np.ndarray
     notes: list[str]
+    has_no_row: bool
+    """Whether the file is a sheet of many recordings, which says nothing of this one."""
+    unlisted: list[str]
+    """As in `Ownership`."""
 
 
-def _read(path: Path, how: Labelling) -> Labels:
-    lines = [unicodedata.normalize("NFKC", line) for line in lines_of(path)]
-    if path.suffix.lower() == ".eaf" or (lines and lines[0].startswith("<?xml")):
-        return from_tiers(elan.read_eaf(path), how.tier)
+def _is_labels(lines: list[str]) -> bool:
+    """Whether a sheet of a workbook has labels. That of a manifest can have a start and an end too."""
+    if header_of(lines, {"file": "file$", "person": "person$", "labels": "labels$"}):
+        return False
+    return tables.has_header(lines) or elan.read_export(lines) is not None
+
+
+@lru_cache(maxsize=4)
+def _read(path: Path, checksum: str, tier: str | None, rate_hz: float | None) -> Labels:
+    """One sheet may serve hundreds of recordings. `checksum` is there for the cache, which must see an edit."""
+    # XML says itself how it is encoded.
+    if path.suffix.lower() == ".eaf":
+        return from_tiers(elan.read_eaf(path), tier)
+    lines = [unicodedata.normalize("NFKC", line) for line in typed_lines(path, _is_labels)]
+    if lines and lines[0].startswith("<?xml"):
+        return from_tiers(elan.read_eaf(path), tier)
     header = header_of(lines, tables.SPANS)
     if header is None or sum(bool(elan.FORMAT_IN_HEADING.search(name)) for name in header.written) >= 2:
         tiers = elan.read_export(lines)
         if tiers:
-            return from_tiers(tiers, how.tier)
-    return tables.from_table(lines, how.tier, how.rate_hz)
+            return from_tiers(tiers, tier)
+    return tables.from_table(lines, tier, rate_hz)
 
 
-def _keep_own_rows(labels: Labels, owner: Owner, sharers: Sequence[Owner]) -> None:
-    foreign, used = own_rows(labels.other_columns, owner, sharers)
+def _keep_own_rows(labels: Labels, owner: Owner, ownership: Ownership) -> bool:
+    """Gives whether the file has rows, but only of other recordings."""
+    foreign = ownership.foreign
+    used = ownership.headings
     labels.freezes = [one for one in labels.freezes if one.where not in foreign]
     labels.unscorable = [one for one in labels.unscorable if one.where not in foreign]
     if labels.scored:
         labels.scored = [one for one in labels.scored if one.where not in foreign]
         if labels.freezes and not labels.scored:
             labels.scored = None
+    unused = [name for name, cells in labels.other_columns.items() if name not in used and any(cells.values())]
+    own_count = None
     if foreign:
         own_count = len(labels.other_columns[used[0]]) - len(foreign)
         labels.notes.append(
-            f"By {listed(used)}, it has {counted(own_count, 'row')} of {owner.file} and {len(foreign)} of others."
+            f"By {listed(used)}, it has {counted(own_count, 'row')} of {owner.name} and {len(foreign)} of others."
         )
-    unused = [name for name, cells in labels.other_columns.items() if name not in used and any(cells.values())]
     if unused:
         labels.notes.append("Its columns that were not used: " + ", ".join(f"'{name}'" for name in unused) + ".")
+    return own_count == 0
+
+
+def _check_on_the_files_clock(freezes_s: np.ndarray, owner: Owner) -> None:
+    """For the labels of one part of a file alone, which a rater may have timed from that part's own video."""
+    start_s, end_s = owner.part_s
+    if not len(freezes_s) or not start_s:
+        return
+    if freezes_s.min() < start_s - _OVERRUN_S and freezes_s.max() <= end_s - start_s + _OVERRUN_S:
+        raise GaitbookError(
+            f"it has a freeze at {freezes_s.min():g} s, before the manifest's start_s of {start_s:g}. "
+            f"If its times count from that start, give the line a label_offset_s of {start_s:g}, and else one of 0."
+        )
 
 
 def _offset_s(labels: Labels, owner: Owner, given_s: float | None) -> float:
@@ -145,12 +181,16 @@ def _checked_s(annotations: list[Annotation], unit_s: float, offset_s: float, le
 
 def read_labels(path: Path, how: Labelling, owner: Owner, length_s: float) -> Placed:
     """The labels of a recording of this length, from an .eaf, ELAN's export as text, or a table."""
-    labels = _read(path, how)
-    _keep_own_rows(labels, owner, how.sharers)
+    shared = _read(path, content_of(path), how.tier, how.rate_hz)
+    labels = replace(shared, notes=list(shared.notes))
+    ownership = own_rows(labels.other_columns, owner, how.sharers)
+    has_no_row = _keep_own_rows(labels, owner, ownership)
     offset_s = _offset_s(labels, owner, how.offset_s)
     unit_s = _unit_s(labels, offset_s, length_s)
     # Before rows are joined, so that an error names the right one.
-    _checked_s(labels.freezes, unit_s, offset_s, length_s)
+    rows_s = _checked_s(labels.freezes, unit_s, offset_s, length_s)
+    if how.has_other_parts and ownership.is_alone and how.offset_s is None and not labels.is_ours:
+        _check_on_the_files_clock(rows_s, owner)
     freezes = tables.joined(labels.freezes) if labels.is_table else labels.freezes
     return Placed(
         freezes=_checked_s(freezes, unit_s, offset_s, length_s),
@@ -158,4 +198,6 @@ def read_labels(path: Path, how: Labelling, owner: Owner, length_s: float) -> Pl
         scored=None if labels.scored is None else _checked_s(labels.scored, unit_s, offset_s, length_s),
         unscorable=_checked_s(labels.unscorable, unit_s, offset_s, length_s),
         notes=[f"{path.name}: {note}" for note in labels.notes],
+        has_no_row=has_no_row,
+        unlisted=ownership.unlisted,
     )

@@ -1,26 +1,23 @@
-"""A manifest: its checked lines, and the recordings that they name."""
+"""A manifest, as its checked lines."""
 
 import csv
 import math
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gaitbook.errors import GaitbookError
-from gaitbook.files import scratch_folder
 from gaitbook.readers.files.columns import words
-from gaitbook.readers.files.containers import Found, blamed_on, content_of, find_each, find_recordings
-from gaitbook.readers.files.small_tables import header_of, lines_of, rows_of
+from gaitbook.readers.files.containers import blamed_on
+from gaitbook.readers.files.small_tables import header_of, rows_of, typed_lines
 from gaitbook.readers.files.text import encoding_of
-from gaitbook.readers.labels.column import tell_of_column
 from gaitbook.readers.labels.label_file import Labelling
 from gaitbook.readers.labels.manifest_columns import names_in_tables, near_misses
-from gaitbook.readers.labels.marking import marked
 from gaitbook.readers.labels.owners import Owner
 from gaitbook.readers.options import Options
-from gaitbook.readers.reading import read_found
-from gaitbook.recording import Info, Recording, checked_task
+from gaitbook.recording import Info, checked_task
 
 _DIAGNOSES = {
     **dict.fromkeys(["pd", "patient", "parkinson", "true", "yes", "1"], True),
@@ -29,6 +26,8 @@ _DIAGNOSES = {
 _MANIFEST_COLUMNS = {"file": "file$", "person": "person$"}
 UNKNOWN_SITE = "unknown"
 _HEAD_BYTES = 4096
+_LARGEST_WORKBOOK_BYTES = 1 << 20
+"""A larger one is a recording, which takes long to look into."""
 _AN_AXIS = re.compile(r"^(acc|a?[xyz]$)|\b[xyz]\b")
 _AS_IT_SAYS = Labelling()
 
@@ -57,7 +56,7 @@ class Entry:
     @property
     def owner(self) -> Owner:
         """What a sheet with the labels of many recordings may know it by."""
-        return Owner(self.file, self.person, self.video, self.described, self.options.site)
+        return Owner(self.file, self.person, self.video, self.described, self.options.site, self.options.part_s)
 
 
 def _number(row: dict[str, str], column: str) -> float | None:
@@ -98,6 +97,8 @@ def _options(row: dict[str, str], needs_site: bool) -> Options:
         time_unit=row.get("time unit") or None,
         date_order=row.get("date order") or None,
         midpoint=_number(row, "midpoint"),
+        start_s=_number(row, "start s"),
+        end_s=_number(row, "end s"),
     )
 
 
@@ -106,7 +107,7 @@ def _entry(line: int, row: dict[str, str], names: dict[str, str], needs_site: bo
     medication = row.get("medication", "").lower()
     info: Info = {"patient": _DIAGNOSES.get(diagnosis), "medication": medication or None}
     try:
-        for key in ("file", "person", "site"):
+        for key in ("person", "site"):
             if row.get(key) == "":
                 raise GaitbookError(f"its {key} is empty.")
         if diagnosis and diagnosis not in _DIAGNOSES:
@@ -119,8 +120,9 @@ def _entry(line: int, row: dict[str, str], names: dict[str, str], needs_site: bo
     except (GaitbookError, ValueError) as error:
         raise GaitbookError(f"line {line}: {error}") from None
     file, labels, video = (row.get(column, "").replace("\\", "/") for column in ("file", "labels", "video"))
-    described = {name: row[words(written)] for written, name in names.items()}
-    return Entry(file, row["person"], labels, video, options, info, labelling, line, height_m, described)
+    # An accent may be typed as part of its letter or after it, and José is one person either way.
+    described = {name: unicodedata.normalize("NFC", row[words(written)]) for written, name in names.items()}
+    return Entry(file, described["person"], labels, video, options, info, labelling, line, height_m, described)
 
 
 def _knowing_their_sharers(entries: list[Entry]) -> list[Entry]:
@@ -128,7 +130,13 @@ def _knowing_their_sharers(entries: list[Entry]) -> list[Entry]:
     for entry in entries:
         if entry.labels:
             sharers.setdefault(entry.labels, []).append(entry.owner)
-    return [replace(one, labelling=replace(one.labelling, sharers=sharers.get(one.labels, ()))) for one in entries]
+    part_counts = Counter(file for file, _ in {(entry.file, entry.options.part_s) for entry in entries})
+    knowing = []
+    for entry in entries:
+        has_other_parts = part_counts[entry.file] > 1
+        labelling = replace(entry.labelling, sharers=sharers.get(entry.labels, ()), has_other_parts=has_other_parts)
+        knowing.append(replace(entry, labelling=labelling))
+    return knowing
 
 
 def _check_people(entries: list[Entry]) -> None:
@@ -143,38 +151,26 @@ def _check_people(entries: list[Entry]) -> None:
             )
 
 
-def _check_listed_once(entries: list[Entry], contents: list[str]) -> None:
-    """A recording may stand twice only for another of its sensors, on the same person."""
-    earlier: dict[str, list[Entry]] = {}
-    for entry, content in zip(entries, contents, strict=True):
-        for other in earlier.setdefault(content, []):
-            if other.person != entry.person or other.options.site == entry.options.site:
-                listed = (
-                    f"{entry.file} twice" if other.file == entry.file else f"{other.file} and its copy {entry.file}"
-                )
-                raise GaitbookError(
-                    f"it lists {listed}, on lines {other.line} and {entry.line}. One recording could then be in both "
-                    "training and test, or count twice in a study. Remove one line."
-                )
-        earlier[content].append(entry)
+def _has_header(lines: list[str]) -> bool:
+    header = header_of(lines, _MANIFEST_COLUMNS)
+    # A table of samples can say in each row whose they are.
+    return header is not None and sum(bool(_AN_AXIS.search(name)) for name in header.names) < 3
+
+
+def _lines(manifest: Path) -> list[str]:
+    return typed_lines(manifest, _has_header)
 
 
 def is_manifest(path: Path) -> bool:
     """Whether a file begins as a manifest does, and so is no recording."""
-    if not path.is_file():
-        return False
     try:
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
-    except OSError:
+        if path.suffix.lower() in (".xlsx", ".xls", ".ods") and path.stat().st_size <= _LARGEST_WORKBOOK_BYTES:
+            return _has_header(_lines(path))
+        return _has_header(head.decode(encoding_of(head), errors="replace").splitlines())
+    except (OSError, csv.Error, GaitbookError):
         return False
-    lines = head.decode(encoding_of(head), errors="replace").splitlines()
-    try:
-        header = header_of(lines, _MANIFEST_COLUMNS)
-    except csv.Error:
-        return False
-    # A table of samples can say in each row whose they are.
-    return header is not None and sum(bool(_AN_AXIS.search(name)) for name in header.names) < 3
 
 
 def _has_labels(row: dict[str, str], default: Labelling) -> bool:
@@ -190,7 +186,7 @@ def manifest_entries(
     """
     with blamed_on(manifest.name):
         needed = _MANIFEST_COLUMNS | {"site": "site$"} if needs_site else _MANIFEST_COLUMNS
-        header, rows = rows_of(lines_of(manifest), needed)
+        header, rows = rows_of(_lines(manifest), needed)
         if twice := [name for name in header.names if name and header.names.count(name) > 1]:
             raise GaitbookError(f"it has two columns called '{twice[0]}'. Rename or remove one.")
         if only_labelled:
@@ -203,78 +199,26 @@ def manifest_entries(
         names = names_in_tables(header.written)
         entries = [_entry(line, row, names, needs_site, labelling) for line, row in rows.items()]
         _check_people(entries)
-        _check_listed_once(entries, [entry.file for entry in entries])
     return _knowing_their_sharers(entries)
 
 
 def manifest_warnings(manifest: Path) -> list[str]:
     """A sentence on each column that is nearly one of gaitbook's, and so is not used as its author may think."""
     with blamed_on(manifest.name):
-        header, _ = rows_of(lines_of(manifest), _MANIFEST_COLUMNS)
+        header, _ = rows_of(_lines(manifest), _MANIFEST_COLUMNS)
     return near_misses(header.written)
 
 
-def find_listed(manifest: Path, entries: list[Entry], scratch: Path) -> list[Found]:
-    """Each entry's recording, which is refused if another has the same content. Zips are unpacked under `scratch`."""
-    found = find_each([manifest.parent / entry.file for entry in entries], scratch)
-    contents = []
-    for one in found:
-        with blamed_on(one.label):
-            contents.append(one.label if one.error else content_of(one.path))
+def labels_named_in(manifest: Path) -> list[Path]:
+    """The files of labels that a manifest names. Nothing else of it is checked."""
     with blamed_on(manifest.name):
-        _check_listed_once(entries, contents)
-    seen = set()
-    for number, (entry, content) in enumerate(zip(entries, contents, strict=True)):
-        if content in seen:
-            sensor = entry.options.site or UNKNOWN_SITE
-            found[number] = replace(found[number], name=f"{found[number].name}_{sensor}", sensor=sensor)
-        seen.add(content)
-    return found
-
-
-def recordings_in(path: Path, scratch: Path, skip: Path | None = None) -> tuple[list[Found], list[str]]:
-    """What `find_recordings` gives, without manifests and the labels that they name; and those manifests' paths."""
-    found = find_recordings(path, scratch, skip)
-    manifests = [one for one in found if not one.error and is_manifest(one.path)]
-    no_recordings = {one.path.resolve() for one in manifests}
-    for manifest in manifests:
-        with blamed_on(manifest.label):
-            _, rows = rows_of(lines_of(manifest.path), _MANIFEST_COLUMNS)
-        named = [row["labels"].replace("\\", "/") for row in rows.values() if row.get("labels")]
-        no_recordings |= {(manifest.path.parent / labels).resolve() for labels in named}
-    return [one for one in found if one.path.resolve() not in no_recordings], [one.label for one in manifests]
+        _, rows = rows_of(_lines(manifest), _MANIFEST_COLUMNS)
+    return [manifest.parent / row["labels"].replace("\\", "/") for row in rows.values() if row.get("labels")]
 
 
 def count_labelled(manifest: Path, labelling: Labelling = _AS_IT_SAYS) -> tuple[int, int]:
     """How many lines of a manifest name labels, and how many do not."""
     with blamed_on(manifest.name):
-        _, rows = rows_of(lines_of(manifest), _MANIFEST_COLUMNS)
+        _, rows = rows_of(_lines(manifest), _MANIFEST_COLUMNS)
     labelled = sum(_has_labels(row, labelling) for row in rows.values())
     return labelled, len(rows) - labelled
-
-
-def read_manifest(
-    manifest: Path, only_labelled: bool = False, labelling: Labelling = _AS_IT_SAYS
-) -> Iterator[Recording]:
-    """The recordings of a user's cohort, from a CSV with `file`, `person` and `site`; see docs/own-cohort.md.
-
-    Every line is checked before any file is read. With `only_labelled`, lines without labels are passed over.
-    """
-    # A cohort is scored site by site, while `adapt` can do without one.
-    entries = manifest_entries(manifest, only_labelled, needs_site=not only_labelled, labelling=labelling)
-    of_the_manifest = manifest_warnings(manifest)
-    with scratch_folder() as scratch:
-        for entry, found in zip(entries, find_listed(manifest, entries, scratch), strict=True):
-            how = entry.labelling
-            recording = read_found(found, entry.options, None if entry.labels else how.column)
-            if entry.labels:
-                recording = marked(recording, manifest.parent / entry.labels, how, entry.owner)
-            else:
-                tell_of_column(recording, how.column)
-            info = entry.info.copy()
-            info["labelled"] = entry.is_labelled
-            info["warnings"] = " ".join([*recording.info["warnings"], *of_the_manifest])
-            of_the_manifest = []
-            # No path of this machine goes into a page.
-            name = Path(entry.file).name if Path(entry.file).is_absolute() else entry.file
-            yield replace(recording, name=name, person=entry.person, info=info)

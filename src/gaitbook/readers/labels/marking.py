@@ -10,6 +10,7 @@ from gaitbook.readers.labels.column import tell_of_column, tell_taken
 from gaitbook.readers.labels.label_file import Labelling, read_labels
 from gaitbook.readers.labels.owners import Owner
 from gaitbook.readers.options import Options
+from gaitbook.readers.parts import file_length_s
 from gaitbook.readers.reading import read_one
 from gaitbook.recording import Recording, Segment
 
@@ -25,8 +26,7 @@ def _covered(segment: Segment, edges_s: np.ndarray, rate_hz: float) -> np.ndarra
 def marked(recording: Recording, path: Path, how: Labelling, owner: Owner) -> Recording:
     """As `with_labels`, for a recording that a sheet of many knows as `owner`."""
     rate_hz = recording.sampling_rate_hz
-    last = recording.segments[-1]
-    length_s = last.start_s + len(last) / rate_hz
+    length_s = file_length_s(recording)
     with blamed_on(str(path)):
         labels = read_labels(path, how, owner, length_s)
     scored_s = np.array([[0, length_s]]) if labels.scored is None else labels.scored
@@ -40,7 +40,7 @@ def marked(recording: Recording, path: Path, how: Labelling, owner: Owner) -> Re
             frozen &= scored
         frozen_s += frozen.sum() / rate_hz
         segments.append(replace(segment, frozen=frozen, scored=scored))
-    tell_taken(path.name, owner.file, len(labels.freezes), frozen_s)
+    tell_taken(path.name, owner.name, len(labels.freezes), frozen_s)
     info = recording.info.copy()
     if labels.notes:
         earlier = info.get("warnings") or []

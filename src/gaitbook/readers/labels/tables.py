@@ -60,6 +60,11 @@ def _paired(headings: list[str], rows: Rows) -> tuple[list[str], Rows]:
     return ["start (s)", "stop (s)", *(name for name in headings if name not in (time, status))], pairs
 
 
+def has_header(lines: list[str]) -> bool:
+    """Whether some line names the columns of a table of labels."""
+    return any(header_of(lines, needed) for needed in (SPANS, _EVENTS, _LENGTHS))
+
+
 def _spans_in(lines: list[str], notes: list[str]) -> tuple[list[str], Rows]:
     """The headings, and a row for each span."""
     is_events = header_of(lines, SPANS) is None and header_of(lines, _EVENTS) is not None

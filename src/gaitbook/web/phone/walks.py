@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gaitbook.analysis.live import LiveWalk
 from gaitbook.detector.streaming import Update
 from gaitbook.gait.steps import median
 from gaitbook.web.phone.diary import Store
+from gaitbook.web.phone.live_detector import LiveWalk
 from gaitbook.web.phone.messages import LONGEST_STEP_S, STEPS_TO_JUDGE, Batch, Push, too_slow
 from gaitbook.web.phone.workers import Helpers
 

@@ -5,47 +5,26 @@ and one that dies costs nothing but speed.
 """
 
 import contextlib
-import io
 import multiprocessing
 import os
-import pickle
 import queue
 import signal
+from multiprocessing.reduction import ForkingPickler
 from typing import Any
 
 import numpy as np
 
-from gaitbook.analysis.live import LiveWalk
 from gaitbook.detector.model import Detector, shipped
 from gaitbook.detector.streaming import Update
+from gaitbook.web.phone.live_detector import LiveWalk
 
 MANY_WEARERS = 20
 """With fewer, helpers would only take memory."""
 MOST_HELPERS = 3
 """The server keeps a third or more of a request's work, so it could keep no more of them busy."""
 _WAIT_S = 0.5
-
-
-class _Packer(pickle.Pickler):
-    """The detector's models cannot travel, and every process has them."""
-
-    def persistent_id(self, value: Any) -> str | None:
-        return "shipped" if type(value) is Detector else None
-
-
-class _Unpacker(pickle.Unpickler):
-    def persistent_load(self, name: Any) -> Detector:
-        return shipped()
-
-
-def _send(pipe: Any, value: object) -> None:
-    packed = io.BytesIO()
-    _Packer(packed, pickle.HIGHEST_PROTOCOL).dump(value)
-    pipe.send_bytes(packed.getbuffer())
-
-
-def _receive(pipe: Any) -> Any:
-    return _Unpacker(io.BytesIO(pipe.recv_bytes())).load()
+# The detector's models cannot travel, and every process has them.
+ForkingPickler.register(Detector, lambda _: (shipped, ()))
 
 
 def _help(pipe: Any) -> None:
@@ -55,11 +34,11 @@ def _help(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     LiveWalk(None).warm_up()
     with contextlib.suppress(EOFError, OSError), threadpool_limits(1):
-        _send(pipe, "ready")
+        pipe.send("ready")
         while True:
-            walk, time_s, acceleration_g = _receive(pipe)
+            walk, time_s, acceleration_g = pipe.recv()
             updates = walk.push(time_s, acceleration_g)
-            _send(pipe, (walk, updates))
+            pipe.send((walk, updates))
 
 
 class Helpers:
@@ -75,7 +54,7 @@ class Helpers:
             theirs.close()
             self._alive.append(ours)
         for pipe in self._alive:
-            _receive(pipe)
+            pipe.recv()
             self._idle.put(pipe)
 
     def push(self, walk: LiveWalk, time_s: np.ndarray, acceleration_g: np.ndarray) -> tuple[LiveWalk, list[Update]]:
@@ -86,8 +65,8 @@ class Helpers:
             except queue.Empty:
                 break
             try:
-                _send(pipe, (walk, time_s, acceleration_g))
-                answer = _receive(pipe)
+                pipe.send((walk, time_s, acceleration_g))
+                answer = pipe.recv()
             except (EOFError, OSError):
                 self._alive.remove(pipe)
                 continue

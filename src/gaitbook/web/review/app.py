@@ -10,8 +10,8 @@ from werkzeug.exceptions import BadRequest, NotFound, Unauthorized
 
 from gaitbook.errors import GaitbookError
 from gaitbook.web.guards import add_errors_and_headers
-from gaitbook.web.review.all_recordings import Desk, further_clips
-from gaitbook.web.review.one_recording import Change, Conflict, Sheet
+from gaitbook.web.review.all_recordings import ReviewSession, further_clips
+from gaitbook.web.review.one_recording import Change, Conflict, RecordingReview
 
 _MAX_JSON_BYTES = 20_000_000
 _VIDEO_PIECE_BYTES = 8 << 20
@@ -30,8 +30,8 @@ def _add_errors(app: Flask) -> None:
         return jsonify(error=message), HTTPStatus.SERVICE_UNAVAILABLE
 
 
-def create_app(desk: Desk, token: str) -> Flask:
-    """The page, and for whoever has the token, the desk's recordings and videos by their number."""
+def create_app(session: ReviewSession, token: str) -> Flask:
+    """The page, and for whoever has the token, the session's recordings and videos by their number."""
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = _MAX_JSON_BYTES
     app.config["TRUSTED_HOSTS"] = ["127.0.0.1", "localhost"]
@@ -48,52 +48,52 @@ def create_app(desk: Desk, token: str) -> Flask:
         if not secrets.compare_digest(given.encode(), token.encode()):
             raise Unauthorized("This link is wrong or old. Open the one that `gaitbook review` printed last.")
 
-    def sheet_of(number: int) -> Sheet:
-        if number >= len(desk.sheets):
+    def review_of(number: int) -> RecordingReview:
+        if number >= len(session.reviews):
             raise NotFound("There is no such recording.")
-        return desk.sheets[number]
+        return session.reviews[number]
 
-    def to_grow(number: int) -> list[Sheet]:
-        if desk.method != "sample":
+    def to_grow(number: int) -> list[RecordingReview]:
+        if session.method != "sample":
             raise BadRequest("A whole review has no clips.")
-        return {"here": [sheet_of(number)], "all": desk.sheets}.get(request.args.get("more", ""), [])
+        return {"here": [review_of(number)], "all": session.reviews}.get(request.args.get("more", ""), [])
 
     @app.get("/api/overview")
     def overview() -> dict[str, Any]:
-        return desk.overview()
+        return session.overview()
 
     @app.get(RECORDING)
     def state(number: int) -> dict[str, Any]:
-        return desk.blinded(sheet_of(number).state())
+        return session.blinded(review_of(number).state())
 
     @app.put(RECORDING)
     def change(number: int) -> dict[str, Any]:
-        sheet = sheet_of(number)
-        outcome = sheet.change(Change.model_validate_json(request.get_data()))
-        desk.changed(sheet)
-        return desk.blinded(outcome)
+        review = review_of(number)
+        outcome = review.change(Change.model_validate_json(request.get_data()))
+        session.changed(review)
+        return session.blinded(outcome)
 
     @app.get(f"{RECORDING}/plan")
     def plan(number: int) -> dict[str, Any]:
-        return desk.plan(sheet_of(number), to_grow(number))
+        return session.plan(review_of(number), to_grow(number))
 
     @app.post(f"{RECORDING}/plan")
     def draw_more(number: int) -> dict[str, Any]:
-        for sheet in to_grow(number):
-            sheet.draw_more(further_clips(sheet))
-            desk.changed(sheet)
-        return desk.overview()
+        for review in to_grow(number):
+            review.draw_more(further_clips(review))
+            session.changed(review)
+        return session.overview()
 
     @app.get(f"{RECORDING}/signal")
     def signal(number: int) -> dict[str, Any]:
-        sheet = sheet_of(number)
-        if not sheet.shows_signal:
-            return sheet.signal.between(0, -1)
-        return sheet.signal.between(request.args.get("start_s", 0.0, float), request.args.get("end_s", 0.0, float))
+        review = review_of(number)
+        if not review.shows_signal:
+            return review.signal.between(0, -1)
+        return review.signal.between(request.args.get("start_s", 0.0, float), request.args.get("end_s", 0.0, float))
 
     @app.get(f"{RECORDING}/video")
     def video(number: int) -> Response:
-        file = sheet_of(number).video
+        file = review_of(number).video
         if not file:
             raise NotFound("This recording has no video.")
         # A browser asks for all the rest of the file, and would hold one of its few connections until it had it.

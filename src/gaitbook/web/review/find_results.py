@@ -3,12 +3,14 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gaitbook.analysis.many import Progress, analysed, as_listed, jobs_under
-from gaitbook.analysis.recordings_table import check_out
 from gaitbook.analysis.result import is_result
+from gaitbook.batch.jobs import has_a_result, jobs_for
+from gaitbook.batch.manifests import analysed, as_listed
+from gaitbook.batch.recordings_table import check_out
 from gaitbook.errors import GaitbookError
 from gaitbook.files import scratch_folder
-from gaitbook.readers.labels.manifest import find_listed, is_manifest, manifest_entries, recordings_in
+from gaitbook.readers.labels.listed_files import find_listed, listed_path, recordings_in
+from gaitbook.readers.labels.manifest import is_manifest, manifest_entries
 from gaitbook.readers.options import Options
 
 
@@ -31,12 +33,12 @@ class Asked:
     calibration: Path | None = None
 
     @property
-    def says_how(self) -> bool:
-        """Whether any flag was given that would change a result."""
-        return self.options != Options() or bool(self.task or self.calibration)
+    def has_flags(self) -> bool:
+        """Whether the user has said anything of how to analyse."""
+        return self != Asked(self.out, Options())
 
 
-def _of_manifest(manifest: Path, asked: Asked, scratch: Path, progress: Progress) -> list[Listed]:
+def _of_manifest(manifest: Path, asked: Asked, scratch: Path) -> list[Listed]:
     if asked.options != Options():
         raise GaitbookError(f"{manifest} says how each file is read. Put the site, rate and so on in its columns.")
     every = manifest_entries(manifest)
@@ -46,9 +48,9 @@ def _of_manifest(manifest: Path, asked: Asked, scratch: Path, progress: Progress
     lines = list(zip(every, find_listed(manifest, every, scratch), strict=True))
     entries = [entry for entry, one in lines if not one.sensor]
     found = [one for _, one in lines if not one.sensor]
-    videos = [checked_video(manifest.parent / entry.video) if entry.video else None for entry in entries]
-    jobs = jobs_under(found, asked.out, asked.options, asked.task, asked.calibration)
-    folders = analysed(list(map(as_listed, jobs, entries)), asked.out, progress)
+    videos = [checked_video(listed_path(manifest, entry.video)) if entry.video else None for entry in entries]
+    jobs = jobs_for(found, asked.out, asked.options, asked.task, asked.calibration)
+    folders = analysed(list(map(as_listed, jobs, entries)), asked.out)
     return list(map(Listed, folders, [entry.person for entry in entries], videos))
 
 
@@ -65,7 +67,7 @@ def _results_in(path: Path) -> list[Path]:
     return [folder for folder in sorted(path.glob("[!.]*")) if is_result(folder)]
 
 
-def to_review(path: Path, video: Path | None, asked: Asked, progress: Progress) -> list[Listed]:
+def to_review(path: Path, video: Path | None, asked: Asked) -> list[Listed]:
     """What to score at a path: a recording or several, a folder of results or several, or a manifest.
 
     Recordings are analysed first, unless `asked.out` has their results.
@@ -73,18 +75,21 @@ def to_review(path: Path, video: Path | None, asked: Asked, progress: Progress) 
     if video:
         video = checked_video(video)
     folders = _results_in(path)
-    if folders and asked.says_how:
+    if folders and asked.has_flags:
         raise GaitbookError(f"{path} is analysed already. Give the site, task and so on to `gaitbook analyze`.")
     listed = [Listed(folder.resolve()) for folder in folders]
     if not folders:
         check_out(asked.out)
         with scratch_folder() as scratch:
             if is_manifest(path):
-                listed = _of_manifest(path, asked, scratch, progress)
+                listed = _of_manifest(path, asked, scratch)
             else:
                 found, _ = recordings_in(path, scratch, skip=asked.out)
-                jobs = jobs_under(found, asked.out, asked.options, asked.task, asked.calibration)
-                listed = [Listed(folder) for folder in analysed(jobs, asked.out, progress)]
+                jobs = jobs_for(found, asked.out, asked.options, asked.task, asked.calibration)
+                # With no flag and no manifest, only an earlier `analyze` has said how to read these files.
+                due = [job for job in jobs if asked.has_flags or not has_a_result(job)]
+                made = iter(analysed(due, asked.out))
+                listed = [Listed(next(made) if job in due else job.folder) for job in jobs]
     if not listed:
         raise GaitbookError(f"{path} holds no recording. If it has a manifest, give that file.")
     if not video:

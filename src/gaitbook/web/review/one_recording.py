@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gaitbook.analysis.folders import way_to
-from gaitbook.analysis.result import load_result
+from gaitbook.analysis.result import Result
 from gaitbook.analysis.reviewed import with_review
+from gaitbook.batch.folders import way_to
 from gaitbook.detector.episodes import CELL_S
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, write_json
@@ -44,7 +44,7 @@ class Change(Checked):
     video_length_s: float | None = None
 
 
-class Sheet:
+class RecordingReview:
     """With a `share` it is a sampled review, and else a whole one. Making it draws the clips, unless they exist."""
 
     def __init__(self, listed: Listed, rater: str, share: float | None):
@@ -57,7 +57,7 @@ class Sheet:
         self._sample: Sample | None = None
         self.has_grown = False
 
-        result = load_result(self.folder)
+        result = Result.load(self.folder)
         self.summary = result.summary
         self._worn_time = findings.worn_spans(result.timeline)
         self._end_s = float(result.timeline.time_s.iloc[-1] + CELL_S)

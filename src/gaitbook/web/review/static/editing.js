@@ -8,15 +8,15 @@ const WHEEL_ZOOM = 1.002;
 
 // In a sampled review, only time inside the clip is scored.
 function inside(time) {
-  const {start_s = 0, end_s = work.sheet.end_s} = work.clip ?? {};
+  const {start_s = 0, end_s = work.review.end_s} = work.clip ?? {};
   return Math.min(Math.max(time, start_s), end_s);
 }
 
 export function marked(from, to, kind) {
   const [start, end] = [inside(from), inside(to)].sort((a, b) => a - b);
-  const marks = added(work.sheet.marks, start, end, kind);
+  const marks = added(work.review.marks, start, end, kind);
   work.chosen = markAt(marks, (start + end) / 2)?.start_s;
-  return start === end ? work.sheet.marks : marks;
+  return start === end ? work.review.marks : marks;
 }
 
 export function begin() {
@@ -29,7 +29,7 @@ export function begin() {
 function lastFreeze() {
   const isBegun = mark => mark?.kind === "freeze" && mark.start_s < inside(player.time);
   if (!work.clip) return isBegun(selected()) ? selected() : undefined;
-  return work.sheet.marks.findLast(mark => isBegun(mark) && mark.start_s >= work.clip.start_s);
+  return work.review.marks.findLast(mark => isBegun(mark) && mark.start_s >= work.clip.start_s);
 }
 
 export function close(kind) {
@@ -49,7 +49,7 @@ export function withSelected(act) {
 function withEdge(mark, edge, time) {
   const moved = {...mark, [edge]: inside(time), kind: mark.kind === "unscorable" ? mark.kind : "freeze"};
   if (moved.end_s <= moved.start_s) return null;
-  const marks = changed(work.sheet.marks, mark, moved);
+  const marks = changed(work.review.marks, mark, moved);
   work.chosen = markAt(marks, (moved.start_s + moved.end_s) / 2)?.start_s;
   return marks;
 }
@@ -59,13 +59,13 @@ export const moveEdge = edge => withSelected(mark => {
   marks ? change({marks}) : hint("A mark must end after it starts.");
 });
 
-export const remove = () => withSelected(mark => change({marks: removed(work.sheet.marks, mark)}));
+export const remove = () => withSelected(mark => change({marks: removed(work.review.marks, mark)}));
 
 // To give a proposal a kind is to accept it. The same key again takes the kind away.
 const giveKind = kind => withSelected(mark => {
   if (mark.kind === "unscorable") return hint("Only a freeze has a kind.");
   const freeze_kind = mark.freeze_kind === kind ? undefined : kind;
-  change({marks: changed(work.sheet.marks, mark, {kind: "freeze", freeze_kind})});
+  change({marks: changed(work.review.marks, mark, {kind: "freeze", freeze_kind})});
 });
 
 export const kindKeys = [
@@ -74,14 +74,14 @@ export const kindKeys = [
 ];
 
 export function cut() {
-  if (!markAt(work.sheet.marks, player.time)) return hint("Put the cursor in a mark first.");
-  change({marks: split(work.sheet.marks, player.time)});
+  if (!markAt(work.review.marks, player.time)) return hint("Put the cursor in a mark first.");
+  change({marks: split(work.review.marks, player.time)});
 }
 
 function gripAt(event) {
   const reach = GRIP_PIXELS * chart.width / chart.canvas.clientWidth;
   const time = chart.timeAt(event);
-  for (const mark of [selected(), ...work.sheet.marks]) {
+  for (const mark of [selected(), ...work.review.marks]) {
     if (!mark || mark.kind === "rejected" || inside(mark.start_s) === inside(mark.end_s)) continue;
     const edge = ["start_s", "end_s"].find(one => Math.abs(mark[one] - time) < reach);
     if (edge) return {mark, edge};
@@ -94,13 +94,13 @@ export function listenToMouse(attempt) {
   const canvas = $("signal");
   let press = null;
   canvas.onpointerdown = event => {
-    if (!work.sheet || event.button || player.only === "video") return;
+    if (!work.review || event.button || player.only === "video") return;
     canvas.setPointerCapture(event.pointerId);
     player.pause();
     press = {x: event.offsetX, time: chart.timeAt(event), grip: gripAt(event)};
   };
   canvas.onpointermove = event => {
-    if (!work.sheet) return;
+    if (!work.review) return;
     canvas.style.cursor = press?.grip || (!press && gripAt(event)) ? "ew-resize" : "";
     if (!press || (!work.dragged && Math.abs(event.offsetX - press.x) < GRIP_PIXELS)) return;
     const time = Math.min(Math.max(chart.timeAt(event), chart.start), chart.start + chart.width);
@@ -112,7 +112,7 @@ export function listenToMouse(attempt) {
   canvas.onpointerup = canvas.onpointercancel = event => {
     const marks = work.dragged;
     work.dragged = null;
-    if (marks && marks !== work.sheet.marks) attempt(() => change({marks}));
+    if (marks && marks !== work.review.marks) attempt(() => change({marks}));
     else if (press && event.type === "pointerup") player.seek(chart.timeAt(event));
     press = null;
   };
@@ -123,6 +123,6 @@ export function listenToMouse(attempt) {
     redraw();
   };
   $("strip").onpointerdown = $("strip").onpointermove = event => {
-    if (event.buttons && work.sheet) player.seek(player.length * event.offsetX / $("strip").clientWidth);
+    if (event.buttons && work.review) player.seek(player.length * event.offsetX / $("strip").clientWidth);
   };
 }

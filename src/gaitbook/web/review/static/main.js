@@ -70,7 +70,7 @@ async function goToRecording(number) {
 
 work.arrive = (playing = false) => {
   stopLiningUp();
-  const needsLiningUp = player.hasVideo && work.sheet.video_start_s === null;
+  const needsLiningUp = player.hasVideo && work.review.video_start_s === null;
   mode.arrive(playing && !needsLiningUp);
   if (needsLiningUp) findInVideo();
 };
@@ -97,7 +97,7 @@ function linedUp(video_start_s) {
   stopLiningUp();
   if (video_start_s !== undefined) change({video_start_s});
   mode.arrive();
-  const hasMarks = work.sheet.done.length || work.sheet.marks.some(mark => mark.kind !== "proposed");
+  const hasMarks = work.review.done.length || work.review.marks.some(mark => mark.kind !== "proposed");
   hint(hasMarks && video_start_s !== undefined ? "Your marks stay where they are on the signal. Check them against the video." : "");
 }
 
@@ -106,7 +106,7 @@ function findInVideo() {
   const inVideo = player.time - player.videoStart;
   player.only = "video";
   showSheet();
-  player.seek(work.sheet.video_start_s === null ? 0 : inVideo);
+  player.seek(work.review.video_start_s === null ? 0 : inVideo);
   work.describe = () => ["Line up, 1 of 2: the video", "Find an event that the sensor felt too, such as a tap on it, a stamp or the first step."];
   const keys = [["this is the event", {Enter: findInSignal}], ["the two start together", {t: () => linedUp(0)}], ["leave it", {Escape: linedUp}]];
   setKeys({"Line up": keys, Move: moving});
@@ -152,5 +152,5 @@ attempt(async () => {
   mode.arrive();
   setText("saved", "Saved");
   await mode.introduce?.();
-  work.arrive(!work.sheet.figure);
+  work.arrive(!work.review.figure);
 });

@@ -11,8 +11,8 @@ const PLAYED_AFTER_S = 1;
 const GLANCE_MS = 300;
 const GLANCE_AT_RECORDING_MS = 1000;
 
-const isDone = clip => work.sheet.done.includes(clip.clip);
-const left = () => work.sheet.clips.filter(clip => !isDone(clip));
+const isDone = clip => work.review.done.includes(clip.clip);
+const left = () => work.review.clips.filter(clip => !isDone(clip));
 
 function goTo(clip, playing = true) {
   Object.assign(work, {clip, opened: null, chosen: null});
@@ -23,14 +23,14 @@ function goTo(clip, playing = true) {
 }
 
 function step(direction) {
-  const clip = work.sheet.clips[work.sheet.clips.indexOf(work.clip) + direction];
+  const clip = work.review.clips[work.review.clips.indexOf(work.clip) + direction];
   clip ? goTo(clip) : hint("There is no further clip that way.");
 }
 
 async function score(marks) {
-  const {clip, sheet} = work;
+  const {clip, review} = work;
   const wasFinished = !left().length;
-  if (!isDone(clip) || marks !== sheet.marks) change({marks, done: [...new Set([...sheet.done, clip.clip])]});
+  if (!isDone(clip) || marks !== review.marks) change({marks, done: [...new Set([...review.done, clip.clip])]});
   const next = left().find(one => one.start_s > clip.start_s) ?? left()[0];
   work.readyAt = performance.now() + GLANCE_MS;
   if (next) return goTo(next);
@@ -47,7 +47,7 @@ async function score(marks) {
 }
 
 // A freeze that was begun and not ended lasts to the end of the clip.
-const accept = () => score(work.opened === null ? work.sheet.marks : marked(work.opened, work.clip.end_s, "freeze"));
+const accept = () => score(work.opened === null ? work.review.marks : marked(work.opened, work.clip.end_s, "freeze"));
 const scoreAll = kind => score(marked(work.clip.start_s, work.clip.end_s, kind));
 
 function goToSecond(second) {
@@ -100,8 +100,8 @@ export const sampled = {
     ["previous, next clip", {p: () => step(-1), n: () => step(1)}],
     ["draw more clips", {m: drawMore}],
   ],
-  goToClip: number => goTo(work.sheet.clips.find(clip => clip.clip === number), false),
-  arrive: (playing = false) => goTo(left()[0] ?? work.sheet.clips[0], playing),
+  goToClip: number => goTo(work.review.clips.find(clip => clip.clip === number), false),
+  arrive: (playing = false) => goTo(left()[0] ?? work.review.clips[0], playing),
 
   async introduce() {
     if (work.overview.recordings.some(one => one.done)) return;
@@ -119,7 +119,7 @@ export const sampled = {
   },
 
   describe() {
-    const {clips} = work.sheet;
+    const {clips} = work.review;
     if (!work.clip) return ["", ""];
     const others = work.overview.recordings.filter((_, number) => number !== work.number);
     const elsewhere = others.reduce((sum, one) => sum + one.clips - one.done, 0);

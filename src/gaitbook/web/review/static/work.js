@@ -15,7 +15,7 @@ const NO_VIDEO = "There is no video, and the result will say that it was scored 
 export const work = {
   overview: null,
   number: 0,
-  sheet: null,
+  review: null,
   // In a sampled review, the clip that is being scored.
   clip: null,
   // Where a mark was begun, if one is open, and one that is being dragged.
@@ -38,7 +38,7 @@ export const player = new Player($("video"), () => {
 });
 export const chart = new Chart($("signal"), $("strip"), redraw);
 export const saver = new Saver(showSaving, async (number, outcome) => {
-  if (number === work.number) Object.assign(work.sheet, {detector: undefined}, outcome);
+  if (number === work.number) Object.assign(work.review, {detector: undefined}, outcome);
   if (work.overview.recordings[number].finished !== Boolean(outcome.figure) || outcome.figure) {
     work.overview = await call("overview").catch(() => work.overview);
   }
@@ -56,7 +56,7 @@ function showSaving(status) {
 
 // The mark that keys act on: the one under the cursor, or else the last one chosen. It must be in view.
 export function selected() {
-  const {marks} = work.sheet;
+  const {marks} = work.review;
   const inClip = mark => mark && (!work.clip || (mark.start_s >= work.clip.start_s && mark.end_s <= work.clip.end_s));
   const inView = mark => mark.end_s > chart.start && mark.start_s < chart.start + chart.width;
   const chosen = marks.find(mark => mark.start_s === work.chosen);
@@ -64,12 +64,12 @@ export function selected() {
 }
 
 export function redraw() {
-  if (isDrawDue || !work.sheet) return;
+  if (isDrawDue || !work.review) return;
   isDrawDue = true;
   requestAnimationFrame(() => {
     isDrawDue = false;
-    const {clips, done, worn} = work.sheet;
-    const marks = work.dragged ?? work.sheet.marks;
+    const {clips, done, worn} = work.review;
+    const marks = work.dragged ?? work.review.marks;
     const videoAlone = player.only === "video";
     chart.draw({marks, selected: selected(), clip: player.only ? null : work.clip, opened: work.opened, worn, time: videoAlone ? null : player.time});
     chart.drawStrip({marks: videoAlone ? [] : marks, clips: videoAlone ? [] : clips, done, time: player.time, length: player.length, withView: !videoAlone});
@@ -83,43 +83,43 @@ export function redraw() {
 }
 
 export function showSheet() {
-  const {sheet, overview} = work;
-  let aboutVideo = sheet.video ? "" : NO_VIDEO;
-  if (sheet.video && !player.hasVideo) aboutVideo = CANNOT_PLAY(sheet.video);
-  if (player.hasVideo && sheet.video_start_s === null && !player.only) aboutVideo = NOT_LINED_UP;
-  notice("notice", [sheet.notice, aboutVideo].filter(Boolean).join("\n"));
+  const {review, overview} = work;
+  let aboutVideo = review.video ? "" : NO_VIDEO;
+  if (review.video && !player.hasVideo) aboutVideo = CANNOT_PLAY(review.video);
+  if (player.hasVideo && review.video_start_s === null && !player.only) aboutVideo = NOT_LINED_UP;
+  notice("notice", [review.notice, aboutVideo].filter(Boolean).join("\n"));
   showRecordings(overview.recordings, work.number);
-  showResult(sheet, overview.people);
+  showResult(review, overview.people);
   redraw();
 }
 
 export async function open(number) {
   await saver.idle();
   if (saver.error) throw saver.error;
-  const sheet = await call(`recordings/${number}`);
-  if (saver.revisions.has(number) && saver.revisions.get(number) !== sheet.revision) {
+  const review = await call(`recordings/${number}`);
+  if (saver.revisions.has(number) && saver.revisions.get(number) !== review.revision) {
     // Someone else has changed it, and an undo would wipe out their work.
     for (const name in history) history[name] = history[name].filter(step => step.number !== number);
   }
-  saver.revisions.set(number, sheet.revision);
-  if (number !== work.number || !work.sheet) {
-    $("screen").hidden = !sheet.video;
-    $("screen").hidden = !await player.load(sheet.video && videoAddress(number));
+  saver.revisions.set(number, review.revision);
+  if (number !== work.number || !work.review) {
+    $("screen").hidden = !review.video;
+    $("screen").hidden = !await player.load(review.video && videoAddress(number));
   }
-  Object.assign(work, {number, sheet, clip: null, opened: null, chosen: null});
-  Object.assign(player, {end: sheet.end_s, videoStart: sheet.video_start_s ?? 0});
-  chart.open(number, sheet.end_s, sheet.scale_mg);
+  Object.assign(work, {number, review, clip: null, opened: null, chosen: null});
+  Object.assign(player, {end: review.end_s, videoStart: review.video_start_s ?? 0});
+  chart.open(number, review.end_s, review.scale_mg);
   showSheet();
 }
 
 function snapshot() {
-  const {marks, done, finished, video_start_s} = work.sheet;
+  const {marks, done, finished, video_start_s} = work.review;
   return {number: work.number, clip: work.clip?.clip, time: player.time, state: {marks, done, finished, video_start_s}};
 }
 
 function put(state) {
-  Object.assign(work.sheet, state, {figure: null});
-  player.videoStart = work.sheet.video_start_s ?? 0;
+  Object.assign(work.review, state, {figure: null});
+  player.videoStart = work.review.video_start_s ?? 0;
   const video_length_s = player.hasVideo ? player.video.duration : null;
   saver.save(work.number, {...snapshot().state, with_video: player.hasVideo, video_length_s});
   showSheet();

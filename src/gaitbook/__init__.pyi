@@ -1,0 +1,14 @@
+from . import datasets as datasets
+from .adaptation import Adaptation as Adaptation
+from .adaptation import adapt as adapt
+from .analysis.analyze import analyze as analyze
+from .analysis.result import Result as Result
+from .diary import Diary as Diary
+from .errors import GaitbookError as GaitbookError
+from .outcomes.study import Study as Study
+from .pipeline.user_study import study as study
+from .ranking.benchmarking import benchmark as benchmark
+from .ranking.result import Ranking as Ranking
+from .readers.reading import read as read
+from .recording import Recording as Recording
+from .recording import Segment as Segment

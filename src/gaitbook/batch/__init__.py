@@ -1,0 +1,1 @@
+"""Many recordings into one folder of results, for `gaitbook analyze`, `review` and `study`."""
