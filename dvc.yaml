@@ -409,15 +409,22 @@ stages:
       reports/plots/freeze_ranking.csv: *uncached]
     metrics: [reports/metrics/freeze_ranking.json: *uncached]
 
-  # ---- A rater who scores a fifth
+  # ---- A rater who scores a part, and a model that learns from them
+  review_train:
+    cmd: gaitbook stage notebooks/review/train.ipynb
+    params: [seed]
+    deps: [notebooks/review/train.ipynb, data/processed/cohorts/freezes.json, data/models/detector_decided,
+      src/gaitbook/completion, src/gaitbook/detector, src/gaitbook/recording.py, src/gaitbook/review,
+      src/gaitbook/signals]
+    outs: [data/models/review_taught]
   review_evaluate:
     cmd: gaitbook evaluate review
     params: [review, seed, medication.models]
-    deps: [notebooks/review/evaluate.ipynb, notebooks/review/effect.ipynb, data/models/detector_decided,
-      data/models/medication, src/gaitbook/evaluation, src/gaitbook/names.py, src/gaitbook/pages/display.py,
-      src/gaitbook/plots, src/gaitbook/review, src/gaitbook/signals]
+    deps: [notebooks/review, data/models/detector_decided, data/models/medication, data/models/review_taught,
+      src/gaitbook/evaluation, src/gaitbook/names.py, src/gaitbook/pages/display.py, src/gaitbook/plots,
+      src/gaitbook/review, src/gaitbook/signals]
     outs: [data/notebooks/review: *uncached, reports/review/scores.csv: *uncached,
-      reports/review/scores_effect.csv: *uncached]
+      reports/review/scores_effect.csv: *uncached, reports/review/scores_completed.csv: *uncached]
     metrics: [reports/metrics/review.json: *uncached]
 
   # ---- The microcontroller: the paper's SVM, and whether the C agrees with Python

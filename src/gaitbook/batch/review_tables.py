@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
-from typing import Literal
 
 import pandas as pd
 
 from gaitbook.analysis.result import write_csv
 from gaitbook.analysis.summary import Summary
+from gaitbook.batch.counted import count_in, counted_as, follow_manifest
 from gaitbook.batch.folders import TABLE, is_there, results_in, stored_summary, was_at, way_to
 from gaitbook.errors import GaitbookError
 from gaitbook.readers.files.containers import content_of
@@ -22,13 +22,6 @@ STUDY_MEAN = "(the study's mean)"
 _FIGURES = ["percent_time_frozen", "ci_low", "ci_high", "share_scored"]
 
 
-class Whose(stored.Checked):
-    """The person under whom a recording counts in one rater's table of people."""
-
-    format_version: Literal[1] = 1
-    person: str
-
-
 def home_of(folder: Path) -> Path:
     """Where the tables of a result's folder go: beside recordings.csv, or if there is none, with its review."""
     if (folder.parent / TABLE).is_file():
@@ -38,12 +31,12 @@ def home_of(folder: Path) -> Path:
 
 def manifest_file(folder: Path, rater: str) -> Path:
     """The manifest of this rater's labels, for a result's folder and those beside it."""
-    return home_of(folder) / f"manifest_by_{stored.rater_key(rater)}.csv"
+    return stored.rater_path(home_of(folder), "manifest_by_{}.csv", rater)
 
 
 def people_file(folder: Path, rater: str) -> Path:
     """The table of this rater's figures for each person."""
-    return home_of(folder) / f"people_by_{stored.rater_key(rater)}.csv"
+    return stored.rater_path(home_of(folder), "people_by_{}.csv", rater)
 
 
 def original_of(folder: Path, summary: Summary) -> Path:
@@ -93,6 +86,9 @@ def write_manifest(folder: Path, rater: str, people: Mapping[Path, str | None]) 
     rows = []
     for one, summary in _beside(folder).items():
         if not labels_file(one, rater).exists() or stored.has_changed(one, summary):
+            continue
+        whose = counted_as(one, rater)
+        if whose and not whose.is_listed:
             continue
         labels = _as_cell(labels_file(one, rater), home)
         original = original_of(one, summary)
@@ -155,27 +151,11 @@ def people_table(people: Mapping[str, list[Finding | None]]) -> pd.DataFrame:
     return pd.DataFrame(rows, dtype=object)
 
 
-def _whose_file(folder: Path, rater: str) -> Path:
-    return stored.review_file(folder, rater).with_name("person.json")
-
-
-def _is_counted(folder: Path, rater: str) -> bool:
-    """Whether a result counts in this rater's table of people."""
-    return _whose_file(folder, rater).exists()
-
-
-def _count_in(people: Mapping[Path, str], rater: str) -> None:
-    """From now on, these results count in the rater's table of people, each under its person."""
-    for folder, person in people.items():
-        if not _is_counted(folder, rater) or stored.load(Whose, _whose_file(folder, rater)).person != person:
-            stored.save(Whose(person=person), _whose_file(folder, rater))
-
-
 def _count_in_an_earlier_table(folder: Path, rater: str, people: Mapping[Path, str]) -> None:
     """An earlier gaitbook kept who is who only in the rater's manifest, and in the one that is open."""
     table = people_file(folder, rater)
     results = _beside(folder)
-    if not table.exists() or any(_is_counted(one, rater) for one in results):
+    if not table.exists() or any(counted_as(one, rater) for one in results):
         return
     listed = set(pd.read_csv(table, usecols=[0], dtype=str, keep_default_na=False).iloc[:, 0])
     entries = _earlier_entries(manifest_file(folder, rater))
@@ -183,7 +163,7 @@ def _count_in_an_earlier_table(folder: Path, rater: str, people: Mapping[Path, s
         entry = entries.get(_as_cell(labels_file(one, rater), table.parent))
         person = entry.person if entry else people.get(one)
         if person and person in listed:
-            _count_in({one: person}, rater)
+            count_in(one, rater, person, manifest=None)
 
 
 @lru_cache(maxsize=4096)
@@ -199,16 +179,18 @@ def _write_people(folder: Path, rater: str) -> None:
     people: dict[str, list[Finding | None]] = {}
     described: dict[str, list[dict[str, str]]] = {}
     for one, summary in _beside(folder).items():
-        if not _is_counted(one, rater):
+        whose = counted_as(one, rater)
+        if whose is None or not whose.is_listed:
             continue
         finding = None
         files = [stored.review_file(one, rater), one / "timeline.csv"]
         if files[0].exists() and not stored.has_changed(one, summary):
             finding = _fullest_finding(one, rater, tuple(file.stat().st_mtime_ns for file in files))
-        person = stored.load(Whose, _whose_file(one, rater)).person
-        people.setdefault(person, []).append(finding)
-        described.setdefault(person, []).append(summary.get("manifest", {}))
+        people.setdefault(whose.person, []).append(finding)
+        described.setdefault(whose.person, []).append(summary.get("manifest", {}))
     if not people:
+        if any(counted_as(one, rater) for one in _beside(folder)):
+            people_file(folder, rater).unlink(missing_ok=True)
         return
     further = pd.DataFrame({person: pd.DataFrame(own).apply(joined) for person, own in described.items()}).T
     table = people_table(people).join(further.drop(columns="person", errors="ignore"), on="person")
@@ -220,16 +202,25 @@ def joined(cells: pd.Series) -> str:
     return "; ".join(dict.fromkeys(cell for cell in cells.dropna() if cell))
 
 
-def write_tables(folder: Path, rater: str, people: Mapping[Path, str], are_scored: bool = False) -> None:
+def write_tables(
+    folder: Path, rater: str, people: Mapping[Path, str], manifest: Path | None = None, are_scored: bool = False
+) -> None:
     """Write both of a rater's tables, for a result's folder and those beside it.
 
-    `people` says whose the results of an open manifest are. They join the table of people only if they `are_scored`,
+    `people` says whose the results of an open `manifest` are. They join the table of people only if they `are_scored`,
     since merely opening a manifest would otherwise empty the study's mean.
     """
     _count_in_an_earlier_table(folder, rater, people)
-    _count_in({one: person for one, person in people.items() if are_scored or _is_counted(one, rater)}, rater)
+    for one, person in people.items():
+        if are_scored or counted_as(one, rater):
+            count_in(one, rater, person, manifest)
     _write_people(folder, rater)
     write_manifest(folder, rater, people)
+
+
+def follow_deletions(manifest: Path, folders: list[Path]) -> None:
+    """Take what a manifest no longer lists out of every rater's tables. `folders` are the results that it does list."""
+    follow(follow_manifest(manifest, folders))
 
 
 def follow(folders: list[Path]) -> None:

@@ -1,7 +1,10 @@
 """`gaitbook review`."""
 
 import contextlib
+import os
 import shlex
+import signal
+import socket
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,6 +13,7 @@ import typer
 
 from gaitbook.cli import options as flags
 from gaitbook.errors import GaitbookError
+from gaitbook.names import some_of
 from gaitbook.progress import tracked
 
 if TYPE_CHECKING:
@@ -33,21 +37,69 @@ def _write_report(folder: Path) -> None:
     print(f"Wrote {way_to(folder / 'report.html', Path())}", flush=True)
 
 
-def _open_session(listed: list["Listed"], rater: str, share: float | None) -> "ReviewSession":
+def _open_session(listed: list["Listed"], rater: str, share: float | None, doubtful: float | None) -> "ReviewSession":
     from gaitbook.batch.folders import stored_summary
+    from gaitbook.review.stored import sample_file
     from gaitbook.web.review.all_recordings import ReviewSession
+    from gaitbook.web.review.find_results import to_learn_from
     from gaitbook.web.review.one_recording import RecordingReview
+    from gaitbook.web.review.teaching import starting_marks
 
-    reviews = []
-    for one in tracked(listed, len(listed), "Opening") if len(listed) >= _MANY else listed:
+    worn = []
+    for one in listed:
         summary = stored_summary(one.folder)
         if summary and not summary["worn_s"]:
             print(f"{one.folder.name} was not worn at any time, and is left out.")
         else:
-            reviews.append(RecordingReview(one, rater, share))
-    if not reviews:
+            worn.append(one)
+    if not worn:
         raise GaitbookError("There is no worn time to score.")
-    return ReviewSession(reviews, _write_report)
+
+    if doubtful and share is None:
+        if unsampled := [one.folder.name for one in worn if not sample_file(one.folder).exists()]:
+            raise GaitbookError(
+                f"--doubtful goes on from a random sample, and none has been drawn of {some_of(unsampled)}. "
+                "Give --share 0.1 too."
+            )
+        # The sample stays as large as it is.
+        share = 0
+    first_marks, sentence = starting_marks(to_learn_from(worn, rater), rater) if share is None else ({}, "")
+    if sentence:
+        print(sentence)
+    reviews = []
+    for one in tracked(worn, len(worn), "Opening") if len(worn) >= _MANY else worn:
+        reviews.append(RecordingReview(one, rater, share, first_marks.get(one.folder.resolve())))
+    return ReviewSession(reviews, _write_report, doubtful or 0)
+
+
+def _begin_the_rounds(session: "ReviewSession") -> None:
+    from gaitbook.completion.model import TooLittle
+
+    if not session.rounds or not session.is_done:
+        return
+    print("The model is learning from your marks.", flush=True)
+    try:
+        if not session.rounds.learn():
+            print("You have scored that share of doubtful clips. For more, give a larger one or press D on the page.")
+    except TooLittle as error:
+        print(error)
+
+
+def _check_port(port: int) -> None:
+    """Before anything is drawn, since a sample cannot shrink again."""
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError:
+        raise GaitbookError(f"Port {port} is in use, or not allowed. Give another --port, or none.") from None
+
+
+def _stop_in_silence(*_: object) -> None:
+    """The terminal has been closed. That ends the review as Ctrl+C does, but printing would now fail."""
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    for stream in (sys.stdout, sys.stderr):
+        os.dup2(nowhere, stream.fileno())
+    signal.raise_signal(signal.SIGTERM)
 
 
 def _print_results(session: "ReviewSession") -> None:
@@ -61,8 +113,10 @@ def _print_results(session: "ReviewSession") -> None:
             if not is_there(tables.original_of(review.folder, review.summary)):
                 print("  Its recording is not where it was. Mend its path in the manifest before you adapt.")
     folder = session.reviews[0].folder
-    if not all(review.finding.finished for review in session.reviews):
+    if not session.is_done:
         print("The same command goes on from here.")
+    elif session.rounds:
+        print("`gaitbook study` fills in the time that you did not score, and lists every freeze.")
     mean = session.people().iloc[-1]
     if session.has_people and mean.note and all(review.finding.finished for review in session.reviews):
         print(mean.note)
@@ -82,6 +136,12 @@ def review(
     share: Annotated[
         float | None,
         typer.Option(metavar="0.2", help="Score this share of the time, as random 5 s clips. Default: all of it."),
+    ] = None,
+    doubtful: Annotated[
+        float | None,
+        typer.Option(
+            metavar="0.2", help="After the sample, score this share more, where a model of your marks is least sure."
+        ),
     ] = None,
     rater: Annotated[str, typer.Option(metavar="NAME", help="Who scores. Each rater's work is kept apart.")] = "rater",
     out: Annotated[
@@ -109,21 +169,25 @@ def review(
     from gaitbook.web.server import listen
 
     rater = checked_rater(rater)
-    if share is not None:
-        check_share(share)
+    for given in (share, doubtful):
+        if given is not None:
+            check_share(given)
+    _check_port(port)
     if calibration:
         Calibration.load(calibration)
     for warning in manifest_warnings(path) if is_manifest(path) else []:
         print(warning)
     asked = Asked(out, options, task and checked_task(task), calibration)
     listed = to_review(path, video, asked)
-    session = _open_session(listed, rater, share)
+    session = _open_session(listed, rater, share, doubtful)
+    if doubtful:
+        _begin_the_rounds(session)
 
     token = secrets.token_urlsafe(24)
-    try:
-        server = listen(create_app(session, token), "127.0.0.1", port, tls=None)
-    except GaitbookError:
-        raise GaitbookError(f"Port {port} is in use, or not allowed. Give another --port, or none.") from None
+    server = listen(create_app(session, token), "127.0.0.1", port, tls=None)
+    # Windows has no such signal, and `nohup` has asked for it to be ignored.
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+        signal.signal(signal.SIGHUP, _stop_in_silence)
     link = f"http://127.0.0.1:{server.bind_addr[1]}/#{token}"
     session.start()
     try:

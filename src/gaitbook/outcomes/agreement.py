@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.outcomes.design import Design
+from gaitbook.outcomes.people import COMPLETED
 from gaitbook.outcomes.statistics import agreement_of
 
 LEVEL = "level"
@@ -27,6 +28,8 @@ def paired_figures(kept: pd.DataFrame, scores: pd.DataFrame, design: Design) -> 
     `of` is `LEVEL` for all those recordings together, or the name of a paired contrast for the change.
     """
     roles = ["folder", "person", "condition", "time"]
+    # The completed scoring holds the rater's own marks, and has a check of its own.
+    scores = scores[scores.source != COMPLETED]
     scores = scores.groupby(["folder", "scorer"], as_index=False)[["frozen_s", "scored_s", "detector_frozen_s"]].sum()
     scores = scores.merge(kept[roles])
     by_scorer = {scorer: own for scorer, own in scores.groupby("scorer")}

@@ -1,6 +1,7 @@
 """The warnings of a study: all that weakens its result, and that its user can do something about."""
 
 from datetime import datetime, timedelta
+from typing import Any
 
 import pandas as pd
 
@@ -56,6 +57,18 @@ def of_the_labels(scores: pd.DataFrame) -> list[str]:
         share = labelled.scored_s.sum() / labelled.worn_s.sum()
         warnings.append(f"The labels score only {share:.0%} of their recordings' time, and their percent is of that.")
     return warnings
+
+
+def of_the_completion(completed: dict[str, Any] | None) -> list[str]:
+    """On a model that has not shown that it learnt anything."""
+    if not completed or "why_not" in completed:
+        return []
+    if (completed["model_f1"][0] or 0) > (completed["detector_f1"][0] or 0):
+        return []
+    return [
+        "The model that completes the scoring does no better than the detector in its own check. "
+        "Score more before you use its freezes."
+    ]
 
 
 def of_the_design(design: Design, primary: pd.DataFrame) -> list[str]:

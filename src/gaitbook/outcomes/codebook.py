@@ -17,8 +17,13 @@ _COLUMNS = {
     "site": ("", "Where the sensor was worn."),
     "task": ("", "The detector's task: general, turning or daily."),
     "start_time": ("ISO 8601", "When the recording began."),
-    "source": ("", "Who found the freezes: the detector, a review in gaitbook, or the manifest's labels."),
-    "scorer": ("", "The detector, the labels, or a rater by name."),
+    "source": (
+        "",
+        "Who found the freezes: the detector, a review in gaitbook, the manifest's labels, or for completed the rater "
+        "where they scored and elsewhere a model that learnt from them.",
+    ),
+    "marked_by": ("", "For the source completed: whether the rater, the model or both marked this freeze."),
+    "scorer": ("", "The detector, the labels, the completed scoring, or a rater by name."),
     "kind": ("", "The kind of freeze that the labels name."),
     "left_out": ("", "Why the recording counts in no outcome. Empty if it counts."),
     "why": ("", "Why this person or file is left out: of that source or contrast if one is named, and else of all."),
@@ -69,7 +74,10 @@ _COLUMNS = {
     "model": ("", "The linear model that was fitted. methods.md spells it out."),
     "n_level": ("count", "People in the condition."),
     "n_reference": ("count", "People in the reference."),
-    "mean_level": (_OF_THE_OUTCOME, "Their plain mean in the condition, which allows for nothing."),
+    "mean_level": (
+        _OF_THE_OUTCOME,
+        "Their plain mean in the condition, which allows for nothing. A percent is cut at 0 and 100.",
+    ),
     "mean_reference": (_OF_THE_OUTCOME, "Their plain mean in the reference."),
     "baseline_level": (_OF_THE_OUTCOME, "The mean of the same people at the baseline, for the condition."),
     "baseline_reference": (_OF_THE_OUTCOME, "The same for the reference."),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gaitbook.outcomes.design import Design
 from gaitbook.outcomes.models import WELCH, fit, sides_of
-from gaitbook.outcomes.people import OF_FREEZES, OF_GAIT, PRIMARY, SOURCES
+from gaitbook.outcomes.people import COMPLETED, OF_FREEZES, OF_GAIT, PRIMARY
 from gaitbook.outcomes.statistics import narrowed_by, people_needed
 
 ALPHA = 0.05
@@ -43,7 +43,7 @@ def effects_of(values: pd.DataFrame, design: Design) -> pd.DataFrame:
             for follow_up in reversed(design.follow_ups):
                 is_primary = outcome == PRIMARY and follow_up == design.follow_ups[-1] and "kind" not in values
                 which = dict(zip(by, key, strict=True)) | {"outcome": outcome, "follow_up": follow_up}
-                which["role"] = "primary" if is_primary else "exploratory"
+                which["role"] = "primary" if is_primary and which["source"] != COMPLETED else "exploratory"
                 which["design"] = "paired" if design.is_paired else "between groups"
                 for level, row in zip(
                     design.levels[1:], fit(_at(own, design, follow_up, outcome), design), strict=True
@@ -54,6 +54,8 @@ def effects_of(values: pd.DataFrame, design: Design) -> pd.DataFrame:
     # No two percents are further apart than this.
     of_percents = effects.outcome == PRIMARY
     effects.loc[of_percents, ["ci_low", "ci_high"]] = effects.loc[of_percents, ["ci_low", "ci_high"]].clip(-100, 100)
+    # The model takes a sample's estimates uncut, since cutting would bias it. A mean that is shown must be possible.
+    effects.loc[of_percents, _MEANS] = effects.loc[of_percents, _MEANS].clip(0, 100)
     return effects
 
 
@@ -66,7 +68,7 @@ def leading_source(values: pd.DataFrame, effects: pd.DataFrame) -> str:
         if primary.ci_low.notna().any():
             primary = primary[primary.ci_low.notna() | (primary.n_people == primary.n_people.max())]
         counts = primary.groupby("source").n_people.sum()
-    checked = counts.reindex(SOURCES[:-1]).dropna()
+    checked = counts.reindex(["labels", "review"]).dropna()
     return str(checked.idxmax()) if checked.any() else "detector"
 
 

@@ -73,10 +73,11 @@ def _each_person(study: StudyTables) -> Figure:
     for ax, source in zip(axes, sources, strict=False):
         own = people[people.source == source]
         wide = own[PRIMARY].groupby([own.person, columns[own.index]]).mean().unstack().reindex(columns=places)
-        for shift, percents in zip(np.linspace(-_SPREAD, _SPREAD, len(wide)), wide.to_numpy(float), strict=True):
+        possible = wide.clip(0, 100).to_numpy(float)
+        for shift, percents in zip(np.linspace(-_SPREAD, _SPREAD, len(wide)), possible, strict=True):
             has = ~np.isnan(percents)
             ax.plot(places[has] + shift, percents[has], "o-", color=GREY, alpha=0.55, linewidth=0.8, markersize=3.5)
-        ax.hlines(wide.mean(), places - 0.22, places + 0.22, color=BLUE, linewidth=2.5, zorder=3)
+        ax.hlines(wide.mean().clip(0, 100), places - 0.22, places + 0.22, color=BLUE, linewidth=2.5, zorder=3)
         ax.set_xticks(places, labels.values())
         named = " and ".join(about[role] for role in ("compare", "time") if about[role])
         ax.set_xlabel(_wrapped(named or f"{len(wide)} people", 2 * _LONGEST_LABEL))

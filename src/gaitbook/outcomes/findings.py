@@ -4,12 +4,18 @@ from typing import Any
 
 import pandas as pd
 
-from gaitbook.names import LABELS
+from gaitbook.names import LABELS, counted
 from gaitbook.outcomes.effects import ALPHA
-from gaitbook.outcomes.people import PRIMARY, RATE
+from gaitbook.outcomes.people import COMPLETED, PRIMARY, RATE
 from gaitbook.outcomes.tables import StudyTables
 
-SOURCES = {"labels": "the labels", "review": "the review", "detector": "the detector"}
+SOURCES = {
+    "labels": "the labels",
+    "review": "the review",
+    COMPLETED: "the completed scoring",
+    "detector": "the detector",
+}
+_HELD_OUT = {"person": "people", "recording": "recordings", "stretch": "scored stretches", "clip": "scored clips"}
 OUTCOMES = LABELS | {
     "episode_count": "Freezes in a recording",
     RATE: "Freezes in an hour of walking",
@@ -141,10 +147,11 @@ def _on_the_cohort(study: StudyTables) -> list[str]:
     for source in dict.fromkeys([study.about["leads"], *SOURCES]):
         percents = study.people[PRIMARY][study.people.source == source].dropna()
         if len(percents):
+            mean, median, least, most = percents.agg(["mean", "median", "min", "max"]).clip(0, 100)
             sentences.append(
-                f"By {SOURCES[source]}, percent time frozen has a mean of {percents.mean():z.1f} over "
-                f"{people_in_words(len(percents))}, with a median of {percents.median():z.1f} and a range of "
-                f"{percents.min():z.1f} to {percents.max():z.1f}."
+                f"By {SOURCES[source]}, percent time frozen has a mean of {mean:z.1f} over "
+                f"{people_in_words(len(percents))}, with a median of {median:z.1f} and a range of "
+                f"{least:z.1f} to {most:z.1f}."
             )
     if study.about["leads"] == "detector":
         sentences.insert(1, UNCHECKED)
@@ -181,7 +188,36 @@ def _on_the_measure(study: StudyTables) -> list[str]:
     return sentences
 
 
+def _f1_in_words(f1: list[float | None]) -> str:
+    value, low, high = f1
+    return f"{value or 0:.2f}" if low is None else f"{value:.2f} (95% interval {low:.2f} to {high:.2f})"
+
+
+def check_in_words(completed: dict[str, Any]) -> str:
+    """A sentence on how the model of the source `completed` did on time that it had not learnt from."""
+    held_out = _HELD_OUT[completed["held_out_by"]]
+    if completed["teachers"] == ["review"] and completed["held_out_by"] in ("stretch", "clip"):
+        held_out = "random clips"
+    return (
+        f"On {held_out} that it was not fitted on, the model's F1 was {_f1_in_words(completed['model_f1'])}, and the "
+        f"detector's was {_f1_in_words(completed['detector_f1'])}, in {people_in_words(completed['checked_people'])}."
+    )
+
+
+def _on_the_completion(study: StudyTables) -> list[str]:
+    completed = study.about["completed"]
+    if not completed:
+        return []
+    if "why_not" in completed:
+        return [f"The time that nobody has scored is not filled in. {completed['why_not']}"]
+    count = (study.episodes.source == COMPLETED).sum()
+    return [
+        f"A model learnt from the {completed['share_scored']:.0%} of the time that was scored, and filled in the rest. "
+        f"This completed scoring is exploratory, and has {counted(count, 'freeze')}. {check_in_words(completed)}"
+    ]
+
+
 def findings_of(study: StudyTables) -> list[str]:
     """A verdict on each contrast, or without one a sentence on the cohort, and then what those rest on."""
     sentences = _on_the_effects(study) if study.about["compare"] else _on_the_cohort(study)
-    return sentences + _on_the_measure(study)
+    return sentences + _on_the_measure(study) + _on_the_completion(study)

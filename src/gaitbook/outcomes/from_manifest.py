@@ -24,6 +24,7 @@ from gaitbook.outcomes.study import Study
 from gaitbook.readers.labels.manifest import Entry, manifest_entries, manifest_warnings
 
 Row = dict[str, Any]
+_PACKAGES = ("gaitbook", "statsmodels", "numpy", "scipy", "pandas", "scikit-learn")
 
 
 def _choose(
@@ -93,7 +94,7 @@ def _how_it_was_made(summaries: list[Summary], scored: Scored) -> Row:
         "review_methods": sorted(set(reviews.method)),
         "seen_on": sorted(set(reviews.seen_on)),
         "is_by_day": scored.is_by_day,
-        "versions": {name: metadata.version(name) for name in ("gaitbook", "statsmodels", "numpy", "scipy", "pandas")},
+        "versions": {name: metadata.version(name) for name in _PACKAGES},
     }
 
 
@@ -158,12 +159,14 @@ def make_study(manifest: Path, results: Path, options: StudyOptions) -> Study:
         warnings += exclusions.of_unequal_tests(kept, design)
     warnings += cautions.of_the_design(design, primary) + cautions.of_the_days(scored, wear, summaries, options)
     about = asdict(design) | _how_it_was_made(summaries, scored) | {"leads": lead, "described": list(cells)}
-    about |= {"contrasts": contrasts, "warnings": warnings + cautions.of_the_analysis(summaries)}
+    warnings += cautions.of_the_completion(gathered.completion.about) + cautions.of_the_analysis(summaries)
+    about |= {"contrasts": contrasts, "completed": gathered.completion.about, "warnings": warnings}
 
     # The columns that the design goes by have one spelling, and the others stay as they were typed.
     shown = written.assign(**{column: cells[column] for column in [*design.columns.values(), *design.match]})
     recordings = _recordings_table(gathered, entries, shown, why)
     episodes = recordings[["folder", *shown, "left_out"]].merge(scored.episodes.rename(columns={"day": "calendar_day"}))
+    episodes = episodes if gathered.completion.label_files else episodes.drop(columns="marked_by")
     figures = agreement.paired_figures(kept, scored.scores, design)
     study = Study(
         effects=found,
@@ -172,6 +175,7 @@ def make_study(manifest: Path, results: Path, options: StudyOptions) -> Study:
         episodes=episodes if scored.is_by_day else episodes.drop(columns="calendar_day"),
         agreement=agreement.agreement_table(figures),
         about=about,
+        label_files=gathered.completion.label_files,
         more={
             "effects_by_kind": effects.effects_of(people_by_kind, design),
             "people_by_kind": _as_the_manifest_has_them(people_by_kind, kept, shown),

@@ -11,9 +11,11 @@ from gaitbook.analysis.summary import Summary
 from gaitbook.batch.folders import results_in
 from gaitbook.batch.jobs import jobs_for
 from gaitbook.batch.manifests import analysed, as_listed
+from gaitbook.batch.review_tables import follow_deletions
 from gaitbook.errors import GaitbookError
 from gaitbook.files import scratch_folder, taking_turns
 from gaitbook.names import counted, some_of
+from gaitbook.outcomes.completing import Completion, complete
 from gaitbook.outcomes.options import NOT_SCORED, StudyOptions
 from gaitbook.outcomes.people import Scored
 from gaitbook.outcomes.recording_scores import Line, Measured, measure
@@ -29,7 +31,7 @@ from gaitbook.review.stored import fingerprint_file, has_changed
 _FEW_LINES = 200
 _FEW_BYTES = 200 << 20
 """Up to these two, one process has read all before workers would have started."""
-_EPISODE_COLUMNS = ["folder", "day", "source", "scorer", "start_s", "end_s", "duration_s", "kind"]
+_EPISODE_COLUMNS = ["folder", "day", "source", "scorer", "start_s", "end_s", "duration_s", "kind", "marked_by"]
 
 
 @dataclass
@@ -44,6 +46,7 @@ class Gathered:
     warnings: list[str] = field(default_factory=list)
     sentences: list[str] = field(default_factory=list)
     """For the methods paragraph."""
+    completion: Completion = field(default_factory=Completion)
 
     def scored(self) -> Scored:
         """Every recording's scores, freezes and bouts, as one table of each."""
@@ -104,6 +107,7 @@ def _decide_on_people_with_no_row(gathered: Gathered, unlabelled: str | None) ->
     for number in [one for person in people for one in lines_of[person] if unlabelled == NOT_SCORED]:
         own = gathered.measured[number]
         own.scores = [score for score in own.scores if score["source"] != "labels"]
+        del own.lessons["labels"]
         gathered.without_labels[number] = "The labels have no row of this person."
 
 
@@ -147,6 +151,8 @@ def gather(manifest: Path, entries: list[Entry], results: Path, options: StudyOp
             jobs = jobs_for([found for _, found in usable], results, Options(), options.task, options.calibration)
             jobs = [as_listed(job, entry) for job, (entry, _) in zip(jobs, usable, strict=True)]
             folders = analysed(jobs, results)
+            if len(usable) == len(entries):
+                follow_deletions(manifest, folders)
             stored = results_in(results.absolute()) if any(job.found.part for job in jobs) else {}
             for (entry, _), job, folder in zip(usable, jobs, folders, strict=True):
                 wider = _wider_reviews(folder, entry.options.part_s, stored) if job.found.part else []
@@ -161,6 +167,7 @@ def gather(manifest: Path, entries: list[Entry], results: Path, options: StudyOp
             measuring = map(measure, lines) if is_little else spread(measure, lines)
             measured = tracked(measuring, len(lines), "Reading labels and reviews")
             gathered.measured = dict(zip(gathered.lines, measured, strict=True))
-    _decide_on_people_with_no_row(gathered, options.unlabelled)
-    _tell_of_the_labels(gathered)
+            _decide_on_people_with_no_row(gathered, options.unlabelled)
+            _tell_of_the_labels(gathered)
+            gathered.completion = complete(gathered.lines, gathered.measured)
     return gathered

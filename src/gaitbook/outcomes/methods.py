@@ -4,10 +4,11 @@ import pandas as pd
 
 from gaitbook.analysis.drawing import spelt
 from gaitbook.analysis.summary import Summary
+from gaitbook.completion.check import FOLDS
 from gaitbook.detector.episodes import Decision
 from gaitbook.detector.model import shipped
 from gaitbook.names import cohort_name, counted
-from gaitbook.outcomes.findings import SOURCES, people_in_words
+from gaitbook.outcomes.findings import SOURCES, check_in_words, people_in_words
 from gaitbook.outcomes.models import WELCH
 from gaitbook.outcomes.tables import StudyTables
 from gaitbook.signals.gravity import RATE_HZ
@@ -134,9 +135,30 @@ def _on_the_raters(study: StudyTables) -> list[str]:
             "In a sampled review, clips of 5 s were drawn at random within strata of the detector's probability, and "
             "scored without its result being shown. Percent time frozen was estimated as the detector's mean "
             "probability, corrected by its errors on those clips, each weighted by the "
-            "inverse of its chance of being drawn."
+            "inverse of its chance of being drawn. A clip that could not be scored was replaced from its stratum."
         )
     return sentences
+
+
+def _on_the_completion(study: StudyTables) -> list[str]:
+    completed = study.about["completed"]
+    if not completed or "why_not" in completed:
+        return []
+    teachers = " and ".join(SOURCES[source] for source in completed["teachers"])
+    sentences = [
+        f"As an exploratory analysis, gradient-boosted trees (scikit-learn {study.about['versions']['scikit-learn']}) "
+        f"were fitted to the {completed['share_scored']:.0%} of the time that {teachers} had scored, and labelled each "
+        "half second of the rest. Their inputs were features of the signal, the detector's probability and each "
+        "person's mean signal, and never the condition. The completed scoring joins the rater's marks to these "
+        "model-labelled freezes, and its intervals leave out the model's errors."
+    ]
+    if completed["doubtful_clips"]:
+        sentences.append(
+            f"The scored time included {counted(completed['doubtful_clips'], 'clip')} chosen in rounds where the model "
+            "was least sure, and scored without its guess being shown. Those entered neither the sample's estimate nor "
+            "the time on which the model was checked."
+        )
+    return [*sentences, f"The model was checked by {FOLDS}-fold cross-validation.", check_in_words(completed)]
 
 
 def _on_the_outcome(study: StudyTables, least_wear_h: float) -> list[str]:
@@ -249,7 +271,7 @@ def methods_of(
     """
     paragraphs = [
         _on_the_people(study, summaries),
-        [*_on_the_detector(study, summaries), *_on_the_raters(study), *on_the_labels],
+        [*_on_the_detector(study, summaries), *_on_the_raters(study), *on_the_labels, *_on_the_completion(study)],
         [*_on_the_outcome(study, least_wear_h), *_on_the_statistics(study)],
     ]
     text = "\n\n".join(map(" ".join, paragraphs))

@@ -10,8 +10,9 @@ from gaitbook.outcomes.design import UNIT
 from gaitbook.outcomes.exclusions import is_in_every_unit
 
 PRIMARY = "percent_time_frozen"
-SOURCES = ("labels", "review", "detector")
-"""In the order in which they lead."""
+COMPLETED = "completed"
+SOURCES = ("labels", "review", COMPLETED, "detector")
+"""In the order in which they lead. The completed scoring is exploratory, and never does."""
 RATE = "freezes_per_walking_hour"
 OF_FREEZES = [PRIMARY, "episode_count", RATE, "median_episode_s", "longest_episode_s"]
 OF_GAIT = [name for name in MEASURES if name != "steps"]

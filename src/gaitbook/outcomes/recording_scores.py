@@ -12,6 +12,7 @@ import pandas as pd
 from gaitbook.analysis.result import Result
 from gaitbook.analysis.reviewed import with_review
 from gaitbook.analysis.summary import Summary
+from gaitbook.completion.recordings import NO_TIME, Lesson, lesson_of_review
 from gaitbook.diary import WALKING, moments_of
 from gaitbook.readers.files.containers import Found, blamed_on
 from gaitbook.readers.labels.label_file import read_labels
@@ -20,8 +21,8 @@ from gaitbook.readers.reading import read_found
 from gaitbook.recording import Recording
 from gaitbook.review import spans, stored
 from gaitbook.review.estimating import uncut
-from gaitbook.review.findings import Finding, every_finding, worn_spans
-from gaitbook.review.sampling import worn
+from gaitbook.review.findings import Finding, Marks, every_finding, worn_spans
+from gaitbook.review.sampling import Sample, worn
 from gaitbook.signals.cells import CELL_S
 from gaitbook.signals.windows import runs
 
@@ -68,6 +69,12 @@ class Measured:
     called: np.ndarray
     """The detector's freezes (spans, 2)."""
     bouts: pd.DataFrame
+    worn: np.ndarray
+    """All its worn time (spans, 2)."""
+    lessons: dict[str, Lesson] = field(default_factory=dict)
+    """What a model can learn from the `labels` and from the `review`."""
+    video: tuple[Path | None, float] = (None, 0)
+    """The one that the rater lined up, and the recording's time at its first frame."""
     scores: list[Row] = field(default_factory=list)
     episodes: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -82,9 +89,10 @@ class Measured:
         every = spans.within(np.concatenate([np.empty((0, 2)), *freezes.values()]), scored)
         episodes = []
         for kind, own in freezes.items():
-            edges_s = spans.each_within(own, scored)
+            edges_s = spans.each_across_gaps(own, scored, self.worn)
             for (start_s, end_s), name in zip(edges_s, days_at(self.days, edges_s[:, 0]), strict=True):
-                times = {"start_s": start_s, "end_s": end_s, "duration_s": end_s - start_s}
+                in_gaps_s = np.diff(self.worn.ravel().clip(start_s, end_s))[1::2].sum()
+                times = {"start_s": start_s, "end_s": end_s, "duration_s": end_s - start_s - in_gaps_s}
                 episodes.append({"source": source, "scorer": scorer, "day": name, **times, "kind": kind})
         self.episodes += episodes
         for name, day in self.days.items():
@@ -130,18 +138,20 @@ def days_at(days: dict[str, Day], times_s: np.ndarray) -> list[str]:
     return [in_order[max(0, at - 1)] for at in np.searchsorted(first_times_s, times_s, "right")]
 
 
-def _by_kind(freezes: np.ndarray, kinds: Sequence[str]) -> ByKind:
+def by_kind(freezes: np.ndarray, kinds: Sequence[str]) -> ByKind:
+    """From freezes (spans, 2) and the kind of each."""
     return {kind: freezes[np.array(kinds) == kind] for kind in sorted(set(kinds))}
 
 
-def _in_a_file(line: Line, path: Path, length_s: float, measured: Measured) -> tuple[ByKind, np.ndarray]:
+def _in_a_file(line: Line, path: Path, length_s: float, measured: Measured) -> tuple[ByKind, np.ndarray, np.ndarray]:
+    """The freezes, the time that is scored, and the time that is not scorable."""
     with blamed_on(line.entry.labels):
         labels = read_labels(path, line.entry.labelling, line.entry.owner, length_s)
     measured.notes += labels.notes
     measured.has_no_row = labels.has_no_row
     measured.unlisted = labels.unlisted
     scored = np.array([[0, length_s]]) if labels.scored is None else labels.scored
-    return _by_kind(labels.freezes, labels.kinds), spans.without(scored, labels.unscorable)
+    return by_kind(labels.freezes, labels.kinds), spans.without(scored, labels.unscorable), labels.unscorable
 
 
 def _marked(recording: Recording, masks: list[np.ndarray]) -> np.ndarray:
@@ -163,8 +173,9 @@ def _in_columns(line: Line, columns: str) -> tuple[ByKind, np.ndarray]:
     return freezes, _marked(recording, scored)
 
 
-def _findings_on(measured: Measured, line: Line, worn_time: np.ndarray) -> list[Finding]:
+def _findings_on(measured: Measured, line: Line) -> list[Finding]:
     """Of its own reviews, or failing those of whole reviews of more of its file, cut to its time."""
+    worn_time = measured.worn
     findings = []
     if (line.folder / stored.FOLDER).is_dir():
         # summary.json follows the marks only once the rater pauses.
@@ -180,8 +191,35 @@ def _findings_on(measured: Measured, line: Line, worn_time: np.ndarray) -> list[
     return findings
 
 
-def _add_reviews(measured: Measured, line: Line, worn_time: np.ndarray) -> None:
-    findings = _findings_on(measured, line, worn_time)
+def _add_lesson_of_a_review(measured: Measured, line: Line, findings: list[Finding]) -> None:
+    """That of the rater who has scored the most."""
+    fullest = findings[0]
+    if fullest.method == "whole" and fullest.finished:
+        measured.lessons["review"] = Lesson(Marks(fullest.scored, fullest.unscorable, fullest.freezes, fullest.kinds))
+    if stored.has_changed(line.folder, measured.summary):
+        return
+    has_a_draw = stored.sample_file(line.folder).exists()
+    draw = Sample.load(stored.sample_file(line.folder)) if has_a_draw else None
+    for review in stored.every_review(line.folder):
+        lesson = lesson_of_review(review, draw, measured.worn)
+        if spans.length_s(lesson.seen) > spans.length_s(measured.lessons.get("review", Lesson()).seen):
+            measured.lessons["review"] = lesson
+        if review.video and review.video.path:
+            measured.video = (line.folder / review.video.path, review.video.start_s)
+
+
+def _add_labels(measured: Measured, freezes: ByKind, scored: np.ndarray, unscorable: np.ndarray) -> None:
+    scored = spans.within(scored, measured.worn)
+    measured.add_whole("labels", "labels", freezes, scored)
+    own = [episode for episode in measured.episodes if episode["source"] == "labels"]
+    edges_s = np.reshape([(episode["start_s"], episode["end_s"]) for episode in own], (-1, 2))
+    measured.lessons["labels"] = Lesson(Marks(scored, unscorable, edges_s, [episode["kind"] for episode in own]))
+
+
+def _add_reviews(measured: Measured, line: Line) -> None:
+    findings = _findings_on(measured, line)
+    if findings:
+        _add_lesson_of_a_review(measured, line, findings)
     summary = measured.summary
     measured.review_is_begun = bool(findings)
     for finding in findings:
@@ -189,7 +227,7 @@ def _add_reviews(measured: Measured, line: Line, worn_time: np.ndarray) -> None:
         if not finding.finished or any(score["scorer"] == scorer for score in measured.scores):
             continue
         if finding.method == "whole":
-            freezes = _by_kind(finding.freezes, finding.kinds)
+            freezes = by_kind(finding.freezes, finding.kinds)
             measured.add_whole("review", scorer, freezes, finding.scored, finding.seen_on)
             continue
         scored_s, frozen_s, variance_s2 = uncut(finding.estimate) if finding.estimate else (0, 0, 0)
@@ -206,18 +244,16 @@ def measure(line: Line) -> Measured:
     days = _days_of(result, line)
     called = result.episodes[["start_s", "end_s"]].to_numpy()
     bouts = result.bouts if days else result.bouts[:0]
-    measured = Measured(result.summary, days, called, bouts.assign(day=days_at(days, bouts.start_s.to_numpy())))
+    bouts = bouts.assign(day=days_at(days, bouts.start_s.to_numpy()))
     worn_time = worn_spans(result.timeline)
+    measured = Measured(result.summary, days, called, bouts, worn_time)
     measured.add_whole("detector", "detector", {"": called}, worn_time)
-    _add_reviews(measured, line, worn_time)
+    _add_reviews(measured, line)
 
     # A sampled review's own labels favour the clips that the detector doubts, and count only as that review.
     if line.labels and not line.labels.is_relative_to((line.folder / stored.FOLDER).resolve()):
         length_s = result.summary["inferred"].get("file_length_s", result.timeline.time_s.iloc[-1] + 2 * CELL_S)
-        freezes, scored = _in_a_file(line, line.labels, length_s, measured)
+        _add_labels(measured, *_in_a_file(line, line.labels, length_s, measured))
     elif line.entry.labelling.column and not line.entry.labels:
-        freezes, scored = _in_columns(line, line.entry.labelling.column)
-    else:
-        return measured
-    measured.add_whole("labels", "labels", freezes, spans.within(scored, worn_time))
+        _add_labels(measured, *_in_columns(line, line.entry.labelling.column), NO_TIME)
     return measured

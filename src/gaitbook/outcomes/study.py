@@ -43,7 +43,7 @@ def _from_format_1(about: dict[str, Any], tables: dict[str, pd.DataFrame], folde
     """Add what format 2 has more. The figures stay those of their day, and so do the methods that made them."""
     is_paired = any(contrast["is_paired"] for contrast in about["contrasts"])
     about |= {"is_paired": is_paired, "time": None, "baseline": "", "follow_ups": [""], "period": None}
-    about |= {"retest": None, "correlate": [], "is_by_day": False}
+    about |= {"retest": None, "correlate": [], "is_by_day": False, "completed": None}
     methods = folder / "methods.md"
     lines = methods.read_text(encoding="utf-8").splitlines() if methods.exists() else ["methods.md is missing."]
     about["methods"] = [re.sub(r"^- |\\(?=\W|_)", "", line) for line in lines if line and not line.startswith("#")]

@@ -30,6 +30,7 @@ _METHODS = {
         "personalise": "Adapting to a patient",
     },
     "freeze_ranking": {"papers": "A paper's model", "windows": "A baseline, or your own method"},
+    "review": {"train": "Replaying a rater"},
     "device": {"train": "The paper's SVM", "replay": "The C against Python"},
 }
 """Each study's notebooks that fit, with what the sidebar calls them."""
@@ -123,6 +124,7 @@ def contents(root: Path, params: Params) -> list[Page]:
         *_ranking(params),
         _page("review", "evaluate", "Result"),
         _page("review", "effect", "A trial's effect"),
+        _page("review", "completed", "Every freeze"),
         _page("device", "evaluate", "Result"),
     ]
     for study, notebooks in _METHODS.items():

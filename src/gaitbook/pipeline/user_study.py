@@ -12,9 +12,11 @@ from gaitbook.files import scratch_folder, taking_turns
 from gaitbook.outcomes import figures
 from gaitbook.outcomes.from_manifest import make_study
 from gaitbook.outcomes.options import USUAL_EFFECTS_POINTS, StudyOptions
+from gaitbook.outcomes.people import COMPLETED
 from gaitbook.outcomes.study import ABOUT, Study
 from gaitbook.pipeline.user_reports import NOTEBOOK, add_report
 from gaitbook.recording import checked_task
+from gaitbook.review.elan import write_tiers
 
 _USUAL_RESULTS = "results"
 """Where `gaitbook review` keeps them, unless it is told otherwise."""
@@ -44,6 +46,22 @@ def check_study_folder(out: Path) -> None:
         raise GaitbookError(f"{out} already holds something else. Give --out a new or empty folder.")
 
 
+def _earlier_label_files(out: Path) -> list[str]:
+    try:
+        return (Study.load(out).about["completed"] or {}).get("files", [])
+    except GaitbookError:
+        return []
+
+
+def _write_label_files(made: Study, folder: Path, earlier: list[str]) -> None:
+    """They are written in their own place, since each holds the way from there to its video."""
+    for file in folder.glob("*.eaf"):
+        if file.name in earlier and file.name not in made.label_files:
+            file.unlink()
+    for name, (tiers, video, video_start_s) in made.label_files.items():
+        write_tiers(folder / name, tiers, video=video, video_start_s=video_start_s, is_dated=False)
+
+
 def write_study(made: Study, out: Path) -> None:
     """Write every file, or if that fails none. The user's own files and edited notebook in `out` stay."""
     with taking_turns(out, "study"), scratch_folder(out) as draft:
@@ -51,6 +69,7 @@ def write_study(made: Study, out: Path) -> None:
         if (out / NOTEBOOK).exists():
             shutil.copy2(out / NOTEBOOK, draft)
         add_report("study", draft)
+        earlier_label_files = _earlier_label_files(out)
         # What an earlier run wrote and this one does not would pass for this one's.
         if (out / ABOUT).exists():
             for name in [*(f"{table}.csv" for table in made.more), *(f"figures/{one}.svg" for one in figures.NAMES)]:
@@ -62,6 +81,7 @@ def write_study(made: Study, out: Path) -> None:
             place = out / file.relative_to(draft)
             place.parent.mkdir(exist_ok=True)
             file.replace(place)
+        _write_label_files(made, out / COMPLETED, earlier_label_files)
 
 
 def _names(columns: str | Sequence[str]) -> tuple[str, ...]:

@@ -55,17 +55,20 @@ def write_tiers(
     rater: str = "",
     video: Path | None = None,
     video_start_s: float = 0,
+    is_dated: bool = True,
 ) -> None:
     """Write an .eaf with these tiers, by name. `video_start_s` is the recording's time at the video's first frame.
 
     ELAN's clock is the recording's, unless the video starts later. ELAN cannot show that, so it then has the video's,
     or if a freeze comes before the video, the recording's with no video.
+    A file that is not dated is the same every time.
     """
-    if any(start_s < video_start_s for start_s, _, _ in tiers.get("freezes", [])):
+    freezes = [*tiers.get("freezes", []), *tiers.get("model", [])]
+    if any(start_s < video_start_s for start_s, _, _ in freezes):
         video = None
     start_ms = round(1000 * video_start_s) if video else 0
     shift_ms = max(0, start_ms)
-    date = datetime.now(UTC).isoformat(timespec="seconds")
+    date = (datetime.now(UTC) if is_dated else datetime.fromtimestamp(0, UTC)).isoformat(timespec="seconds")
     root = Element("ANNOTATION_DOCUMENT", {"AUTHOR": rater, "DATE": date, "FORMAT": "3.0", "VERSION": "3.0", **_SCHEMA})
     header = SubElement(root, "HEADER", MEDIA_FILE="", TIME_UNITS="milliseconds")
     if video:

@@ -48,15 +48,17 @@ def scores_of(sample: Sample, freezes: np.ndarray, unscorable: np.ndarray, done:
 
 
 def has_scorable_time(sample: Sample, unscorable_s: pd.Series) -> bool:
-    """Whether any time is left in a sample's clips beside these seconds."""
-    return bool(sample.population.length_s[sample.drawn].sum() - unscorable_s.sum() > _ROUNDING_S)
+    """Whether any time is left in a sample's clips that count, beside these seconds by clip."""
+    counted = [tried[-1] for tried in sample.tries]
+    return bool(sample.population.length_s[counted].sum() - unscorable_s[counted].sum() > _ROUNDING_S)
 
 
 def estimate(sample: Sample, scores: pd.DataFrame) -> Estimate:
     """One recording's percent time frozen, from a table with a row for each of `sample.clips`, by its number.
 
     `scores` has the seconds in each clip that are `frozen_s`, and may have those that are `unscorable_s`.
-    `read_scores` gives such a table. Every clip must be scored, or there is no estimate.
+    `read_scores` gives such a table. Every clip must be scored, or there is no estimate. If some could not be,
+    score those that `sample.replacing(scores)` adds, and give that sample.
     """
     if "frozen_s" not in scores:
         raise GaitbookError("The scores need a column frozen_s, as in sample.clips.assign(frozen_s=...).")
@@ -66,7 +68,7 @@ def estimate(sample: Sample, scores: pd.DataFrame) -> Estimate:
     unscored = scores.index[scores.frozen_s.isna()]
     if len(unscored):
         raise GaitbookError(
-            f"{len(unscored)} of {sample.count} clips are not scored, the first being clip {unscored[0]}. "
+            f"{len(unscored)} of {len(scores)} clips are not scored, the first being clip {unscored[0]}. "
             "An unfinished sample gives no estimate."
         )
     frozen_s = scores.frozen_s.to_numpy(float)
@@ -77,10 +79,9 @@ def estimate(sample: Sample, scores: pd.DataFrame) -> Estimate:
         raise GaitbookError(f"Clip {impossible[0]} is scored below 0, or beyond its length. Give seconds inside it.")
     if not has_scorable_time(sample, scores.unscorable_s):
         raise GaitbookError("No clip could be scored, so there is no estimate. Draw more with sample.more().")
-    # In order of time, a stratum's neighbours would be too alike, and the variance too small.
-    as_drawn = sample.order[: sample.count]
-    rows = scores.index.get_indexer(as_drawn)
-    return Estimate._of(tally.tally(sample.population, as_drawn, frozen_s[rows], unscorable_s[rows]))
+    by_clip = np.zeros((2, len(sample.order)))
+    by_clip[:, sample.drawn] = frozen_s, unscorable_s
+    return Estimate._of(tally.of_sample(sample, *by_clip))
 
 
 def scored_whole(frozen_s: float, scorable_s: float, worn_s: float) -> Estimate:
@@ -122,6 +123,8 @@ def expected_width(*people: Sample | Iterable[Sample]) -> float:
     tallies = []
     for person in people:
         samples = [person] if isinstance(person, Sample) else person
-        tallies.append(tally.pooled([tally.expected(sample.population, sample.drawn) for sample in samples]))
+        tallies.append(
+            tally.pooled([tally.expected(sample.population, sample.order[: sample.count]) for sample in samples])
+        )
     low, high = tally.interval(tally.averaged(tallies))
     return 100 * float(high - low)

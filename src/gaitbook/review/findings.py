@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import combinations
 from pathlib import Path
-from typing import Any, NotRequired, TypedDict
+from typing import Any, NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
 
 from gaitbook.review import spans, stored
 from gaitbook.review.estimating import Estimate, estimate, has_scorable_time, scored_whole, scores_of
+from gaitbook.review.own_clips import edges_of, finished_sample, sample_of
 from gaitbook.review.sampling import Sample, worn
 from gaitbook.review.stored import Method, Review, Scoring
-from gaitbook.signals.cells import CELL_S
 
 CHANGED = "The recording has changed since it was reviewed, so its review is kept but not used."
 _DIGITS = 4
@@ -64,6 +64,15 @@ class ReviewSummary(TypedDict):
     agreement: list[Agreement]
 
 
+class Marks(NamedTuple):
+    """What a rater has said of a recording. Times have shape (spans, 2), in seconds."""
+
+    scored: np.ndarray
+    unscorable: np.ndarray
+    freezes: np.ndarray
+    kinds: list[str]
+
+
 @dataclass(frozen=True, eq=False)
 class Finding:
     """One rater's result by one method. Times have shape (spans, 2), in seconds."""
@@ -106,11 +115,7 @@ class Finding:
 
 def worn_spans(timeline: pd.DataFrame) -> np.ndarray:
     """The time (spans, 2) of a result's timeline in which the sensor was worn."""
-    time_s = worn(timeline).time_s.to_numpy()
-    if not len(time_s):
-        return np.empty((0, 2))
-    before_gap = np.flatnonzero(np.diff(time_s) > CELL_S)
-    return np.column_stack([time_s[np.r_[0, before_gap + 1]], time_s[np.r_[before_gap, -1]] + CELL_S])
+    return spans.of_cells(worn(timeline).time_s.to_numpy())
 
 
 def _share_with_picture(scoring: Scoring, scored: np.ndarray) -> float | None:
@@ -130,42 +135,50 @@ def _seen_on(scoring: Scoring, share_with_picture: float | None) -> str:
     return "video"
 
 
-def _marked(rater: str, method: Method, scoring: Scoring, seen: np.ndarray, finished: bool, share: float) -> Finding:
-    """What the marks say of the time that the rater has `seen`, without a figure."""
+def marks_within(scoring: Scoring, seen: np.ndarray, worn_time: np.ndarray) -> Marks:
+    """What the marks say of the time (spans, 2) that the rater has `seen`."""
     unscorable = spans.within(scoring.spans_of("unscorable"), seen)
     scored = spans.without(seen, unscorable)
     marks = [mark for mark in scoring.marks if mark.kind == "freeze"]
     edges_s = np.reshape([(mark.start_s, mark.end_s) for mark in marks], (-1, 2))
-    freezes = spans.each_within(edges_s, scored)
+    freezes = spans.each_across_gaps(edges_s, scored, worn_time)
     kinds = []
     for start_s, end_s in freezes:
         overlaps = (edges_s[:, 0] < end_s) & (edges_s[:, 1] > start_s)
         kinds.append(marks[overlaps.argmax()].freeze_kind or "")
-    pictured = _share_with_picture(scoring, scored)
-    seen_on = _seen_on(scoring, pictured)
-    return Finding(rater, method, finished, seen_on, share, scored, unscorable, freezes, kinds, pictured)
+    return Marks(scored, unscorable, freezes, kinds)
+
+
+def _without_a_figure(rater: str, method: Method, scoring: Scoring, marks: Marks, share: float) -> Finding:
+    pictured = _share_with_picture(scoring, marks.scored)
+    return Finding(rater, method, False, _seen_on(scoring, pictured), share, *marks, pictured)
 
 
 def _of_whole(rater: str, scoring: Scoring, worn_time: np.ndarray) -> Finding:
     # Until the rater says that they have seen it all, time without a mark may only be time that they have not reached.
     seen = worn_time if scoring.finished else np.empty((0, 2))
-    finding = _marked(rater, "whole", scoring, seen, scoring.finished, float(scoring.finished))
-    if not len(finding.scored):
+    marks = marks_within(scoring, seen, worn_time)
+    finding = _without_a_figure(rater, "whole", scoring, marks, float(scoring.finished))
+    found = None
+    if len(marks.scored):
+        frozen_s = spans.length_s(spans.within(marks.freezes, marks.scored))
+        found = scored_whole(frozen_s, spans.length_s(marks.scored), spans.length_s(worn_time))
+    return replace(finding, finished=scoring.finished, estimate=found)
+
+
+def _of_sample(rater: str, scoring: Scoring, draw: Sample, worn_time: np.ndarray) -> Finding:
+    """Of the random clips alone, since the doubtful ones would bias every figure and every use of the labels."""
+    seen = edges_of(draw, np.intersect1d(sample_of(draw, scoring).drawn, scoring.done).astype(int))
+    worn_s = float(draw.population.length_s.sum())
+    marks = marks_within(scoring, seen, worn_time)
+    finding = _without_a_figure(rater, "sample", scoring, marks, spans.length_s(seen) / worn_s)
+    sample = finished_sample(draw, scoring)
+    if sample is None:
         return finding
-    found = scored_whole(spans.length_s(finding.freezes), spans.length_s(finding.scored), spans.length_s(worn_time))
-    return replace(finding, estimate=found)
-
-
-def _of_sample(rater: str, scoring: Scoring, sample: Sample) -> Finding:
-    sample = replace(sample, count=scoring.clip_count)
     scores = scores_of(sample, scoring.spans_of("freeze"), scoring.spans_of("unscorable"), scoring.done)
-    finished = bool(scores.frozen_s.notna().all())
-    seen = scores.dropna()[["start_s", "end_s"]].to_numpy()
-    share_scored = spans.length_s(seen) / float(sample.population.length_s.sum())
-    finding = _marked(rater, "sample", scoring, seen, finished, share_scored)
-    if finished and has_scorable_time(sample, scores.unscorable_s):
-        return replace(finding, estimate=estimate(sample, scores))
-    return finding
+    found = estimate(sample, scores) if has_scorable_time(sample, scores.unscorable_s) else None
+    share_scored = float(draw.population.length_s[sample.drawn].sum()) / worn_s
+    return replace(finding, finished=True, share_scored=share_scored, estimate=found)
 
 
 def finding_of(review: Review, method: Method, worn_time: np.ndarray, sample: Sample | None) -> Finding:
@@ -173,7 +186,7 @@ def finding_of(review: Review, method: Method, worn_time: np.ndarray, sample: Sa
     if method == "whole":
         return _of_whole(review.rater, review.scorings[method], worn_time)
     assert sample is not None
-    return _of_sample(review.rater, review.scorings[method], sample)
+    return _of_sample(review.rater, review.scorings[method], sample, worn_time)
 
 
 def every_finding(folder: Path, worn_time: np.ndarray) -> list[Finding]:
@@ -206,7 +219,7 @@ def agreement(first: Finding, second: Finding) -> Agreement | None:
         return None
     frozen_first = spans.length_s(spans.within(first.freezes, common)) / common_s
     frozen_second = spans.length_s(spans.within(second.freezes, common)) / common_s
-    frozen_both = spans.length_s(spans.within(first.freezes, second.freezes)) / common_s
+    frozen_both = spans.length_s(spans.within(spans.within(first.freezes, second.freezes), common)) / common_s
     disagreed = frozen_first + frozen_second - 2 * frozen_both
     by_chance = frozen_first + frozen_second - 2 * frozen_first * frozen_second
     return Agreement(

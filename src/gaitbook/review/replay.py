@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.review import tally
-from gaitbook.review.sampling import Population, clip_numbers, population_of, random_orders
+from gaitbook.review.sampling import Population, Sample, clip_numbers, population_of, random_orders
 from gaitbook.signals.cells import CELL_S
 
 
@@ -55,9 +55,9 @@ def replay_review(
 
 
 def replay_unscorable(
-    trial: Trial, is_lost: np.ndarray, share: float, draws: int, rng: np.random.Generator
-) -> tuple[tally.Tally, float]:
-    """A trial's tally where the half seconds `is_lost` (cells,) are not scorable, and the true share of the others.
+    trial: Trial, is_lost: np.ndarray, share: float, draws: int, rng: np.random.Generator, replaces: bool = True
+) -> tuple[list[tally.Tally], float]:
+    """Each draw's tally where the half seconds `is_lost` (cells,) are not scorable, and the true share of the others.
 
     Draws that meet no scorable time give no estimate, and are left out.
     """
@@ -66,9 +66,15 @@ def replay_unscorable(
     frozen_s = CELL_S * np.bincount(clips, trial.truth * ~is_lost)
     lost_s = CELL_S * np.bincount(clips, is_lost)
     scorable_s = population.length_s - lost_s
-    drawn = random_orders(population, rng, draws)[:, : population.count_for(share)]
-    drawn = drawn[scorable_s[drawn].sum(axis=1) > 0]
-    return tally.tally(population, drawn, frozen_s[drawn], lost_s[drawn]), frozen_s.sum() / scorable_s.sum()
+    draw = Sample(0, population.count_for(share), population, np.arange(len(lost_s)))
+    if replaces:
+        draw = draw.replacing(pd.DataFrame({"unscorable_s": lost_s}))
+    tallies = []
+    for order in random_orders(population, rng, draws):
+        sample = replace(draw, order=order)
+        if any(scorable_s[tried[-1]] for tried in sample.tries):
+            tallies.append(tally.of_sample(sample, frozen_s, lost_s))
+    return tallies, frozen_s.sum() / scorable_s.sum()
 
 
 def expected_tally(trials: list[Trial], share: float) -> tally.Tally:

@@ -4,6 +4,7 @@ import json
 import os
 import secrets
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +14,13 @@ from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, write_text
 from gaitbook.signals.cells import CELL_S
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""It adds `lost`. A sample without any is still written as format 1."""
 CLIP_S = 5
 FEWEST_CLIPS = 2
 """Of a recording. One alone would say nothing about the size of the error."""
+MOST_TRIES = 3
+"""For each place in a sample, so that a video with no picture does not bring up every clip."""
 _LEAST_DOUBT = 0.2
 """Added to each clip's doubt, which is 0.5 at most, since a detector can be sure and wrong."""
 _DIGITS = 4
@@ -48,6 +52,15 @@ class Population:
         """How many clips make this share (0 to 1)."""
         clips = len(self.start_s)
         return min(clips, max(FEWEST_CLIPS, round(share * clips)))
+
+    def without(self, clips: np.ndarray) -> "Population":
+        """The others, which are numbered anew."""
+        return Population(*(np.delete(values, clips) for values in vars(self).values()))
+
+    def weights(self, drawn: np.ndarray) -> np.ndarray:
+        """For every clip, 1 over its chance of being drawn. `drawn` has shape (clips,), or (draws, clips)."""
+        first_draw = np.atleast_2d(drawn)[0]
+        return (np.bincount(self.stratum) / np.bincount(self.stratum[first_draw]))[self.stratum]
 
 
 def check_share(share: float) -> None:
@@ -106,11 +119,28 @@ class Sample:
     population: Population = field(repr=False)
     order: np.ndarray = field(repr=False)
     """The number of every clip, of which the first `count` are drawn."""
+    lost: frozenset[int] = field(default=frozenset(), repr=False)
+    """The clips that could not be scored. Each is replaced by the next of its stratum in `order`."""
+
+    @cached_property
+    def tries(self) -> list[list[int]]:
+        """For each of the `count` places: its clip, and then each that replaced the one before."""
+        stratum = self.population.stratum
+        waiting = self.order[self.count :]
+        places = [[clip] for clip in self.order[: self.count].tolist()]
+        for tried in places:
+            while tried[-1] in self.lost and len(tried) < MOST_TRIES:
+                alike = np.flatnonzero(stratum[waiting] == stratum[tried[0]])
+                if not len(alike):
+                    break
+                tried.append(int(waiting[alike[0]]))
+                waiting = np.delete(waiting, alike[0])
+        return places
 
     @property
     def drawn(self) -> np.ndarray:
-        """The numbers of the drawn clips, in order of time."""
-        return np.sort(self.order[: self.count])
+        """The numbers of the drawn clips and of their replacements, in order of time."""
+        return np.sort([clip for tried in self.tries for clip in tried])
 
     @property
     def clips(self) -> pd.DataFrame:
@@ -125,15 +155,22 @@ class Sample:
             raise GaitbookError("A sample can only grow: dropping clips that were seen would bias it.")
         return replace(self, count=min(self.count + clips, len(self.order)))
 
+    def replacing(self, scores: pd.DataFrame) -> "Sample":
+        """The sample with a further clip for each of which more than half is `unscorable_s` in these scores."""
+        is_lost = scores.unscorable_s > self.population.length_s[scores.index] / 2
+        return replace(self, lost=frozenset(scores.index[is_lost].tolist()))
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it as JSON, for `Sample.load`."""
         stored = {
-            "format_version": FORMAT_VERSION,
+            "format_version": 1,
             "seed": self.seed,
             "count": self.count,
             "order": self.order.tolist(),
             "population": {name: values.tolist() for name, values in vars(self.population).items()},
         }
+        if self.lost:
+            stored |= {"format_version": FORMAT_VERSION, "lost": sorted(self.lost)}
         write_text(Path(path), json.dumps(stored, separators=(",", ":")) + "\n")
 
     @classmethod
@@ -144,7 +181,8 @@ class Sample:
             if stored["format_version"] > FORMAT_VERSION:
                 raise GaitbookError(f"{path} was written by a later gaitbook. Upgrade to open it.")
             population = Population(**{name: np.array(values) for name, values in stored["population"].items()})
-            return cls(stored["seed"], stored["count"], population, np.array(stored["order"]))
+            lost = frozenset(stored.get("lost", []))
+            return cls(stored["seed"], stored["count"], population, np.array(stored["order"]), lost)
         except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
             raise GaitbookError(f"{path} is not a whole sample of clips ({error}). Restore it from a copy.") from None
 

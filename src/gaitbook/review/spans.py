@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gaitbook.signals.cells import CELL_S
+
 
 def merged(spans: ArrayLike) -> np.ndarray:
     """The same time, in order, with spans that touch or overlap made one."""
@@ -13,6 +15,14 @@ def merged(spans: ArrayLike) -> np.ndarray:
         elif end_s > start_s:
             joined.append([start_s, end_s])
     return np.array(joined, float).reshape(-1, 2)
+
+
+def of_cells(time_s: np.ndarray) -> np.ndarray:
+    """The time of the half seconds that start at these rising moments."""
+    if not len(time_s):
+        return np.empty((0, 2))
+    before_gap = np.flatnonzero(np.diff(time_s) > CELL_S)
+    return np.column_stack([time_s[np.r_[0, before_gap + 1]], time_s[np.r_[before_gap, -1]] + CELL_S])
 
 
 def _holds(spans: np.ndarray, moments_s: np.ndarray) -> np.ndarray:
@@ -65,3 +75,11 @@ def each_within(spans: np.ndarray, kept: np.ndarray) -> np.ndarray:
     edges_s = np.union1d(inside, touching_s[~np.array(is_in_another, bool)])
     pieces = np.column_stack([edges_s[:-1], edges_s[1:]])
     return pieces[_holds(inside, pieces.mean(axis=1))]
+
+
+def each_across_gaps(spans: np.ndarray, kept: np.ndarray, worn: np.ndarray) -> np.ndarray:
+    """As `each_within`, but a span stays one where it only crosses a gap between two spans of `worn`."""
+    gaps = worn.ravel()[1:-1].reshape(-1, 2)
+    is_bridged = np.isin(gaps[:, 0], kept[:, 1]) & np.isin(gaps[:, 1], kept[:, 0])
+    pieces = each_within(spans, np.concatenate([kept, gaps[is_bridged]]))
+    return pieces[seconds_in(pieces, kept) > 0]

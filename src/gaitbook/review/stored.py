@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +17,7 @@ from gaitbook.files import whole_file
 from gaitbook.review import spans
 
 FOLDER = "review"
+FORMAT_VERSION: Literal[3] = 3
 Method = Literal["whole", "sample"]
 FreezeKind = Literal["start", "turn", "walking", "other"]
 _LONGEST_NAME = 60
@@ -55,7 +57,13 @@ class Scoring(Checked):
     """In a whole review: the rater says that they have seen everything."""
     clip_count: int = 0
     done: list[int] = []
-    """In a sample: how many clips are drawn, and the numbers of those that are scored."""
+    """In a sample: how many clips are drawn at random, and the numbers of all that are scored."""
+    finished_count: int = 0
+    """The `clip_count` at which the sample was last finished. That one's figure stands until a larger one is."""
+    unreplaced_count: int = 0
+    """The same from formats 1 and 2, in which a clip that could not be scored had no replacement."""
+    doubtful: list[int] = []
+    """The numbers of the clips that a model has asked for. They are no part of the sample."""
     seen_on: list[Literal["signal", "video"]] = []
     """What the rater had before them, at any time while scoring."""
     pictured: list[tuple[float, float]] | None = None
@@ -77,14 +85,24 @@ class Alignment(Checked):
 
 
 class Review(Checked):
-    """One rater's work on one recording. Format 1 lacks `freeze_kind`, `pictured` and the video's `path`."""
+    """One rater's work on one recording.
 
-    format_version: Literal[1, 2] = 2
+    Format 2 added `freeze_kind`, `pictured` and the video's `path`. Format 3 added `doubtful` and the finished counts.
+    """
+
+    format_version: Literal[1, 2, 3] = FORMAT_VERSION
     rater: str
     revision: int = 0
     """Rises with each change, so that one which was made on an older state can be refused."""
     video: Alignment | None = None
     scorings: dict[Method, Scoring] = {}
+
+    @model_validator(mode="after")
+    def _keep_an_earlier_figure(self) -> "Review":
+        sample = self.scorings.get("sample")
+        if self.format_version < FORMAT_VERSION and sample and len(sample.done) == sample.clip_count:
+            sample.unreplaced_count = sample.clip_count
+        return self
 
 
 class Fingerprint(Checked):
@@ -102,24 +120,32 @@ class Fingerprint(Checked):
 
 def checked_rater(name: str) -> str:
     """A rater's name as it is stored."""
-    name = " ".join(name.split())
+    name = unicodedata.normalize("NFC", " ".join(name.split()))
     if not name or len(name) > _LONGEST_NAME or not name.isprintable():
         raise GaitbookError(f"--rater needs a name of 1 to {_LONGEST_NAME} printable characters.")
     return name
 
 
-def rater_key(name: str) -> str:
-    """Stands for a rater in file names. Capitals make no other rater."""
-    name = name.casefold()
-    key = re.sub(r"[^a-z0-9-]+", "_", name)
-    if key == name:
-        return key
+def _with_a_hash(key: str, name: str) -> str:
     return f"{key}_{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+
+
+def rater_path(folder: Path, pattern: str, rater: str) -> Path:
+    """A rater's file or folder, whose name is a pattern such as "by_{}". Capitals make no other rater."""
+    name = rater.casefold()
+    # Releases up to bdbf83b kept only a to z, and what they named keeps its name.
+    earlier = folder / pattern.format(_with_a_hash(re.sub(r"[^a-z0-9-]+", "_", name), name))
+    if earlier.exists():
+        return earlier
+    key = re.sub(r"[^\w-]+", "_", name)
+    if key != name.replace(" ", "_"):
+        key = _with_a_hash(key, name)
+    return folder / pattern.format(key)
 
 
 def review_file(folder: Path, rater: str) -> Path:
     """Where a result's folder keeps this rater's review. Their labels lie beside it."""
-    return folder / FOLDER / f"by_{rater_key(rater)}" / "review.json"
+    return rater_path(folder / FOLDER, "by_{}", rater) / "review.json"
 
 
 def sample_file(folder: Path) -> Path:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gaitbook.review.sampling import Population
+from gaitbook.review.sampling import Population, Sample
 
 Z = 1.96
 """Of a 95% interval."""
@@ -56,13 +56,6 @@ class Tally:
         return np.clip(self.share, self.least, self.most)
 
 
-def _weights(population: Population, drawn: np.ndarray) -> np.ndarray:
-    """For every clip, 1 over its chance of being drawn."""
-    first_draw = np.atleast_2d(drawn)[0]
-    stratum = population.stratum
-    return (np.bincount(stratum) / np.bincount(stratum[first_draw]))[stratum]
-
-
 def _rooms(population: Population, weights: np.ndarray, scorable_s: Any) -> tuple[Room, Room]:
     called_s = population.probability * population.length_s
     missed, overcalled = (
@@ -85,7 +78,7 @@ def tally(population: Population, drawn: np.ndarray, frozen_s: np.ndarray, unsco
     The share is the detector's, corrected by its errors on those clips. They are in the order of drawing, and some
     of their time must be scorable.
     """
-    weights = _weights(population, drawn)
+    weights = population.weights(drawn)
     own_weights = weights[drawn]
     length_s = population.length_s
     called_s = population.probability * length_s
@@ -109,9 +102,21 @@ def tally(population: Population, drawn: np.ndarray, frozen_s: np.ndarray, unsco
     return Tally(share, variance, least, most, missed, overcalled, scorable_s, scored_s, worn_s)
 
 
+def of_sample(sample: Sample, frozen_s: np.ndarray, unscorable_s: np.ndarray) -> Tally:
+    """From the rater's seconds by the number of each clip, of shape (clips of the recording,).
+
+    A clip that was replaced is taken out of the recording, and its replacement speaks for their stratum.
+    """
+    # They stay in the order of drawing. In order of time, neighbours would be too alike, and the variance too small.
+    counted = np.array([tried[-1] for tried in sample.tries])
+    replaced = np.setdiff1d(sample.drawn, counted)
+    renumbered = counted - np.searchsorted(replaced, counted)
+    return tally(sample.population.without(replaced), renumbered, frozen_s[counted], unscorable_s[counted])
+
+
 def expected(population: Population, drawn: np.ndarray) -> Tally:
     """A guess at the tally before any clip is scored, which takes the detector to be about right."""
-    weights = _weights(population, drawn)
+    weights = population.weights(drawn)
     length_s = population.length_s
     worn_s = length_s.sum()
     probability = population.probability.clip(*_USUAL_PROBABILITY)

@@ -17,6 +17,7 @@ from gaitbook.review.estimating import expected_width
 from gaitbook.review.sampling import Sample
 from gaitbook.review.stored import locked
 from gaitbook.web.review.one_recording import RecordingReview
+from gaitbook.web.review.rounds import Rounds
 
 _MORE = 0.5
 """Drawing more adds this share of the clips that a recording has."""
@@ -32,14 +33,16 @@ def further_clips(review: RecordingReview) -> int:
 class ReviewSession:
     """One rater's reviews. `report` writes the report in a folder of results."""
 
-    def __init__(self, reviews: list[RecordingReview], report: Callable[[Path], None]):
+    def __init__(self, reviews: list[RecordingReview], report: Callable[[Path], None], doubtful_share: float = 0):
         self.reviews = reviews
         self.rater = reviews[0].rater
         self.method = reviews[0].method
         self.has_people = reviews[0].person is not None
+        self.rounds = Rounds(reviews, doubtful_share) if self.method == "sample" else None
         self._report = report
         # A killed server may have left any of them behind its marks.
         self._behind = set(reviews)
+        self._reports_due: dict[RecordingReview, bool] = {}
         self._has_scored = False
         self._guard = threading.Lock()
         self._woken = threading.Event()
@@ -65,17 +68,23 @@ class ReviewSession:
                 {
                     "name": review.folder.name,
                     "person": review.person,
-                    "finished": review.finding.finished,
-                    "clips": review.scoring.clip_count,
+                    "finished": review.is_done,
+                    "clips": len(review.clips),
                     "done": len(review.scoring.done),
                 }
             )
         people = self.people().to_dict("records") if self.has_people else []
-        return {"rater": self.rater, "method": self.method, "recordings": recordings, "people": people}
+        overview = {"rater": self.rater, "method": self.method, "recordings": recordings, "people": people}
+        return overview | {"rounds": self.rounds and self.rounds.overview()}
+
+    @property
+    def is_done(self) -> bool:
+        """Whether nothing is left to score in any recording."""
+        return all(review.is_done for review in self.reviews)
 
     def blinded(self, outcome: dict[str, Any]) -> dict[str, Any]:
         """A review's outcome, without the detector's figure and other raters' while any recording is unfinished."""
-        if all(review.finding.finished for review in self.reviews):
+        if self.is_done:
             return outcome
         return {key: value for key, value in outcome.items() if key != "detector"} | {"agreement": []}
 
@@ -108,7 +117,8 @@ class ReviewSession:
         people = {review.folder: review.person for review in self.reviews if review.person}
         has_begun = any(review.scoring.seen_on for review in self.reviews)
         lacks_a_table = not review_tables.people_file(folder, self.rater).exists()
-        review_tables.write_tables(folder, self.rater, people, self._has_scored or (has_begun and lacks_a_table))
+        are_scored = self._has_scored or (has_begun and lacks_a_table)
+        review_tables.write_tables(folder, self.rater, people, self.reviews[0].manifest, are_scored)
         if review_tables.home_of(folder) == folder.parent:
             check_out(folder.parent)
             write_table(folder.parent)
@@ -124,14 +134,16 @@ class ReviewSession:
                 os.utime(page, ns=(summary_ns, summary_ns))
 
     def _write(self, reviews: set[RecordingReview], every_report: bool) -> None:
-        has_figure = {}
         for review in reviews:
-            has_figure[review] = _trying(review.publish)
+            self._reports_due[review] = _trying(review.publish)
         _trying(self._write_tables)
-        for review in reviews:
-            # A report takes seconds, so one of a review that is under way waits until the rater stops.
-            if every_report or review.finding.finished:
-                _trying(self._write_report, review, has_figure[review])
+        for review in list(self._reports_due):
+            # A report takes seconds. The tables must not wait for it, and one of a review under way can.
+            tables_are_waiting = self._woken.is_set() and not every_report
+            if tables_are_waiting:
+                return
+            if every_report or review.is_done:
+                _trying(self._write_report, review, self._reports_due.pop(review))
 
     def _keep_up(self) -> None:
         while self._woken.wait() and not self._stopped.wait(_QUIET_S):

@@ -79,9 +79,18 @@ def create_app(session: ReviewSession, token: str) -> Flask:
 
     @app.post(f"{RECORDING}/plan")
     def draw_more(number: int) -> dict[str, Any]:
+        if "revision" in request.args:
+            review_of(number).stored_at(request.args.get("revision", -1, int))
         for review in to_grow(number):
             review.draw_more(further_clips(review))
             session.changed(review)
+        return session.overview()
+
+    @app.post("/api/rounds")
+    def learn() -> dict[str, Any]:
+        if not session.rounds:
+            raise BadRequest("A whole review has no clips.")
+        session.rounds.learn(one_more="one_more" in request.args)
         return session.overview()
 
     @app.get(f"{RECORDING}/signal")

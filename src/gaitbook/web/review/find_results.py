@@ -7,11 +7,13 @@ from gaitbook.analysis.result import is_result
 from gaitbook.batch.jobs import has_a_result, jobs_for
 from gaitbook.batch.manifests import analysed, as_listed
 from gaitbook.batch.recordings_table import check_out
+from gaitbook.batch.review_tables import follow_deletions
 from gaitbook.errors import GaitbookError
 from gaitbook.files import scratch_folder
 from gaitbook.readers.labels.listed_files import find_listed, listed_path, recordings_in
 from gaitbook.readers.labels.manifest import is_manifest, manifest_entries
 from gaitbook.readers.options import Options
+from gaitbook.review.stored import review_file
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Listed:
     folder: Path
     person: str | None = None
     video: Path | None = None
+    manifest: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,9 @@ def _of_manifest(manifest: Path, asked: Asked, scratch: Path) -> list[Listed]:
     videos = [checked_video(listed_path(manifest, entry.video)) if entry.video else None for entry in entries]
     jobs = jobs_for(found, asked.out, asked.options, asked.task, asked.calibration)
     folders = analysed(list(map(as_listed, jobs, entries)), asked.out)
-    return list(map(Listed, folders, [entry.person for entry in entries], videos))
+    follow_deletions(manifest, folders)
+    lines_of = zip(folders, entries, videos, strict=True)
+    return [Listed(folder, entry.person, video, manifest) for folder, entry, video in lines_of]
 
 
 def checked_video(path: Path) -> Path:
@@ -99,3 +104,13 @@ def to_review(path: Path, video: Path | None, asked: Asked) -> list[Listed]:
             f"--video is for one recording, and {path} has {len(listed)}. Name each in a manifest's column `video`."
         )
     return [replace(listed[0], video=video)]
+
+
+def to_learn_from(listed: list[Listed], rater: str) -> dict[Path, str | None]:
+    """Whose each folder is. A result that was opened alone learns also from the rater's marks in those beside it."""
+    people = {one.folder.resolve(): one.person for one in listed}
+    if not listed[0].manifest:
+        for folder in _results_in(listed[0].folder.resolve().parent):
+            if review_file(folder, rater).exists():
+                people.setdefault(folder, None)
+    return people

@@ -1,5 +1,6 @@
 """One rater's work on one recording: opening it, showing it, and saving each change."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from gaitbook.files import read_json, write_json
 from gaitbook.review import findings, spans, stored
 from gaitbook.review.elan import linked_video
 from gaitbook.review.labels import labels_file, write_labels
+from gaitbook.review.own_clips import clips_of, edges_of, sample_of
 from gaitbook.review.sampling import Sample, draw_clips
 from gaitbook.review.stored import Alignment, Checked, Fingerprint, Mark, Method, Review, Scoring
 from gaitbook.web.review.find_results import Listed
@@ -45,12 +47,16 @@ class Change(Checked):
 
 
 class RecordingReview:
-    """With a `share` it is a sampled review, and else a whole one. Making it draws the clips, unless they exist."""
+    """With a `share` it is a sampled review, and else a whole one. Making it draws the clips, unless they exist.
 
-    def __init__(self, listed: Listed, rater: str, share: float | None):
+    A whole review starts from `first_marks`, or else from the detector's freezes.
+    """
+
+    def __init__(self, listed: Listed, rater: str, share: float | None, first_marks: list[Mark] | None = None):
         self.folder = listed.folder.resolve()
         self.person = listed.person
         self.video = listed.video
+        self.manifest = listed.manifest
         self.rater = rater
         self.method: Method = "whole" if share is None else "sample"
         self._file = stored.review_file(self.folder, rater)
@@ -72,11 +78,11 @@ class RecordingReview:
             review = stored.load(Review, self._file) if self._file.exists() else Review(rater=rater)
             as_it_was = review.model_copy(deep=True)
             if share is None:
-                # Until the rater has begun, the proposals are those of the latest detector.
+                # Until the rater has begun, the proposals are those of the latest model.
                 if "whole" not in review.scorings or not review.scorings["whole"].seen_on:
                     edges_s = result.episodes[["start_s", "end_s"]].to_numpy()
                     marks = [Mark(start_s=start_s, end_s=end_s, kind="proposed") for start_s, end_s in edges_s]
-                    review.scorings["whole"] = Scoring(marks=marks)
+                    review.scorings["whole"] = Scoring(marks=marks if first_marks is None else first_marks)
             else:
                 if not stored.sample_file(self.folder).exists() and "sample" not in review.scorings:
                     draw_clips(result.timeline, share).save(stored.sample_file(self.folder))
@@ -104,17 +110,25 @@ class RecordingReview:
 
     def _save(self, review: Review) -> None:
         review.revision += 1
-        review.format_version = 2
+        review.format_version = stored.FORMAT_VERSION
         stored.save(review, self._file)
 
     def _take(self, review: Review) -> None:
         self.finding = findings.finding_of(review, self.method, self._worn_time, self._sample)
         self.scoring = review.scorings[self.method]
+        self.clips = clips_of(self._sample, self.scoring) if self._sample else []
         self._review = review
 
     @property
+    def is_done(self) -> bool:
+        """Whether nothing is left to score. A finished sample keeps its figure while further clips are."""
+        if self.method == "whole":
+            return self.scoring.finished
+        return len(self.clips) == len(self.scoring.done)
+
+    @property
     def sample(self) -> Sample:
-        """This rater's clips, in a sampled review."""
+        """This rater's random clips, in a sampled review."""
         assert self._sample is not None
         return replace(self._sample, count=self.scoring.clip_count)
 
@@ -142,9 +156,16 @@ class RecordingReview:
             return self.folder / known.path
         return linked_video(labels_file(self.folder, self.rater).with_suffix(".eaf")) or self.folder / known.file
 
+    def _edges_of(self, clips: list[int]) -> np.ndarray:
+        return edges_of(self._sample, clips) if self._sample else np.empty((0, 2))
+
     def outcome(self) -> dict[str, Any]:
-        """The rater's figure, and beside it the detector's and the agreement with other raters."""
+        """The rater's clips and figure, and beside it the detector's and the agreement with other raters."""
         outcome: dict[str, Any] = {"revision": self._review.revision, "figure": None, "agreement": []}
+        outcome["is_done"] = self.is_done
+        outcome["clips"] = []
+        for clip, (start_s, end_s) in zip(self.clips, self._edges_of(self.clips).tolist(), strict=True):
+            outcome["clips"].append({"clip": clip, "start_s": start_s, "end_s": end_s})
         if not self.finding.finished:
             return outcome
         outcome["figure"] = findings.in_words(self.finding.as_summary())
@@ -162,8 +183,7 @@ class RecordingReview:
             self._take(stored.load(Review, self._file))
             state = self.outcome() | self.scoring.model_dump(include={"marks", "done", "finished"}, exclude_none=True)
             state["scale_mg"] = self.signal.scale_mg()
-        state["clips"] = self.sample.clips.reset_index().to_dict("records") if self.method == "sample" else []
-        notices = {_ONLY_NEAR_FREEZES: not self.signal.is_whole, _HAS_GROWN: self.has_grown and not state["figure"]}
+        notices = {_ONLY_NEAR_FREEZES: not self.signal.is_whole, _HAS_GROWN: self.has_grown and not self.is_done}
         return state | {
             "end_s": self._end_s,
             "worn": self._worn_time.tolist(),
@@ -175,8 +195,13 @@ class RecordingReview:
     def _check(self, change: Change) -> None:
         if any(mark.end_s > self._end_s for mark in change.marks):
             raise GaitbookError("A mark ends after the recording.")
-        drawn = self.sample.drawn if self.method == "sample" else np.empty(0)
-        if not np.isin(change.done, drawn).all():
+        clips = self.clips
+        if self._sample:
+            # A redo can bring back a replacement in the same change as the mark that it replaces.
+            done = [clip for clip in change.done if 0 <= clip < len(self._sample.order)]
+            changed = self.scoring.model_copy(update={"marks": change.marks, "done": done})
+            clips = [*clips, *sample_of(self._sample, changed).drawn]
+        if not np.isin(change.done, clips).all():
             raise GaitbookError("A clip is marked as scored that is not in the sample.")
         if change.finished and any(mark.kind == "proposed" for mark in change.marks):
             raise GaitbookError("A review is not finished while a proposal is undecided.")
@@ -190,26 +215,35 @@ class RecordingReview:
             return None
         shown = change.video_start_s + np.array([[0, change.video_length_s]])
         if self.method == "sample":
-            clips = self.sample.clips.loc[sorted(set(change.done) - set(old.done))].to_numpy()
+            clips = self._edges_of(sorted(set(change.done) - set(old.done)))
             shown = spans.merged([*(old.pictured or []), *spans.within(clips, shown)])
         return [(start_s, end_s) for start_s, end_s in shown.tolist()]
+
+    def stored_at(self, revision: int) -> Review:
+        """The review on disk, which must be the one that the page was shown."""
+        review = stored.load(Review, self._file)
+        if review.revision != revision:
+            raise Conflict("This recording has been changed in another tab or window.")
+        return review
 
     def change(self, change: Change) -> dict[str, Any]:
         """Put a change on disk, and give the `outcome`."""
         with stored.locked(self.folder):
             self._check_recording()
-            review = stored.load(Review, self._file)
-            if review.revision != change.revision:
-                raise Conflict("This recording has been changed in another tab or window.")
+            review = self.stored_at(change.revision)
             self._take(review.model_copy(deep=True))
             self._check(change)
             old = review.scorings[self.method]
-            new = old.model_copy(update={"marks": change.marks, "done": change.done, "finished": change.finished})
+            done = list(dict.fromkeys(change.done))
+            new = old.model_copy(update={"marks": change.marks, "done": done, "finished": change.finished})
             if new != old:
                 # A video that is not lined up shows another moment.
                 on_video = bool(change.with_video and self.video) and change.video_start_s is not None
                 new.seen_on = sorted({*old.seen_on, "video" if on_video else "signal"})
                 new.pictured = self._pictured(old, change, on_video)
+            if self._sample and np.isin(sample_of(self._sample, new).drawn, done).all():
+                new.finished_count = new.clip_count
+                new.unreplaced_count = 0
             review.scorings[self.method] = new
             if self.video and change.video_start_s is not None:
                 review.video = self._alignment(change.video_start_s)
@@ -219,12 +253,13 @@ class RecordingReview:
             self._take(review)
             return self.outcome()
 
-    def draw_more(self, clips: int) -> None:
-        """Add clips to this rater's sample."""
+    def draw_more(self, clips: int = 0, doubtful: Sequence[int] = ()) -> None:
+        """Add so many random clips to this rater's sample, or the doubtful ones of these numbers beside it."""
         with stored.locked(self.folder):
             review = stored.load(Review, self._file)
             self._take(review)
             review.scorings["sample"].clip_count = self.sample.more(clips).count
+            review.scorings["sample"].doubtful += doubtful
             self._save(review)
             self._take(review)
 

@@ -62,12 +62,19 @@ export const moveEdge = edge => withSelected(mark => {
 export const remove = () => withSelected(mark => change({marks: removed(work.review.marks, mark)}));
 
 // To give a proposal a kind is to accept it. The same key again takes the kind away.
-const giveKind = kind => withSelected(mark => {
+function giveKind(kind) {
+  const before = work.justMarked === null ? undefined : markAt(work.review.marks, work.justMarked);
+  const mark = before ?? selected();
+  if (!mark) return hint("Put the cursor in a mark first.");
   if (mark.kind === "unscorable") return hint("Only a freeze has a kind.");
   const freeze_kind = mark.freeze_kind === kind ? undefined : kind;
   change({marks: changed(work.review.marks, mark, {kind: "freeze", freeze_kind})});
-});
+  if (!before) return;
+  work.justMarked = before.start_s;
+  hint(freeze_kind ? `The freeze that you just marked has the kind “${kind}”.` : "The freeze that you just marked has no kind now.");
+}
 
+export const KIND_KEYS = ["b", "t", "w", "e"];
 export const kindKeys = [
   ["its kind: at the start, in a turn", {b: () => giveKind("start"), t: () => giveKind("turn")}],
   ["while walking, other", {w: () => giveKind("walking"), e: () => giveKind("other")}],

@@ -1,20 +1,25 @@
 // Starting the page, its keys, and lining the video up.
-import {listenToMouse} from "./editing.js";
+import {KIND_KEYS, listenToMouse} from "./editing.js";
 import {$, ask, notice, setText, showKeys} from "./panel.js";
 import {sampled} from "./sampled.js";
 import {call} from "./server.js";
 import {whole} from "./whole.js";
-import {change, chart, hint, open, player, redraw, revert, saver, showSheet, work} from "./work.js";
+import {canUndo, change, chart, hint, open, player, redraw, revert, saver, showSheet, work} from "./work.js";
 
 const JUMP_S = 1;
 const ZOOM = 1.6;
 const GAIN = 1.4;
 // Held down, any other key would score clips unseen.
 const REPEATING = ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", ",", ".", "+", "-"];
-const SCORING = ["Enter", "a", "u", "o"];
+// Nobody judges what has appeared sooner than this, so a key that comes sooner was meant for what was there before.
+const GLANCE_MS = 300;
+const GLANCE_AT_RECORDING_MS = 1000;
 const SAME_AS = {"=": "+", _: "-", Delete: "x", Backspace: "x"};
 let mode;
 let actions = {};
+// The keys that decide on what is shown, and the moment of performance.now() from which they are taken.
+let deciding = [];
+let readyAt = 0;
 let queue = Promise.resolve();
 
 // One at a time, so that a key pressed while a recording loads acts on that recording.
@@ -22,17 +27,28 @@ function attempt(action) {
   queue = queue.then(action).catch(error => saver.error || notice("trouble", error.message));
 }
 
+const shown = () => [work.clip?.clip, work.clip ? null : work.chosen, player.only, work.overview.rounds?.share].join();
+
+// The one guard against deciding unseen: where a deciding key makes anything else appear, the next such key must wait.
 function press(key) {
   const pressedAt = performance.now();
-  attempt(() => {
+  attempt(async () => {
     if (!actions[key]) return;
-    if (SCORING.includes(key) && pressedAt < work.readyAt) return hint("That key came as this clip appeared, and was not taken.");
+    const decides = deciding.includes(key);
+    if (decides && pressedAt < readyAt) return hint("That key came as this appeared, and was not taken.");
+    // Whoever moves about has seen what is there. A kind may still be meant for the freeze before.
+    if (!KIND_KEYS.includes(key)) [readyAt, work.justMarked] = [0, null];
     if (!player.only && work.opened === null) hint("");
-    return actions[key]();
+    const [numberBefore, shownBefore] = [work.number, shown()];
+    await actions[key]();
+    if (!decides && key !== "m") return;
+    if (work.number !== numberBefore) readyAt = performance.now() + GLANCE_AT_RECORDING_MS;
+    else if (shown() !== shownBefore) readyAt = performance.now() + GLANCE_MS;
   });
 }
 
-function setKeys(groups) {
+function setKeys(groups, decidingKeys) {
+  deciding = decidingKeys;
   actions = Object.assign({}, ...Object.values(groups).flat().map(([, keys]) => keys));
   showKeys(groups, press);
 }
@@ -81,7 +97,7 @@ function setUsualKeys() {
   if (work.overview.recordings.length > 1) {
     other.push(["previous, next recording", {PageUp: () => goToRecording(work.number - 1), PageDown: () => goToRecording(work.number + 1)}]);
   }
-  setKeys({Score: mode.keys(), Move: moving, Other: other});
+  setKeys({Score: mode.keys(), Move: moving, Other: other}, mode.deciding);
   actions.Escape = redrawn(() => work.opened = null);
   work.describe = mode.describe;
 }
@@ -101,6 +117,16 @@ function linedUp(video_start_s) {
   hint(hasMarks && video_start_s !== undefined ? "Your marks stay where they are on the signal. Check them against the video." : "");
 }
 
+async function undoInLineUp() {
+  if (!canUndo()) return hint("There is nothing to undo.");
+  stopLiningUp();
+  await revert("undo", mode.goToClip);
+}
+
+function setLineUpKeys(keys) {
+  setKeys({"Line up": keys, Move: moving, Other: [["undo", {z: undoInLineUp}]]}, ["Enter", "t"]);
+}
+
 function findInVideo() {
   player.pause();
   const inVideo = player.time - player.videoStart;
@@ -109,7 +135,7 @@ function findInVideo() {
   player.seek(work.review.video_start_s === null ? 0 : inVideo);
   work.describe = () => ["Line up, 1 of 2: the video", "Find an event that the sensor felt too, such as a tap on it, a stamp or the first step."];
   const keys = [["this is the event", {Enter: findInSignal}], ["the two start together", {t: () => linedUp(0)}], ["leave it", {Escape: linedUp}]];
-  setKeys({"Line up": keys, Move: moving});
+  setLineUpKeys(keys);
 }
 
 function findInSignal() {
@@ -119,7 +145,7 @@ function findInSignal() {
   chart.show(0, Math.max(chart.width, 30));
   player.seek(inVideo + player.videoStart);
   work.describe = () => ["Line up, 2 of 2: the signal", "Put the cursor on that same event in the signal."];
-  setKeys({"Line up": [["this is the event", {Enter: () => linedUp(player.time - inVideo)}], ["leave it", {Escape: linedUp}]], Move: moving});
+  setLineUpKeys([["this is the event", {Enter: () => linedUp(player.time - inVideo)}], ["leave it", {Escape: linedUp}]]);
 }
 
 addEventListener("keydown", event => {
@@ -151,6 +177,8 @@ attempt(async () => {
   setUsualKeys();
   mode.arrive();
   setText("saved", "Saved");
+  const isNew = work.overview.recordings.every(one => !one.done);
   await mode.introduce?.();
-  work.arrive(!work.review.figure);
+  work.arrive(!work.review.is_done);
+  if (mode === sampled && isNew) readyAt = performance.now() + GLANCE_MS;
 });

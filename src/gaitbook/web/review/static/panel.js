@@ -77,6 +77,12 @@ export function showResult(outcome, people) {
   $("result").hidden = !parts.length;
 }
 
+export function showDoubt(rounds) {
+  if ((rounds?.doubt_left ?? null) === null) return notice("doubt", "");
+  notice("doubt", `Doubt left: ${Math.round(100 * rounds.doubt_left)}% of the frozen time, as the model judged it when it last learnt. ` +
+    "Stop when a round no longer lowers it much.");
+}
+
 // `choices` has a label for each key. Resolves to the key, which is Escape if none was chosen, and any text typed.
 export function ask(title, paragraphs, choices, withInput = false) {
   const dialog = $("dialog");

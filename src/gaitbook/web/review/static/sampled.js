@@ -2,20 +2,18 @@
 import {begin, close, cut, kindKeys, marked, moveEdge, remove} from "./editing.js";
 import {ask, plural} from "./panel.js";
 import {call} from "./server.js";
-import {change, chart, hint, open, player, saver, work} from "./work.js";
+import {change, chart, hint, open, player, saver, showSheet, work} from "./work.js";
 
 const SHOWN_AROUND_S = 4;
 const PLAYED_BEFORE_S = 2;
 const PLAYED_AFTER_S = 1;
-// Nobody judges a clip sooner than this, so a key that comes sooner was meant for the clip before.
-const GLANCE_MS = 300;
-const GLANCE_AT_RECORDING_MS = 1000;
 
 const isDone = clip => work.review.done.includes(clip.clip);
+const placeOfClip = () => work.review.clips.findIndex(clip => clip.clip === work.clip.clip);
 const left = () => work.review.clips.filter(clip => !isDone(clip));
 
 function goTo(clip, playing = true) {
-  Object.assign(work, {clip, opened: null, chosen: null});
+  Object.assign(work, {clip, opened: null, chosen: null, justMarked: null});
   chart.show(clip.start_s - SHOWN_AROUND_S, clip.end_s - clip.start_s + 2 * SHOWN_AROUND_S);
   // With no video there is nothing to watch, and a running cursor would only have to be fetched back.
   player.seek(player.hasVideo ? clip.start_s - PLAYED_BEFORE_S : clip.start_s);
@@ -23,32 +21,80 @@ function goTo(clip, playing = true) {
 }
 
 function step(direction) {
-  const clip = work.review.clips[work.review.clips.indexOf(work.clip) + direction];
+  const clip = work.review.clips[placeOfClip() + direction];
   clip ? goTo(clip) : hint("There is no further clip that way.");
 }
 
-async function score(marks) {
+const firstUnfinished = () => work.overview.recordings.findIndex(one => !one.finished);
+
+function record(marks) {
   const {clip, review} = work;
-  const wasFinished = !left().length;
   if (!isDone(clip) || marks !== review.marks) change({marks, done: [...new Set([...review.done, clip.clip])]});
-  const next = left().find(one => one.start_s > clip.start_s) ?? left()[0];
-  work.readyAt = performance.now() + GLANCE_MS;
-  if (next) return goTo(next);
+}
+
+function goToNext() {
+  const {start_s, end_s} = work.clip;
+  const freeze = work.review.marks.findLast(mark => mark.kind === "freeze" && mark.start_s >= start_s && mark.end_s <= end_s);
+  goTo(left().find(one => one.start_s > start_s) ?? left()[0]);
+  work.justMarked = freeze?.start_s ?? null;
+}
+
+async function score(marks) {
+  record(marks);
+  // The server's answer may bring a clip in place of one that could not be scored.
+  if (!left().length) await saver.idle();
+  if (saver.error) throw saver.error;
+  if (left().length) return goToNext();
+  player.pause();
+  work.overview = await call("overview");
+  if (firstUnfinished() < 0) return afterTheLastClip();
+  await goOn(`${work.overview.recordings[work.number].name} is finished. This is the next recording.`);
+}
+
+async function goOn(saying) {
+  await open(firstUnfinished());
+  work.arrive(true);
+  hint(saying);
+}
+
+async function learn(address) {
+  hint("The model is learning from your marks…");
+  try {
+    work.overview = await call(address, "POST");
+  } catch (error) {
+    return hint(error.message);
+  }
+  if (firstUnfinished() >= 0) return goOn("A new round begins. Score these clips as you did the others.");
+  showSheet();
+  const isAll = work.overview.rounds.doubt_left === 0;
+  hint(isAll ? "The model has no clip left to ask for." : "Every clip is scored. Press D for another round, or close this tab.");
+}
+
+function afterTheLastClip() {
+  const {share, are_due} = work.overview.rounds;
+  if (share || are_due) return learn("rounds");
+  hint("Every clip is scored. You can close this tab, or press D to teach the model that fills in the rest.");
+}
+
+async function anotherRound() {
   player.pause();
   await saver.idle();
+  if (saver.error) throw saver.error;
   work.overview = await call("overview");
-  const unfinished = work.overview.recordings.findIndex(one => !one.finished);
-  if (unfinished < 0) return hint(wasFinished ? "Every clip is scored." : "That was the last clip. You can close this tab.");
-  const {name} = work.overview.recordings[work.number];
-  await open(unfinished);
-  work.arrive(true);
-  work.readyAt = performance.now() + GLANCE_AT_RECORDING_MS;
-  hint(`${name} is finished. This is the next recording.`);
+  if (firstUnfinished() >= 0) return hint("Score the clips that are left first.");
+  await learn("rounds?one_more");
 }
 
 // A freeze that was begun and not ended lasts to the end of the clip.
 const accept = () => score(work.opened === null ? work.review.marks : marked(work.opened, work.clip.end_s, "freeze"));
-const scoreAll = kind => score(marked(work.clip.start_s, work.clip.end_s, kind));
+const cannotScore = () => score(marked(work.clip.start_s, work.clip.end_s, "unscorable"));
+
+function allFrozen() {
+  record(marked(work.clip.start_s, work.clip.end_s, "freeze"));
+  // The next recording may open with its line-up, where T means something else. So the kind is asked for here.
+  if (!left().length) return hint("That was this recording's last clip. Give the freeze a kind if you wish, and press Enter.");
+  goToNext();
+}
 
 function goToSecond(second) {
   player.pause();
@@ -65,10 +111,11 @@ function widths(plan) {
 async function drawMore() {
   player.pause();
   await saver.idle();
+  if (saver.error) throw saver.error;
   const address = `recordings/${work.number}/plan`;
   const [now, here, all] = await Promise.all(["", "here", "all"].map(more => call(`${address}?more=${more}`)));
   if (all.clips === now.clips) return hint("Every clip is in the sample already.");
-  const text = ["There is no estimate until the new clips are scored, and they cannot be put back."];
+  const text = ["The new clips count once all of them are scored, and they cannot be put back. A figure that you have stands until then."];
   const choices = {};
   if (here.clips > now.clips) {
     text.push(`With ${plural(here.clips - now.clips, "more clip")} from this recording: ${widths(here)}`);
@@ -80,17 +127,18 @@ async function drawMore() {
   }
   const {key} = await ask("Draw more clips?", text, {...choices, Escape: "No"});
   if (key === "Escape") return;
-  work.overview = await call(`${address}?more=${key === "a" ? "all" : "here"}`, "POST");
+  work.overview = await call(`${address}?more=${key === "a" ? "all" : "here"}&revision=${saver.revisions.get(work.number)}`, "POST");
   await open(work.number);
   sampled.arrive(false);
 }
 
 export const sampled = {
   name: "sampled review",
+  deciding: ["Enter", "a", "u", "o", "d"],
   keys: () => [
     ["done: none, or as marked", {Enter: accept}],
-    ["done: all of it is frozen", {a: () => scoreAll("freeze")}],
-    ["done: it is not scorable", {u: () => (work.opened === null ? scoreAll("unscorable") : close("unscorable"))}],
+    ["done: all of it is frozen", {a: allFrozen}],
+    ["done: it is not scorable", {u: () => (work.opened === null ? cannotScore() : close("unscorable"))}],
     ["a freeze starts, ends here", {i: begin, o: () => close("freeze")}],
     ["move its start, end here", {"[": () => moveEdge("start_s"), "]": () => moveEdge("end_s")}],
     ["split it here; remove it", {c: cut, x: remove}],
@@ -98,12 +146,14 @@ export const sampled = {
     ["go to that second of the clip", Object.fromEntries([..."01234"].map(key => [key, () => goToSecond(Number(key))]))],
     ["play the clip again", {r: () => goTo(work.clip)}],
     ["previous, next clip", {p: () => step(-1), n: () => step(1)}],
-    ["draw more clips", {m: drawMore}],
+    ["draw more random clips", {m: drawMore}],
+    ["a round of doubtful clips", {d: anotherRound}],
   ],
-  goToClip: number => goTo(work.review.clips.find(clip => clip.clip === number), false),
+  goToClip: number => goTo(work.review.clips.find(clip => clip.clip === number) ?? work.review.clips[0], false),
   arrive: (playing = false) => goTo(left()[0] ?? work.review.clips[0], playing),
 
   async introduce() {
+    if (firstUnfinished() < 0 && work.overview.rounds.doubt_left === null) return afterTheLastClip();
     if (work.overview.recordings.some(one => one.done)) return;
     for (;;) {
       const plan = await call(`recordings/${work.number}/plan`);
@@ -123,7 +173,7 @@ export const sampled = {
     if (!work.clip) return ["", ""];
     const others = work.overview.recordings.filter((_, number) => number !== work.number);
     const elsewhere = others.reduce((sum, one) => sum + one.clips - one.done, 0);
-    const title = `Clip ${clips.indexOf(work.clip) + 1} of ${clips.length}${isDone(work.clip) ? ", scored" : ""}`;
+    const title = `Clip ${placeOfClip() + 1} of ${clips.length}${isDone(work.clip) ? ", scored" : ""}`;
     return [title, `${plural(left().length, "clip")} left${others.length ? ` here, and ${elsewhere} in other recordings` : ""}.`];
   },
 };

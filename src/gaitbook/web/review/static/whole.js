@@ -1,5 +1,5 @@
 // A whole review: the detector's freezes are proposals.
-import {begin, close, cut, kindKeys, moveEdge, withSelected} from "./editing.js";
+import {KIND_KEYS, begin, close, cut, kindKeys, moveEdge, withSelected} from "./editing.js";
 import {changed, removed} from "./marks.js";
 import {ask, plural} from "./panel.js";
 import {change, chart, hint, player, selected, work} from "./work.js";
@@ -69,6 +69,7 @@ async function finish() {
 
 export const whole = {
   name: "whole review",
+  deciding: ["Enter", "x", ...KIND_KEYS],
   keys: () => [
     ["accept, and go on", {Enter: () => withSelected(accept)}],
     ["reject, or remove", {x: () => withSelected(reject)}],

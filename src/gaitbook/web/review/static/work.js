@@ -1,7 +1,7 @@
 // The open recording: its marks, the cursor and the undo history, and how the page shows them.
 import {Chart, clock} from "./chart.js";
 import {markAt} from "./marks.js";
-import {$, notice, setText, showRecordings, showResult} from "./panel.js";
+import {$, notice, setText, showDoubt, showRecordings, showResult} from "./panel.js";
 import {Player} from "./player.js";
 import {Saver, call, videoAddress} from "./server.js";
 
@@ -23,8 +23,8 @@ export const work = {
   dragged: null,
   // The start of the mark that was last added or gone to.
   chosen: null,
-  // Keys that score are not taken before this moment of performance.now(), since the clip has only just appeared.
-  readyAt: 0,
+  // The start of the last freeze in the clip that was just scored. The page has moved on, and a key for its kind is still meant for it.
+  justMarked: null,
   describe: () => ["", ""],
   // Shows a recording that has just been opened.
   arrive: null,
@@ -39,7 +39,8 @@ export const player = new Player($("video"), () => {
 export const chart = new Chart($("signal"), $("strip"), redraw);
 export const saver = new Saver(showSaving, async (number, outcome) => {
   if (number === work.number) Object.assign(work.review, {detector: undefined}, outcome);
-  if (work.overview.recordings[number].finished !== Boolean(outcome.figure) || outcome.figure) {
+  const listed = work.overview.recordings[number];
+  if (listed.finished || outcome.is_done) {
     work.overview = await call("overview").catch(() => work.overview);
   }
   showSheet();
@@ -89,6 +90,7 @@ export function showSheet() {
   if (player.hasVideo && review.video_start_s === null && !player.only) aboutVideo = NOT_LINED_UP;
   notice("notice", [review.notice, aboutVideo].filter(Boolean).join("\n"));
   showRecordings(overview.recordings, work.number);
+  showDoubt(overview.rounds);
   showResult(review, overview.people);
   redraw();
 }
@@ -106,7 +108,7 @@ export async function open(number) {
     $("screen").hidden = !review.video;
     $("screen").hidden = !await player.load(review.video && videoAddress(number));
   }
-  Object.assign(work, {number, review, clip: null, opened: null, chosen: null});
+  Object.assign(work, {number, review, clip: null, opened: null, chosen: null, justMarked: null});
   Object.assign(player, {end: review.end_s, videoStart: review.video_start_s ?? 0});
   chart.open(number, review.end_s, review.scale_mg);
   showSheet();
@@ -114,7 +116,7 @@ export async function open(number) {
 
 function snapshot() {
   const {marks, done, finished, video_start_s} = work.review;
-  return {number: work.number, clip: work.clip?.clip, time: player.time, state: {marks, done, finished, video_start_s}};
+  return {number: work.number, clip: work.clip?.clip, time: player.time, chosen: selected()?.start_s, state: {marks, done, finished, video_start_s}};
 }
 
 function put(state) {
@@ -131,9 +133,11 @@ export function change(state) {
   history.undo.push(snapshot());
   history.redo = [];
   hint("");
-  work.opened = null;
+  work.opened = work.justMarked = null;
   put(state);
 }
+
+export const canUndo = () => history.undo.length > 0;
 
 // `from` is "undo" or "redo". `goTo` shows a clip by its number.
 export async function revert(from, goTo) {
@@ -144,7 +148,7 @@ export async function revert(from, goTo) {
   history[from].pop();
   history[from === "undo" ? "redo" : "undo"].push({...wanted, state: snapshot().state});
   if (wanted.clip !== undefined) goTo(wanted.clip);
-  work.opened = null;
+  Object.assign(work, {opened: null, chosen: wanted.chosen, justMarked: null});
   player.pause();
   put(wanted.state);
   player.seek(wanted.time);
