@@ -50,6 +50,9 @@ class Reviewing:
         except urllib.error.HTTPError as error:
             return error.code, error.read()
 
+    def overview(self):
+        return json.loads(self.get("/api/overview")[1])
+
     def state(self, number=0):
         return json.loads(self.get(f"/api/recordings/{number}")[1])
 

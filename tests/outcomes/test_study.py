@@ -184,7 +184,7 @@ def test_the_whole_way_with_a_review(tmp_path):
             ann.score_sample(freezes[number], number)
         said = run(*study, cwd=tmp_path).stdout
         assert "The review is unfinished, and so gives no effect: 1 of 8" in said and "is unchecked" in said
-        assert set(pd.read_csv(tmp_path / "results/effects.csv").source) == {"detector"}
+        assert set(pd.read_csv(tmp_path / "results/effects.csv").source) == {"completed", "detector"}
         ann.score_sample(freezes[-1], len(lines) - 1)
         ann.stop()
     sampled = gaitbook.study(manifest, "medication", results=tmp_path / "results")

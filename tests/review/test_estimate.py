@@ -15,7 +15,7 @@ from gaitbook import GaitbookError, review
 from gaitbook.review import spans, tally
 from gaitbook.review.estimating import scores_of
 from gaitbook.review.findings import Finding, agreement
-from gaitbook.review.replay import Trial, replay_review
+from gaitbook.review.replay import Trial, replay_review, replay_unscorable
 from gaitbook.review.sampling import population_of
 from gaitbook.signals.windows import runs
 
@@ -170,3 +170,17 @@ def test_kappa_is_scikit_learns_on_the_time_that_both_scored():
     found = agreement(finding(first, [0, 900]), finding(second, [200, 1200]))
     assert found["kappa"] == pytest.approx(cohen_kappa_score(first[200:900], second[200:900]), abs=1e-4)
     assert agreement(finding(first, [0, 100]), finding(second, [200, 1200])) is None
+
+
+def test_replacing_a_clip_that_cannot_be_scored_keeps_the_figure_near_the_truth(tmp_path):
+    one = Trial(np.arange(120) / 2, np.r_[np.full(50, 0.9), np.full(70, 0.02)], np.arange(120) < 50)
+    for is_lost in (np.arange(120) < 10, np.arange(120) >= 110):
+        errors = {}
+        for replaces in (True, False):
+            tallies, truth = replay_unscorable(one, is_lost, 0.2, 300, np.random.default_rng(0), replaces)
+            errors[replaces] = max(abs(found.share - truth) for found in tallies)
+        assert errors[True] == pytest.approx(0) and errors[False] > 0.15
+
+    sample = review.draw_clips(timeline(one), seed=1)
+    sample.replacing(sample.clips.assign(unscorable_s=[5, 0])).save(tmp_path / "sample.json")
+    assert len(review.Sample.load(tmp_path / "sample.json").clips) == 3

@@ -11,6 +11,7 @@ import pympi
 import pytest
 from conftest import run
 from forms import EPOCH, csv, frame
+from planted import write_laboratory
 from playwright.sync_api import expect, sync_playwright
 from reviewing import BAR_PIXELS, BITS, FRAMES_A_SECOND, reviewing, write_video
 
@@ -153,7 +154,7 @@ def review_sample(context, folder, freezes):
         ann.press("m")
         ann.answer("Draw more clips?", "Enter")
         ann.sees("#detail", "3 clips left")
-        expect(ann.page.locator("#result")).to_be_hidden()
+        ann.sees("#result", "from 38% of the time")
         state = server.state(2)
         for number, clip in enumerate(state["clips"]):
             if clip["clip"] not in state["done"]:
@@ -172,7 +173,11 @@ def review_whole(context, folder):
         bo.go(first["start_s"] + 0.5)
         bo.press("[")
         bo.go(first["start_s"] + 1.5)
-        bo.press("c", "x", "n", "x", *["Enter"] * len(others))
+        bo.press("c", "x", "n", "x")
+        for left in range(len(others), 0, -1):
+            bo.sees("#progress", f"{left} proposal")
+            bo.page.wait_for_timeout(GLANCE_MS)
+            bo.press("Enter")
         bo.sees("#progress", "No proposal is left")
         for time_s, key in {1: "i", 2: "o", 4: "i", 8: "u"}.items():
             bo.go(time_s)
@@ -294,3 +299,115 @@ def test_a_sample_keeps_what_the_keys_meant_and_scores_no_clip_unseen(context, t
         bo.answer("Finish this recording?", "Enter")
         bo.sees("#result", "5.0% frozen")
         bo.sees("#result", "(25% of it had a picture)")
+
+
+def settled(rater):
+    """Once a key that must do nothing has had the time to."""
+    rater.page.wait_for_timeout(GLANCE_MS)
+    expect(rater.page.locator("#saved")).to_have_text("Saved")
+
+
+needs_ffmpeg = pytest.mark.skipif(not shutil.which("ffmpeg") and not os.environ.get("CI"), reason="needs ffmpeg")
+
+
+@pytest.fixture
+def two_videos(tmp_path):
+    write_study(tmp_path)
+    (tmp_path / "manifest.csv").write_text("file,person,site,video\np0.csv,p0,trunk,p0.webm\np1.csv,p1,trunk,p0.webm")
+    return tmp_path
+
+
+@needs_ffmpeg
+def test_enter_twice_on_the_first_dialog_or_in_a_line_up_decides_nothing_unseen(context, two_videos):
+    with reviewing(two_videos, "manifest.csv", "--share", "0.1") as server:
+        ann = Rater(context, server)
+        ann.sees("dialog[open]", "clips to score")
+        ann.press("Enter", "Enter")
+        settled(ann)
+        ann.sees("#progress", "Line up, 1 of 2")
+        ann.press("Enter", "Enter")
+        settled(ann)
+        ann.sees("#progress", "Line up, 2 of 2")
+        ann.press("Enter", "Enter")
+        settled(ann)
+        assert server.state()["video_start_s"] == 0 and server.state()["done"] == []
+
+
+@needs_ffmpeg
+def test_a_kind_after_a_goes_to_that_freeze_and_z_works_in_the_next_line_up(context, two_videos):
+    with reviewing(two_videos, "manifest.csv", "--share", "0.1") as server:
+        server.put(video_start_s=0)
+        ann = Rater(context, server)
+        ann.answer("clips to score", "Enter")
+        for kind in "wt":
+            settled(ann)
+            ann.press("a", kind)
+        settled(ann)
+        assert [mark.get("freeze_kind") for mark in server.state()["marks"]] == ["walking", "turn"]
+        assert server.state(1)["video_start_s"] is None
+        ann.press("Enter")
+        ann.sees("#progress", "Line up, 1 of 2")
+        ann.press("z")
+        ann.sees("#progress", "Clip 2 of 2")
+        settled(ann)
+        assert [mark.get("freeze_kind") for mark in server.state()["marks"]] == ["walking", None]
+
+
+PROPOSALS = [{"start_s": start_s, "end_s": start_s + 3, "kind": "proposed"} for start_s in (4, 12, 20)]
+
+
+@needs_ffmpeg
+@pytest.mark.parametrize(
+    ("keys", "kinds"),
+    [
+        (["Enter", "Enter"], ["freeze", "proposed"]),
+        (["x", "x"], ["rejected", "proposed"]),
+        (["x", "z", "Enter"], ["freeze", "proposed"]),
+    ],
+)
+def test_a_key_decides_the_proposal_that_was_seen(context, two_videos, keys, kinds):
+    with reviewing(two_videos, "manifest.csv") as server:
+        server.put(marks=PROPOSALS, video_start_s=0)
+        ann = Rater(context, server)
+        ann.sees("#progress", "3 proposals")
+        ann.press(*keys)
+        settled(ann)
+        assert [mark["kind"] for mark in server.state()["marks"][:2]] == kinds
+
+
+def test_u_brings_another_clip_and_a_stale_tab_draws_none(context, tmp_path):
+    write_example(tmp_path / "walk.csv")
+    with reviewing(tmp_path, "walk.csv", "--share", "0.05") as server:
+        one, stale = Rater(context, server), Rater(context, server)
+        for rater in (one, stale):
+            rater.answer("2 clips to score", "Enter")
+        for key, then in {"Enter": "1 clip left", "u": "1 clip left"}.items():
+            settled(one)
+            one.press(key)
+            one.sees("#detail", then)
+        one.sees("#progress", "of 3")
+        stale.press("m")
+        stale.answer("Draw more clips?", "Enter")
+        stale.sees("#trouble", "changed in another tab")
+        assert len(server.state()["clips"]) == 3
+
+
+def test_one_key_begins_a_round_the_page_says_what_doubt_is_left_and_no_number_breaks(context, tmp_path):
+    freezes = write_laboratory(tmp_path, {"none": 6}, people=2)
+    manifest = (tmp_path / "manifest.csv").read_text()
+    (tmp_path / "manifest.csv").write_text(manifest.replace("p0", "a_patient_with_a_very_long_name_" * 3))
+    with reviewing(tmp_path, "manifest.csv", "--share", "0.7") as server:
+        for number, own in enumerate(freezes.values()):
+            server.score_sample(own.tolist(), number)
+        ann = Rater(context, server)
+        ann.sees("#result", "(the study's mean)")
+        lines = "cell => { const all = new Range(); all.selectNodeContents(cell); return all.getClientRects().length; }"
+        assert {cell.evaluate(lines) for cell in ann.page.locator("#result td + td").all()} == {1}
+        ann.press("d", "d")
+        ann.sees("#doubt", "Doubt left")
+        for left in (3, 2, 1):
+            assert sum(one["clips"] - one["done"] for one in server.overview()["recordings"]) == left
+            ann.page.wait_for_timeout(GLANCE_AT_RECORDING_MS)
+            ann.press("r", "Enter")
+            settled(ann)
+        ann.sees("#hint", "Press D for another round")

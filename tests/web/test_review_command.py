@@ -159,7 +159,7 @@ def test_bad_input_is_named(lab):
     assert "analysed already" in refused(lab, "results", "--site", "ankle")
     file = lab / "results/walk/review/by_rater/review.json"
     file.parent.mkdir(parents=True)
-    for content, cause in {'{"format_version": 3}': "later gaitbook", '{"rater": "ra': "is damaged"}.items():
+    for content, cause in {'{"format_version": 4}': "later gaitbook", '{"rater": "ra': "is damaged"}.items():
         file.write_text(content)
         assert cause in refused(lab, "results") and file.read_text() == content
 

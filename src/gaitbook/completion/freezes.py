@@ -34,7 +34,7 @@ class Rule(NamedTuple):
     """Times the doubt that is left, it is a Gaussian's width. An unsure model flickers, and would count too many."""
 
 
-RULE = Rule(threshold=0.25, smoothing_cells=4)
+RULE = Rule(threshold=0.3, smoothing_cells=3)
 """notebooks/review/train.ipynb chooses it on the public cohorts."""
 
 
