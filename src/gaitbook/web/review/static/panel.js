@@ -71,7 +71,7 @@ export function showResult(outcome, people) {
       const agreed = `You and ${raters[1]} agree on ${Math.round(100 * share_agreed)}% of the ${Math.round(common_s)} s that you both scored`;
       parts.push(element("p", `${agreed}${kappa === null ? "" : ` (kappa ${kappa.toFixed(2)})`}.`));
     }
-    parts.push(...peopleTable(people));
+    if (outcome.is_done) parts.push(...peopleTable(people));
   }
   $("result").replaceChildren(...parts);
   $("result").hidden = !parts.length;
@@ -80,7 +80,7 @@ export function showResult(outcome, people) {
 export function showDoubt(rounds) {
   if ((rounds?.doubt_left ?? null) === null) return notice("doubt", "");
   notice("doubt", `Doubt left: ${Math.round(100 * rounds.doubt_left)}% of the frozen time, as the model judged it when it last learnt. ` +
-    "Stop when a round no longer lowers it much.");
+    "It may rise at first. If it is under about 20% after three rounds or more, you can stop.");
 }
 
 // `choices` has a label for each key. Resolves to the key, which is Escape if none was chosen, and any text typed.

@@ -7,6 +7,7 @@ import {change, chart, hint, open, player, saver, showSheet, work} from "./work.
 const SHOWN_AROUND_S = 4;
 const PLAYED_BEFORE_S = 2;
 const PLAYED_AFTER_S = 1;
+const ANOTHER_ROUND = "Every clip is scored. Press D for another round, or close this tab.";
 
 const isDone = clip => work.review.done.includes(clip.clip);
 const placeOfClip = () => work.review.clips.findIndex(clip => clip.clip === work.clip.clip);
@@ -67,7 +68,7 @@ async function learn(address) {
   if (firstUnfinished() >= 0) return goOn("A new round begins. Score these clips as you did the others.");
   showSheet();
   const isAll = work.overview.rounds.doubt_left === 0;
-  hint(isAll ? "The model has no clip left to ask for." : "Every clip is scored. Press D for another round, or close this tab.");
+  hint(isAll ? "The model has no clip left to ask for." : ANOTHER_ROUND);
 }
 
 function afterTheLastClip() {
@@ -153,7 +154,8 @@ export const sampled = {
   arrive: (playing = false) => goTo(left()[0] ?? work.review.clips[0], playing),
 
   async introduce() {
-    if (firstUnfinished() < 0 && work.overview.rounds.doubt_left === null) return afterTheLastClip();
+    const {doubt_left, are_due} = work.overview.rounds;
+    if (firstUnfinished() < 0) return doubt_left === null || are_due ? afterTheLastClip() : hint(ANOTHER_ROUND);
     if (work.overview.recordings.some(one => one.done)) return;
     for (;;) {
       const plan = await call(`recordings/${work.number}/plan`);
