@@ -299,7 +299,7 @@ stages:
         detector.folds, detector.shipped_seeds]
       deps: [notebooks/detector/train.ipynb, data/processed/detector, src/gaitbook/cohorts/hapt.py,
         src/gaitbook/cohorts/shared, src/gaitbook/detector, src/gaitbook/features, src/gaitbook/gait,
-        src/gaitbook/recording.py, src/gaitbook/signals, src/gaitbook/training]
+        src/gaitbook/protocols, src/gaitbook/recording.py, src/gaitbook/signals, src/gaitbook/training]
       outs: ["data/models/detector/${item.mode}_${item.learner}"]
   detector_decide:
     cmd: gaitbook stage notebooks/detector/decide.ipynb
@@ -311,7 +311,7 @@ stages:
   detector_ingredients:
     cmd: gaitbook stage notebooks/detector/ingredients.ipynb
     params: [seed, detector.ingredient_seeds, detector.network, detector.offline_daily_life_share, detector.folds]
-    deps: [notebooks/detector/ingredients.ipynb, data/processed/detector, src/gaitbook/detector,
+    deps: [notebooks/detector/ingredients.ipynb, data/processed/detector, src/gaitbook/detector, src/gaitbook/protocols,
       src/gaitbook/recording.py, src/gaitbook/signals, src/gaitbook/training]
     outs: [data/models/detector_ingredients]
   detector_adapt:
@@ -328,15 +328,16 @@ stages:
     outs: [data/models/detector_personal]
   detector_evaluate:
     cmd: gaitbook evaluate detector
-    params: [seed, freeze_ranking.testing]
+    params: [freeze_ranking.testing]
     deps: [notebooks/detector/evaluate.ipynb, notebooks/detector/held_out.ipynb, notebooks/detector/learner.ipynb,
       data/models/detector, data/models/detector_decided, data/models/detector_ingredients,
       data/models/detector_adapted, data/models/detector_personal, data/sources/held_out.txt,
       data/sources/shipped_detector.txt, src/gaitbook/analysis, src/gaitbook/cohorts/cache.py,
-      src/gaitbook/cohorts/defog.py, src/gaitbook/cohorts/shared, src/gaitbook/cohorts/summaries.py,
-      src/gaitbook/datasets.py, src/gaitbook/detector, src/gaitbook/evaluation, src/gaitbook/features,
-      src/gaitbook/gait, src/gaitbook/names.py, src/gaitbook/pages/display.py, src/gaitbook/plots,
-      src/gaitbook/protocols, src/gaitbook/recording.py, src/gaitbook/review, src/gaitbook/signals]
+      src/gaitbook/cohorts/defog.py, src/gaitbook/cohorts/fogstar.py, src/gaitbook/cohorts/shared,
+      src/gaitbook/cohorts/stanford.py, src/gaitbook/cohorts/summaries.py, src/gaitbook/datasets.py,
+      src/gaitbook/detector, src/gaitbook/evaluation, src/gaitbook/features, src/gaitbook/gait, src/gaitbook/names.py,
+      src/gaitbook/pages/display.py, src/gaitbook/plots, src/gaitbook/protocols, src/gaitbook/recording.py,
+      src/gaitbook/review, src/gaitbook/signals]
     outs: [data/notebooks/detector: *uncached, reports/detector/scores.csv: *uncached,
       reports/detector/scores_held_out.csv: *uncached, reports/plots/detector.csv: *uncached]
     metrics: [reports/metrics/detector.json: *uncached]
@@ -345,10 +346,10 @@ stages:
   # A paper's model follows a change to its estimator through its predictions in its own study.
   freeze_ranking_rule:
     cmd: gaitbook stage notebooks/freeze_ranking/papers.ipynb study=index model=rule_fixed
-    params: [seed, freeze_ranking.testing, freeze_index.windows, freeze_rule]
-    deps: [notebooks/freeze_ranking/papers.ipynb, data/models/freeze_index/rule, data/processed/cohorts/freezes.json,
-      src/gaitbook/features, src/gaitbook/models/freeze_rule.py, src/gaitbook/models/selection.py,
-      src/gaitbook/protocols, src/gaitbook/recording.py, src/gaitbook/signals]
+    params: [seed, freeze_ranking.testing, freeze_index.windows, freeze_rule.min_power_g2]
+    deps: [notebooks/freeze_ranking/papers.ipynb, data/processed/cohorts/freezes.json, src/gaitbook/cohorts/shared,
+      src/gaitbook/features, src/gaitbook/freeze_methods, src/gaitbook/models/selection.py, src/gaitbook/protocols,
+      src/gaitbook/recording.py, src/gaitbook/signals]
     outs: [data/models/freeze_ranking/index_rule_fixed]
   freeze_ranking_index:
     foreach: ${freeze_ranking.papers.freeze_index}
@@ -357,8 +358,9 @@ stages:
       params: [seed, freeze_ranking.testing, freeze_index.windows, freeze_rule.min_power_g2,
         "freeze_index.models.${item}"]
       deps: [notebooks/freeze_ranking/papers.ipynb, "data/models/freeze_index/${item}",
-        data/processed/cohorts/freezes.json, src/gaitbook/features, src/gaitbook/models/freeze_rule.py,
-        src/gaitbook/models/selection.py, src/gaitbook/protocols, src/gaitbook/recording.py, src/gaitbook/signals]
+        data/processed/cohorts/freezes.json, src/gaitbook/cohorts/shared, src/gaitbook/features,
+        src/gaitbook/freeze_methods, src/gaitbook/models/selection.py, src/gaitbook/protocols,
+        src/gaitbook/recording.py, src/gaitbook/signals]
       outs: ["data/models/freeze_ranking/index_${item}"]
   freeze_ranking_tsfresh:
     foreach: ${freeze_ranking.papers.freeze_tsfresh}
@@ -367,8 +369,9 @@ stages:
       params: [seed, freeze_ranking.testing, freeze_tsfresh.features, freeze_tsfresh.training.min_correlation,
         "freeze_tsfresh.models.${item}"]
       deps: [notebooks/freeze_ranking/papers.ipynb, "data/models/freeze_tsfresh/${item}",
-        data/processed/cohorts/freezes.json, src/gaitbook/features, src/gaitbook/models/freeze_rule.py,
-        src/gaitbook/models/selection.py, src/gaitbook/protocols, src/gaitbook/recording.py, src/gaitbook/signals]
+        data/processed/cohorts/freezes.json, src/gaitbook/cohorts/shared, src/gaitbook/features,
+        src/gaitbook/freeze_methods, src/gaitbook/models/selection.py, src/gaitbook/protocols,
+        src/gaitbook/recording.py, src/gaitbook/signals]
       outs: ["data/models/freeze_ranking/tsfresh_${item}"]
   freeze_ranking_networks:
     foreach: ${freeze_ranking.papers.freeze_networks}
@@ -377,17 +380,18 @@ stages:
       params: [seed, freeze_ranking.testing, freeze_networks.windows, freeze_rule.min_power_g2,
         "freeze_networks.models.${item}"]
       deps: [notebooks/freeze_ranking/papers.ipynb, "data/models/freeze_networks/${item}",
-        data/processed/cohorts/freezes.json, src/gaitbook/features, src/gaitbook/models/freeze_rule.py,
-        src/gaitbook/models/selection.py, src/gaitbook/protocols, src/gaitbook/recording.py, src/gaitbook/signals]
+        data/processed/cohorts/freezes.json, src/gaitbook/cohorts/shared, src/gaitbook/features,
+        src/gaitbook/freeze_methods, src/gaitbook/models/selection.py, src/gaitbook/protocols,
+        src/gaitbook/recording.py, src/gaitbook/signals]
       outs: ["data/models/freeze_ranking/networks_${item}"]
   freeze_ranking_baseline:
     foreach: ${freeze_ranking.baselines}
     do:
       cmd: gaitbook stage notebooks/freeze_ranking/windows.ipynb kind=baseline model=${key}
       params: [seed, freeze_ranking.testing, "freeze_ranking.baselines.${key}"]
-      deps: [notebooks/freeze_ranking/windows.ipynb, data/processed/cohorts/freezes.json, src/gaitbook/features,
-        "src/gaitbook/models/${item.estimator}.py", src/gaitbook/models/__init__.py, src/gaitbook/models/own.py,
-        src/gaitbook/protocols, src/gaitbook/recording.py, src/gaitbook/signals]
+      deps: [notebooks/freeze_ranking/windows.ipynb, data/processed/cohorts/freezes.json, src/gaitbook/cohorts/shared,
+        src/gaitbook/freeze_methods, "src/gaitbook/models/${item.estimator}.py", src/gaitbook/models/__init__.py,
+        src/gaitbook/models/own.py, src/gaitbook/protocols, src/gaitbook/recording.py, src/gaitbook/signals]
       outs: ["data/models/freeze_ranking/baseline_${key}"]
   freeze_ranking_own:
     foreach: ${freeze_ranking.methods}
@@ -395,18 +399,19 @@ stages:
       cmd: gaitbook stage notebooks/freeze_ranking/windows.ipynb kind=own model=${key}
       params: [seed, freeze_ranking.testing, "freeze_ranking.methods.${key}"]
       deps: [notebooks/freeze_ranking/windows.ipynb, "methods/${key}.py", data/processed/cohorts/freezes.json,
-        src/gaitbook/features, src/gaitbook/models/own.py, src/gaitbook/protocols, src/gaitbook/recording.py,
-        src/gaitbook/signals]
+        src/gaitbook/cohorts/shared, src/gaitbook/freeze_methods, src/gaitbook/models/own.py, src/gaitbook/protocols,
+        src/gaitbook/recording.py, src/gaitbook/signals]
       outs: ["data/models/freeze_ranking/own_${key}"]
   freeze_ranking_evaluate:
     cmd: gaitbook evaluate freeze_ranking
-    params: [seed, freeze_ranking, freeze_tsfresh.models, freeze_index.models, freeze_networks.models]
-    deps: [notebooks/freeze_ranking/evaluate.ipynb, notebooks/model.ipynb, data/models/cohorts,
-      data/models/freeze_tsfresh, data/models/freeze_index, data/models/freeze_networks, data/models/freeze_ranking,
-      data/models/detector_decided, src/gaitbook/evaluation, src/gaitbook/names.py, src/gaitbook/pages/display.py,
-      src/gaitbook/plots, src/gaitbook/protocols, src/gaitbook/signals]
+    params: [freeze_ranking]
+    deps: [notebooks/freeze_ranking/evaluate.ipynb, notebooks/model.ipynb, data/models/cohorts, methods,
+      data/models/freeze_ranking, data/models/detector_decided, src/gaitbook/cohorts/shared, src/gaitbook/evaluation,
+      src/gaitbook/freeze_methods, src/gaitbook/names.py, src/gaitbook/pages/display.py,
+      src/gaitbook/pipeline/ranked.py, src/gaitbook/plots, src/gaitbook/protocols, src/gaitbook/recording.py,
+      src/gaitbook/signals]
     outs: [data/notebooks/freeze_ranking: *uncached, reports/freeze_ranking/scores.csv: *uncached,
-      reports/plots/freeze_ranking.csv: *uncached]
+      reports/freeze_ranking/folds.csv: *uncached, reports/plots/freeze_ranking.csv: *uncached]
     metrics: [reports/metrics/freeze_ranking.json: *uncached]
 
   # ---- A rater who scores a part, and a model that learns from them
@@ -438,9 +443,11 @@ stages:
     outs: [data/models/device_svm.json, data/models/device_trained, data/models/device_replay]
   device_evaluate:
     cmd: gaitbook evaluate device
+    params: [freeze_index.sensor.site]
     deps: [notebooks/device/evaluate.ipynb, data/models/device_trained, data/models/device_replay,
-      reports/detector/scores.csv, reports/freeze_ranking/scores.csv, src/gaitbook/evaluation, src/gaitbook/names.py,
-      src/gaitbook/pages/display.py, src/gaitbook/plots]
+      data/models/cohorts/daphnet, data/models/freeze_index/rbf, reports/detector/scores.csv, src/gaitbook/evaluation,
+      src/gaitbook/names.py, src/gaitbook/pages/display.py, src/gaitbook/plots, src/gaitbook/protocols,
+      src/gaitbook/signals]
     outs: [data/notebooks/device: *uncached, reports/device/scores.csv: *uncached]
     metrics: [reports/metrics/device.json: *uncached]
 

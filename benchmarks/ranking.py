@@ -27,6 +27,10 @@ ranking = gaitbook.benchmark(build(seed=0, trees=20), download=False)
 assert not ranking.left_out, ranking.left_out
 ranking.save("ranking.html")
 """
+FIRST_LOOK = f"""{FOREST}
+import gaitbook
+gaitbook.benchmark(build(seed=0, trees=20), protocols=["person"], download=False)
+"""
 PEER = f"""{FOREST}
 from sklearn.model_selection import GroupKFold, cross_val_predict
 from gaitbook import datasets
@@ -56,6 +60,7 @@ if __name__ == "__main__":
     os.environ["GAITBOOK_MIRROR"] = str(Path(os.environ.get("GAITBOOK_MIRROR", "../shared/data")).absolute())
     with tempfile.TemporaryDirectory() as scratch:
         measure("The benchmark and its page, from a cold cache", RANKING, scratch)
+        measure("A first look, on new patients alone, from a warm cache", FIRST_LOOK, scratch)
         measure("The peer, from a warm cache", PEER, scratch)
         for name in COHORTS:
             loading = f"from gaitbook import datasets; datasets.load({name!r}, download=False).recordings()"

@@ -135,3 +135,20 @@ def recordings(tmp_path_factory):
     from trials import write_recordings
 
     return write_recordings(tmp_path_factory.mktemp("recordings"), 48)
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    """A folder in which `gaitbook.benchmark` is a small version on made-up cohorts."""
+    from small_benchmark import small_benchmark
+
+    with small_benchmark(tmp_path_factory.mktemp("benchmark")) as folder:
+        yield folder
+
+
+@pytest.fixture(scope="module")
+def clinic(small):
+    """The manifest of a cohort in which an oracle can read the label from the signal."""
+    from small_benchmark import write_clinic
+
+    return write_clinic(small / "clinic")

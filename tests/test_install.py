@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -11,6 +12,7 @@ from importlib import metadata
 
 import pytest
 import yaml
+from browsing import by_hand
 from conftest import MIRROR, ROOT, example_in_the_docs, run
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -46,7 +48,7 @@ def test_the_wheel_has_the_review_page(from_wheel):
 
 def test_the_wheel_carries_the_benchmark(from_wheel):
     folder, *_ = from_wheel
-    for file in [*ROOT.glob("src/gaitbook/ranking/version_1/*"), ROOT / "src/gaitbook/ranking/page.html"]:
+    for file in [*ROOT.glob("src/gaitbook/ranking/version_2/*"), *ROOT.glob("src/gaitbook/ranking/*.[hb]*")]:
         assert (folder / "site" / file.relative_to(ROOT / "src")).read_bytes() == file.read_bytes()
 
 
@@ -60,7 +62,21 @@ def test_the_readmes_five_lines_run_from_the_wheel(from_wheel, monkeypatch):
     _, lines = re.findall(r"(?s)```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"))
     shown = lines.replace("gaitbook.benchmark(", "ranking = gaitbook.benchmark(") + "print(X.shape, ranking)"
     done = python("-c", f"{example_in_the_docs('python')}\nmy_pipeline = build(0, trees=1)\n{shown}")
-    assert ", 256, 3)" in done.stdout and done.stdout.count(" of 9.") == 6, done.stderr
+    assert ", 256, 3)" in done.stdout and done.stdout.count(" of 10.") == 6, done.stderr
+
+
+@pytest.mark.skipif(not (MIRROR / "saopaulo.zip").exists(), reason="the real São Paulo is not at hand")
+def test_a_notebook_ranks_three_kinds_of_method_from_the_wheel_in_an_empty_folder(from_wheel, tmp_path, monkeypatch):
+    folder, *_ = from_wheel
+    monkeypatch.setenv("GAITBOOK_MIRROR", str(MIRROR))
+    monkeypatch.setenv("PYTHONPATH", str(folder / "site"))
+    shutil.copy(folder / "site/gaitbook/project/notebooks/three_methods.ipynb", tmp_path)
+    cells = by_hand(tmp_path / "three_methods.ipynb", then="print(gaitbook.__file__)").cells
+    printed = "".join(output.get("text", "") for cell in cells for output in cell.get("outputs", ()))
+    assert str(folder / "site") in printed and "@article{ribeirodesouza" in printed
+    latex = printed[printed.index(r"\begin{table}") : printed.index(r"\end{table}")]
+    for name in ("Windows", "Network", "Stillness (made elsewhere)"):
+        assert re.search(rf"\{{{re.escape(name)}\}} & \{{0\.\d+ \(", latex), name
 
 
 def test_the_wheel_lays_out_a_project_once(from_wheel):

@@ -5,9 +5,11 @@ from .analysis.analyze import analyze as analyze
 from .analysis.result import Result as Result
 from .diary import Diary as Diary
 from .errors import GaitbookError as GaitbookError
+from .models.tcn import TemporalConvNet as TemporalConvNet
 from .outcomes.study import Study as Study
 from .pipeline.user_study import study as study
 from .ranking.benchmarking import benchmark as benchmark
+from .ranking.cohorts import folds as folds
 from .ranking.result import Ranking as Ranking
 from .readers.reading import read as read
 from .recording import Recording as Recording

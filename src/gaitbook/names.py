@@ -57,6 +57,7 @@ MODELS = {
     # Baselines
     "band_trees": "Boosted trees on band powers",
     "minirocket": "MiniRocket",
+    "tcn": "Temporal convolutional network",
     # Diagnosis and medication
     "logistic": "Logistic regression",
     "decision_tree": "Decision tree",
@@ -74,7 +75,7 @@ MODELS = {
     "vertical_only": "The vertical axis alone",
     "paired": "The paired model",
     # Our own
-    "freeze_index": "Freeze index",
+    "freeze_index": "Freeze index, Bächlin's thresholds",
     "shipped": "Our detector",
     "shipped_daily": "Our detector, task daily",
     "shipped_turning": "Our detector, task turning",
@@ -118,10 +119,14 @@ MODELS_OF_A_STUDY = {
 """Identifiers that mean something else outside that study's rows of the scoreboard."""
 _ENDINGS = {
     "_learnt_threshold": ", learnt threshold",
+    "_pretrained": " (pretrained)",
+    "_made_elsewhere": " (made elsewhere)",
     "_streaming": ", streaming",
     "_one_patient": ", trained on one patient",
     "_per_person": ", one verdict a person",
 }
+_RANKED_INDEX = {"index/rule_fixed": "Freeze index", "index/rule_causal": "Freeze index, causal"}
+"""In the ranking, its threshold is learnt as every method's is."""
 _STUDY_IN_FRONT = re.compile(r"^(index|networks|tsfresh|baseline|detector)/")
 METRICS = {
     "f1": "F1",
@@ -133,6 +138,10 @@ METRICS = {
     "icc_percent_frozen": "ICC of percent time frozen",
     "icc_freeze_count": "ICC of the count of freezes",
     "freezes_counted": "freezes counted, for each on video",
+    "f1_freezes": "F1 over freezes",
+    "caught_in_time": "share of freezes caught in time",
+    "foreseen": "share of freezes foreseen",
+    "false_cues_per_hour": "false cues an hour",
     "f1_unscored": "F1 on unscored time",
     "f1_whole": "F1 over the whole",
     "icc_percent_by_recording": "ICC of percent time frozen, by recording",
@@ -174,6 +183,7 @@ METRICS = {
 }
 _OF_A_METRIC = {
     "_less_freeze_index": ", difference from the freeze index",
+    "_shifted": ", alarms shifted in time",
     "_sd_over_seeds": ", standard deviation over seeds",
 }
 PROTOCOLS = {
@@ -189,6 +199,8 @@ COHORTS = {
     "tdcsfog": "tDCS FOG",
     "saopaulo": "São Paulo",
     "defog": "DeFOG",
+    "stanford": "Stanford",
+    "fogstar": "FoG-STAR",
     "wisdm": "WISDM",
     "hapt": "HAPT",
     "dsads": "Daily and sports",
@@ -239,23 +251,24 @@ _SETTINGS = {
     "features": "set of features",
 }
 _ESTIMATORS = {
-    "xgboost": "Boosted trees are many small decision trees, each of which corrects the errors of those before it.",
+    "xgboost": "Boosted trees (XGBoost) are many small decision trees, each correcting the errors of those before it.",
     "boosted_forests": "AdaBoost fits several random forests in turn, and each attends to what the last got wrong.",
     "random_forest": "A random forest lets many decision trees vote, each grown on its own sample of the data.",
     "decision_tree": "A decision tree asks yes-or-no questions, of one feature at a time.",
     "svm": "A support vector machine (SVM) draws the boundary with the widest margin between the two classes.",
-    "knn": "Nearest neighbours gives the answer of the most similar examples that it was trained on.",
+    "knn": "Nearest neighbours (kNN) gives the answer of the most similar examples that it was trained on.",
     "logistic": "Logistic regression turns a weighted sum of its inputs into a probability.",
     "naive_bayes": "Naive Bayes weighs each feature as if it were independent of the others.",
     "network": "A neural network is layers of weighted sums, whose weights are learnt from examples.",
     "band_trees": "Boosted trees are given the window's power in 11 bands from 0.5 to 20 Hz, on each axis and in all.",
     "minirocket": "MiniRocket slides fixed patterns along the window, and a linear model weighs how often they fit.",
+    "tcn": "A temporal convolutional network (TCN) reads a whole recording, and sees about 8 s to either side.",
     "automl": "AutoML tries several kinds of tree models and their settings, and keeps the best.",
 }
 
 
 def model_name(model: str) -> str:
-    """Such as "CNN on images, learnt threshold" for `networks/image_cnn_learnt_threshold`."""
+    """Such as "CNN on images, learnt threshold" for `image_cnn_learnt_threshold`."""
     for ending, words in _ENDINGS.items():
         if model.endswith(ending):
             return model_name(model.removesuffix(ending)) + words
@@ -263,9 +276,8 @@ def model_name(model: str) -> str:
         return f"Our detector, only within {gate[2]} s of walking" if gate[2] else "Our detector, without a gate"
     if labelled := re.fullmatch(r"personalised_([\d.]+)_min", model):
         return f"Our detector, with {labelled[1]} min of a patient's labels"
-    # In the ranking it also stands with a learnt threshold, which is not Bächlin's.
-    if model == "index/rule_fixed":
-        return MODELS["freeze_index"]
+    if model in _RANKED_INDEX:
+        return _RANKED_INDEX[model]
     name = MODELS.get(_STUDY_IN_FRONT.sub("", model), model)
     if model.startswith("tsfresh/") and name != model:
         return f"{name} on tsfresh"

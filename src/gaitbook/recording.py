@@ -64,7 +64,7 @@ class Info(TypedDict, total=False):
     activity: str
     """WISDM and dsads: what the person did throughout."""
     axes: str
-    """dsads: which of its axes are forward, vertical and lateral, such as "z -x y"."""
+    """dsads and FoG-STAR: which of its axes are forward, vertical and lateral, such as "z -x y"."""
     sub_study: str
     """gaitpdb: `Ga`, `Ju` or `Si`."""
     visit: str

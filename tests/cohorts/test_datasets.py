@@ -16,7 +16,8 @@ from forms import write_defog
 
 import gaitbook
 from gaitbook import GaitbookError, datasets
-from gaitbook.cohorts import daphnet
+from gaitbook.cohorts import daphnet, fogstar
+from gaitbook.cohorts.shared.fetch import NotAvailable
 from gaitbook.cohorts.shared.source import source_of
 
 
@@ -110,6 +111,58 @@ def test_the_kinds_of_freeze_and_the_publishers_facts_survive_reading(mirror):
     kinds = cohort.freezes().groupby("recording").kind.agg(set)
     assert kinds["0000000001"] == {"Walking"} and kinds["0000000002"] == {"Turn"}
     assert cohort.people.loc["f00000", ["age", "sex", "nfogq"]].tolist() == [71, "female", 19]
+
+
+def test_the_real_sample_of_stanford_has_its_freeze_and_skips_the_second_folder(mirror):
+    sample = MIRROR.parent / "samples/stanford.zip"
+    if not sample.exists():
+        pytest.skip("Stanford's sample is not at hand")
+    zipfile.ZipFile(sample).extractall(mirror)
+    (raw,) = mirror.glob("*/data/raw")
+    (raw / "imus11_subjects4").mkdir()
+    (raw / "imus11_subjects4/pt3_visit_12.1_tbc_walklr_1_trial_2.xlsx").write_text("It would fail if it were read.")
+    cohort = load("stanford")
+    assert cohort.freezes()[["person", "duration_s"]].to_numpy().tolist() == [["pt3", 6]]
+    for site in ("trunk", "ankle"):
+        assert [recording.segments[0].start_s for recording in cohort.recordings(site)] == [0, 0]
+        assert np.median(cohort.windows(site).X[:, :, 1]) == pytest.approx(1, abs=0.06)
+
+
+def made_up_fogstar(seconds_per_unit):
+    """Two tasks of 10 s for two people. Gravity is on -z at the back, and on x at the ankles."""
+    trials = []
+    for subject, task in [(1, 1), (1, 7), (12, 1), (12, 7)]:
+        time_s = 30 + np.arange(600) / 60
+        trial = pd.DataFrame(
+            {"timestamp": time_s / seconds_per_unit, "fog": ((time_s >= 34) & (task == 7)).astype(int)}
+        )
+        for sensor, gravity in {"ankleL": [1, 0, 0], "ankleR": [1, 0, 0], "back": [0, 0, -1]}.items():
+            trial[[f"{sensor}_acc_{axis}" for axis in "xyz"]] = gravity
+        trials.append(trial.assign(subjectID=subject, sessionID=1, taskID=task).astype(float))
+    trials[0].loc[120:179, "back_acc_y"] = np.nan
+    trials[0]["ankleL_acc_x"] = np.nan
+    return pd.concat(trials)
+
+
+@pytest.mark.parametrize("seconds_per_unit", [1, 0.001])
+def test_fogstar_is_downloaded_cut_at_empty_cells_and_set_upright(tmp_path, monkeypatch, seconds_per_unit):
+    made_up_fogstar(seconds_per_unit).to_csv(tmp_path / "sensor_data.csv", index=False)
+    (tmp_path / "clinical_data.csv").write_text("subjectID,age,gender,fog_q\n1,65,M,19\n12,72,F,17\n")
+    with serving(SimpleHTTPRequestHandler) as url:
+        urls = {"url": f"{url}/sensor_data.csv?download=1", "people_url": f"{url}/clinical_data.csv?download=1"}
+        monkeypatch.setitem(fogstar.RELEASES, "2025", replace(source_of("fogstar"), **urls))
+        cohort = datasets.load("fogstar")
+    assert cohort.people.sex.to_dict() == {"S01": "male", "S12": "female"}
+    assert cohort.freezes()[["start_s", "duration_s"]].to_numpy() == pytest.approx(np.array([[4, 6], [4, 6]]))
+    assert [segment.start_s for segment in cohort.recordings("trunk")[0].segments] == pytest.approx([0, 3])
+    assert [recording.duration_s for recording in cohort.recordings("ankle")] == [10] * 4
+    assert all((one.segments[0].acceleration_g == [0, 1, 0]).all() for one in cohort.recordings())
+
+
+def test_another_data_sets_sensor_data_is_not_taken_for_fogstar(mirror):
+    (mirror / "sensor_data.csv").write_text("time,x,y,z\n0,0,0,1\n")
+    with pytest.raises(NotAvailable, match="another data set"):
+        load("fogstar")
 
 
 def test_no_window_of_defog_holds_unscored_time(mirror):

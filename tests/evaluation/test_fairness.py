@@ -1,7 +1,5 @@
 """Scoring that the papers' authors could accept: within folds, beside fair guesses, and with their best threshold."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,20 +14,15 @@ from sklearn.metrics import average_precision_score, f1_score, roc_auc_score
 from sklearn.svm import SVC
 
 from gaitbook import GaitbookError, plots
-from gaitbook.evaluation.laboratories import differences
 from gaitbook.evaluation.metrics import auroc_within_folds, person_weights, point_metrics, score
 from gaitbook.evaluation.predictions import LEARNT, with_guesses, with_learnt
 from gaitbook.evaluation.scoreboard import TRIVIAL, Scoreboard
+from gaitbook.evaluation.scorer import differences
 from gaitbook.models import Model
-from gaitbook.models.own import own_estimator
+from gaitbook.models.own import own_builder
 from gaitbook.protocols import splits
 from gaitbook.protocols.criteria import best_threshold
 from gaitbook.protocols.folds import as_predictions
-from gaitbook.protocols.laboratories import in_each_laboratory
-
-TESTING = SimpleNamespace(person_folds=2, leave_one_out_up_to=0, max_train=None)
-
-LABORATORIES = ["daphnet", "tdcsfog", "saopaulo"]
 
 
 def windows_of(shares, each=200, seed=0):
@@ -180,70 +173,11 @@ def test_a_paired_interval_is_narrow_where_people_differ_and_methods_hardly_do()
         as_predictions(rows, name, "person", own > 0.8, score=own)
         for name, own in {"a": features[:, 0], "b": noisier}.items()
     ]
-    grid = pd.concat(tables).assign(known_s=0.0)
+    grid = pd.concat(tables).assign(fold=0)
     alone = score(grid).query("metric == 'f1'").set_index("model")
-    paired = differences(grid, "a", "_less_a").set_index("metric").loc["f1_less_a"]
+    paired = differences(grid, [("b", "a")]).set_index("metric").loc["f1"]
     assert paired.value == pytest.approx(alone.value.b - alone.value.a)
     assert paired.ci_high - paired.ci_low < (alone.ci_high.b - alone.ci_low.b) / 3
-
-
-def in_three(rows):
-    return rows.assign(cohort=rows.person.map(dict(zip(rows.person.unique(), LABORATORIES * 4, strict=True))))
-
-
-def test_a_model_and_its_threshold_go_abroad_without_that_laboratorys_labels():
-    rows, features = windows_of([0.2] * 12)
-    rows = in_three(rows)
-    made = in_each_laboratory(LogisticRegression(), features, rows, TESTING, 0, model="m")
-    assert made.groupby(["cohort", "protocol"]).size().tolist() == [800] * 12
-    flipped = rows.assign(truth=rows.truth ^ (rows.cohort == "saopaulo"))
-    again = in_each_laboratory(LogisticRegression(), features, flipped, TESTING, 0, model="m")
-    abroad = (made.cohort == "saopaulo") & (made.protocol != "person")
-    assert again.learnt[abroad].equals(made.learnt[abroad]) and made.learnt[abroad].any()
-    assert not again.learnt[made.protocol == "from_saopaulo"].equals(made.learnt[made.protocol == "from_saopaulo"])
-
-
-def test_training_on_the_others_takes_an_equal_share_of_each_and_nothing_of_the_one_that_is_tested():
-    rows, features = windows_of([0.2] * 12)
-    rows = in_three(rows)
-    laboratory = rows.cohort.map(LABORATORIES.index).to_numpy()
-    seen = []
-
-    class Spy(LogisticRegression):
-        def fit(self, features, truth):
-            self.met_ = np.bincount(features[:, 1].astype(int), minlength=3).tolist()
-            return super().fit(features, truth)
-
-        def predict_proba(self, features):
-            seen.append((self.met_, set(features[:, 1])))
-            return super().predict_proba(features)
-
-    def unseen(rows):
-        testing = SimpleNamespace(**vars(TESTING) | {"max_train": 600})
-        given = (Spy(), np.c_[features, laboratory], rows, testing, 0)
-        made = in_each_laboratory(*given, model="m", parallel=False)
-        return made.query("protocol == 'unseen_cohort' and cohort == 'saopaulo'")
-
-    made = unseen(rows)
-    assert len(made) == 800 and made.learnt.any() and ([300, 300, 0], {2}) in seen
-    again = unseen(rows.assign(truth=rows.truth ^ (rows.cohort == "saopaulo")))
-    assert again[["score", "learnt"]].equals(made[["score", "learnt"]])
-
-
-@pytest.mark.parametrize(
-    ("laboratories", "protocols"),
-    [
-        (["tdcsfog"], {"person"}),
-        (["daphnet", "saopaulo"], {"person", "from_daphnet", "from_saopaulo", "unseen_cohort"}),
-    ],
-)
-def test_a_laboratory_that_is_missing_is_left_out(laboratories, protocols):
-    rows, features = windows_of([0.2] * 12)
-    rows = in_three(rows)
-    at_hand = rows.cohort.isin(laboratories).to_numpy()
-    rows = rows[at_hand].reset_index(drop=True)
-    made = in_each_laboratory(LogisticRegression(), features[at_hand], rows, TESTING, 0, model="m")
-    assert set(made.cohort) == set(laboratories) and set(made.protocol) == protocols
 
 
 @pytest.mark.parametrize("gamma", ["scale", "auto"])
@@ -276,7 +210,7 @@ def test_boosting_that_stops_after_one_forest_still_ranks_windows():
 
 def test_a_module_that_does_not_fit_its_entry_is_named(tmp_path):
     with pytest.raises(GaitbookError, match=r"There is no methods/mine\.py"):
-        own_estimator(tmp_path / "mine.py", 0, {})
+        own_builder(tmp_path / "mine.py", 0, {})
     (tmp_path / "mine.py").write_text(example_in_the_docs("python"))
     with pytest.raises(GaitbookError, match=r"needs a function build.*'trees'"):
-        own_estimator(tmp_path / "mine.py", 0, {})
+        own_builder(tmp_path / "mine.py", 0, {})

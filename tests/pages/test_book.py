@@ -171,6 +171,20 @@ def test_the_scoreboard_opens_on_a_papers_claim_and_keeps_its_view_in_the_addres
 
 
 @needs_chromium
+def test_search_finds_the_fields_own_words_and_a_phrase_in_quotes(page):
+    page.goto((REPORTS / "search.html").as_uri())
+
+    def found(words):
+        page.fill("#words", words)
+        return page.locator("#found a").evaluate_all("links => links.map(link => link.href)")
+
+    for words in ("confusion matrix", "xgboost", "knn", "false positive"):
+        assert any("glossary" not in address for address in found(words)), words
+    assert found('"trivial guess"') == found("“trivial  guess”") != []
+    assert found("guess trivial") and not found('"guess trivial"')
+
+
+@needs_chromium
 def test_back_shows_the_last_search(page):
     page.goto(f"{(REPORTS / 'search.html').as_uri()}?q=cadence")
     page.fill("#words", "scalogram")

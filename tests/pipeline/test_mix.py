@@ -197,15 +197,31 @@ def test_the_benchmark_gives_a_stages_own_estimator_the_scores_of_the_scoreboard
     monkeypatch.chdir(built)
     monkeypatch.setenv("GAITBOOK_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(edition, "FOLDER", tmp_path / "edition")
-    runpy.run_path(str(ROOT / "tools/freeze_benchmark.py"))["freeze"](1, edition.FOLDER)
+    runpy.run_path(str(ROOT / "tools/freeze_benchmark.py"))["freeze"](2, edition.FOLDER)
     estimator = load_params(built).freeze_ranking.baselines["band_trees"].build(0)
-    scores = gaitbook.benchmark(estimator, "again", parallel=False).scores
+    scores = gaitbook.benchmark(estimator, "again", max_train=300, parallel=False).scores
     figures = ["value", "ci_low", "ci_high", "n_people"]
-    for ending in ("", "_learnt_threshold"):
-        again = scores[scores.model == f"again{ending}"].set_index("metric")[figures]
-        stored = board[board.model == f"baseline/band_trees{ending}"].set_index("metric")[figures]
-        assert len(stored) > 20
-        pd.testing.assert_frame_equal(again, stored, atol=1e-4, rtol=0)
+    again = scores[scores.model == "again"].set_index("metric")[figures]
+    stored = board[board.model == "baseline/band_trees"].set_index("metric")[figures]
+    assert len(stored) > 20
+    pd.testing.assert_frame_equal(again, stored, atol=1e-4, rtol=0)
+
+
+def test_a_method_over_recordings_and_a_table_in_methods_join_the_ranking(built):
+    shutil.copyfile(ROOT / "src/gaitbook/models/tcn.py", built / "methods/network.py")
+    with (built / "methods/network.py").open("a") as module:
+        module.write("\n\ndef build(seed):\n    return TemporalConvNet(width=2, steps=10, seed=seed)\n")
+    set_params(built, {"freeze_ranking.methods": {"network": {"pretrained": "Nobody, in truth"}}})
+    labels = pd.read_parquet(built / "data/models/freeze_ranking/index_rule_fixed/predictions.parquet")
+    labels.assign(time_s=labels.start_s, score=labels.truth.astype(int)).to_csv(built / "methods/oracle.csv")
+    with patch.dict(ENV, ONE_CORE):
+        run("dvc", "repro", "freeze_ranking_evaluate", cwd=built)
+    f1 = pd.read_csv(built / "reports/freeze_ranking/scores.csv").query("metric == 'f1'").set_index("model").value
+    assert f1["oracle_made_elsewhere"] == 1 > f1["network_pretrained"]
+    said = words_on(page(built, "freeze_ranking/evaluate"))
+    assert "network (pretrained)" in said and "Nobody, in truth" in said and "oracle (made elsewhere)" in said
+    (built / "methods/oracle.csv").unlink()
+    set_params(built, {"freeze_ranking.methods": {}})
 
 
 MADE_UP_COHORT = """

@@ -163,7 +163,7 @@ def test_the_scoreboard_is_fair(built):
 def test_the_method_in_the_docs_joins_the_ranking_and_nothing_else_is_trained(built):
     (built / "methods/band_forest.py").write_text(example_in_the_docs("python"))
     set_params(built, {"freeze_ranking.methods": yaml.safe_load(example_in_the_docs("yaml"))["methods"]})
-    assert rerun(built) == ["freeze_ranking_own@band_forest", "freeze_ranking_evaluate", "device_evaluate", "index"]
+    assert rerun(built) == ["freeze_ranking_own@band_forest", "freeze_ranking_evaluate", "index"]
     assert (built / "reports/freeze_ranking/own_band_forest.html").exists()
     own = pd.read_csv(built / "reports/scoreboard.csv").query("model == 'band_forest'")
     assert own.query("metric == 'f1_less_freeze_index'").cohort.tolist() == ["daphnet", "tdcsfog", "saopaulo"]

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.evaluation.grid import STRETCH
-from gaitbook.evaluation.metrics import person_weights, ratio, with_intervals
+from gaitbook.evaluation.metrics import Values, person_weights, ratio
 from gaitbook.signals.cells import CELL_S
 from gaitbook.signals.windows import runs
 
-METRICS = ["freezes_caught", "false_alarms_per_hour", "median_delay_s", "icc_percent_frozen", "icc_freeze_count"]
+METRICS = ["freezes_caught", "false_alarms_per_hour", "f1_freezes", "icc_percent_frozen", "icc_freeze_count"]
 LIMITS_SD = 1.96
 """Standard deviations within which 95% of a normal distribution lies: Bland and Altman's limits of agreement."""
 
@@ -16,13 +16,12 @@ LIMITS_SD = 1.96
 def events(grid: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """One model's labelled freezes and its alarms, from its grid.
 
-    A freeze has `person`, `duration_s` and `delay_s`, which is NaN if it was missed. An alarm has `person` and `false`.
+    A freeze has `person`, `duration_s`, `caught` if any alarm touches it, and `matched` if it has one of those to
+    itself. An alarm has `person` and `false`.
     """
     truth = grid.truth.to_numpy(bool)
     called = grid.predicted.to_numpy(bool)
     people = grid.person.to_numpy()
-    start_s = grid.start_s.to_numpy()
-    known_s = grid.known_s.to_numpy()
     freezes = []
     alarms = []
     for rows in grid.groupby(STRETCH).indices.values():
@@ -31,14 +30,17 @@ def events(grid: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
         alarm_firsts, alarm_stops = raised.T
         for first, stop in raised:
             alarms.append((person, not truth[rows[first:stop]].any()))
+        last_taken = -1
         for first, stop in runs(truth[rows]):
-            touching = alarm_firsts[(alarm_firsts < stop) & (alarm_stops > first)]
-            delay_s = np.nan
-            if len(touching):
-                delay_s = max(0, known_s[rows[touching[0]]] - start_s[rows[first]])
-            freezes.append((person, (stop - first) * CELL_S, delay_s))
+            touching = np.flatnonzero((alarm_firsts < stop) & (alarm_stops > first))
+            # Taking the earliest that is free gives the most pairs.
+            free = touching[touching > last_taken]
+            if len(free):
+                last_taken = free[0]
+            freezes.append((person, (stop - first) * CELL_S, len(touching) > 0, len(free) > 0))
+    kinds = {"caught": bool, "matched": bool}
     return (
-        pd.DataFrame(freezes, columns=["person", "duration_s", "delay_s"]).astype({"delay_s": float}),
+        pd.DataFrame(freezes, columns=["person", "duration_s", *kinds]).astype(kinds),
         pd.DataFrame(alarms, columns=["person", "false"]).astype({"false": bool}),
     )
 
@@ -50,7 +52,7 @@ def _totals(grid: pd.DataFrame, freezes: pd.DataFrame, alarms: pd.DataFrame) -> 
         "percent_frozen_labelled": 100 * own.truth.mean(),
         "percent_frozen_called": 100 * own.predicted.mean(),
         "freezes": freezes.groupby("person").size(),
-        "caught": freezes.groupby("person").delay_s.count(),
+        "caught": freezes.groupby("person").caught.sum(),
         "alarms": alarms.groupby("person").size(),
         "false_alarms": alarms.groupby("person")["false"].sum(),
     }
@@ -96,32 +98,21 @@ def bland_altman(difference: np.ndarray, weights: np.ndarray) -> tuple[np.ndarra
     return bias, LIMITS_SD * np.sqrt(ratio(squares, n - 1))
 
 
-def _median(values: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """For each row of `counts`, the median of the values when each is taken that often."""
-    if not len(values):
-        return np.full(len(counts), np.nan)
-    order = np.argsort(values)
-    taken_so_far = counts[:, order].cumsum(axis=1)
-    half = taken_so_far[:, -1:] / 2
-    # The two middle values, which are one and the same if the count is odd.
-    lower = values[order][(taken_so_far >= half).argmax(axis=1)]
-    upper = values[order][(taken_so_far > half).argmax(axis=1)]
-    return np.where(half[:, 0] > 0, (lower + upper) / 2, np.nan)
-
-
-def _measures(grid: pd.DataFrame, shortest_s: float) -> pd.DataFrame:
+def clinical_values(grid: pd.DataFrame, shortest_s: float = 0) -> Values:
+    """One model's measures in each resample of people. The share caught counts freezes of at least `shortest_s`."""
     freezes, alarms = events(grid)
     people = _totals(grid, freezes, alarms)
     weights = person_weights(len(people))
     counted = freezes[freezes.duration_s >= shortest_s]
     # A freeze counts as often as its person does.
     counts = weights[:, people.index.get_indexer(counted.person)]
-    caught = counted.delay_s.notna().to_numpy()
+    caught = counted.caught.to_numpy()
+    pairs_matched = weights[:, people.index.get_indexer(freezes.person[freezes.matched])].sum(axis=1)
     hours = weights @ people.hours.to_numpy()
     values = {
         "freezes_caught": ratio(counts[:, caught].sum(axis=1), counts.sum(axis=1)),
         "false_alarms_per_hour": weights @ people.false_alarms.to_numpy() / hours,
-        "median_delay_s": _median(counted.delay_s.to_numpy()[caught], counts[:, caught]),
+        "f1_freezes": ratio(2 * pairs_matched, weights @ (people.freezes + people.alarms).to_numpy()),
     }
     for name in ("labelled", "called"):
         percent_hours = (people[f"percent_frozen_{name}"] * people.hours).to_numpy()
@@ -138,14 +129,4 @@ def _measures(grid: pd.DataFrame, shortest_s: float) -> pd.DataFrame:
         values[f"icc_{name}"] = icc(ratings, weights)
         labelled, called = ratings.T
         values[f"bias_{name}"], values[f"limits_{name}"] = bland_altman(called - labelled, weights)
-    return with_intervals(values, len(people))
-
-
-def clinical_scores(grid: pd.DataFrame, shortest_s: float = 0) -> pd.DataFrame:
-    """The clinical measures of each model and protocol in a grid, in the shape that `metrics.score` gives.
-
-    Catching and delay count only freezes of at least `shortest_s`.
-    """
-    groups = grid.groupby(["model", "protocol"], sort=False)
-    tables = [_measures(own, shortest_s).assign(model=model, protocol=protocol) for (model, protocol), own in groups]
-    return pd.concat(tables, ignore_index=True)
+    return values

@@ -3,14 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from gaitbook.evaluation.clinical import clinical_scores, icc, totals
-from gaitbook.evaluation.metrics import per_person, person_weights, ratio, score, with_intervals
-from gaitbook.evaluation.people import auroc_per_person
+from gaitbook.evaluation.clinical import icc, totals
+from gaitbook.evaluation.metrics import per_person, person_weights, ratio, with_intervals
 from gaitbook.evaluation.scoreboard import Scoreboard
+from gaitbook.evaluation.scorer import score_half_seconds
 from gaitbook.names import cohort_name
-from gaitbook.protocols.laboratories import Testing, folds_of
+from gaitbook.protocols.splits import Testing, folds_of
 from gaitbook.signals.cells import CELL_S, freezes_caught
-from gaitbook.signals.live import REACH_S
 
 STREAMED_FREEZE_S = 2
 """A live cue is judged on freezes of at least this length: a shorter one is over before it could help."""
@@ -25,17 +24,9 @@ _USUAL_PATIENTS = 3
 
 
 def as_grid(cells: pd.DataFrame, model: str = "shipped", protocol: str = "person") -> pd.DataFrame:
-    """The detector's cells, with `score` and `predicted`, as the grid that `gaitbook.evaluation` scores.
-
-    Its folds are the cells' `fold`, or else the detector's own `test`, if they have either.
-    """
-    grid = cells[["person", "recording", "segment", "start_s", "truth", "predicted", "score"]]
-    grid = grid.astype({"person": str, "recording": str})
-    if "fold" in cells:
-        grid["fold"] = cells.fold
-    elif "test" in cells:
-        grid["fold"] = cells.test
-    return grid.assign(model=model, protocol=protocol, known_s=grid.start_s + CELL_S + REACH_S)
+    """The detector's cells, with `score`, `predicted` and any `fold`, as the grid that the scorer takes."""
+    grid = cells.filter(["person", "recording", "segment", "start_s", "fold", "truth", "predicted", "score"])
+    return grid.astype({"person": str, "recording": str}).assign(model=model, protocol=protocol)
 
 
 def _icc_without_the_always_frozen(grid: pd.DataFrame, model: str, protocol: str) -> pd.DataFrame | None:
@@ -70,26 +61,22 @@ def _caught_by_length_and_kind(cells: pd.DataFrame) -> pd.DataFrame:
 def cohort_scores(cells: pd.DataFrame, model: str, protocol: str, simulated: bool) -> Scoreboard:
     """The scores of one model on each `cohort` of cells that have `patient`, `truth`, `score` and `predicted`.
 
-    Only a model whose name ends in `_streaming` has a delay. Daily life has only the measures of false alarms.
+    Daily life has only the measures of false alarms.
     """
-    streaming = model.endswith("_streaming")
-    shortest_s = STREAMED_FREEZE_S if streaming else 0
+    shortest_s = STREAMED_FREEZE_S if model.endswith("_streaming") else 0
     boards = []
     for cohort, own in cells.groupby("cohort", observed=True):
         grid = as_grid(own, model, protocol)
         if not own.patient.any():
             # With no freeze there is nothing to rank, and these scores are not stored.
             grid["score"] = 0.0
-        scores = pd.concat([score(grid), clinical_scores(grid, shortest_s)])
+        scores = score_half_seconds(grid, shortest_s=shortest_s)
         if own.patient.any():
-            others = _icc_without_the_always_frozen(grid, model, protocol)
-            scores = pd.concat([scores, auroc_per_person(grid, model, protocol), others])
+            scores = pd.concat([scores, _icc_without_the_always_frozen(grid, model, protocol)])
             if model in ("shipped", "shipped_daily", "shipped_turning"):
                 scores = pd.concat([scores, _caught_by_length_and_kind(own).assign(model=model, protocol=protocol)])
         else:
             scores = scores[scores.metric.isin(_DAILY_LIFE)]
-        if not streaming:
-            scores = scores[scores.metric != "median_delay_s"]
         boards.append(Scoreboard.of(scores, "detector", str(cohort), simulated))
     return Scoreboard.join(boards)
 
@@ -123,15 +110,11 @@ def detector_people(cells: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(people, names=["cohort"]).rename(index=lambda name: name.split("/")[-1], level="person")
 
 
-def in_the_rankings_folds(cells: pd.DataFrame, testing: Testing, seed: int) -> pd.DataFrame:
-    """The detector's cells with each person's `fold` in the ranking of freeze methods, by their cohort's `group`.
-
-    An AUROC within folds depends on who shares a fold, so every page has to use the same ones.
-    """
+def with_folds(cells: pd.DataFrame, testing: Testing) -> pd.DataFrame:
+    """The detector's cells with each person's `fold` in their cohort's `group`, as every freeze method has it."""
     fold = pd.Series(0, cells.index)
     for _, own in cells.groupby("group", observed=True):
-        if own.person.nunique() > 1:
-            fold[own.index] = folds_of(own.person.astype(str), testing, seed)
+        fold[own.index] = folds_of(own, testing)
     return cells.assign(fold=fold)
 
 

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from gaitbook.evaluation.clinical import clinical_scores
+from gaitbook.evaluation.clinical import clinical_values
 from gaitbook.evaluation.grid import on_grid
-from gaitbook.evaluation.metrics import score
+from gaitbook.evaluation.metrics import score, with_intervals
 from gaitbook.evaluation.predictions import ALWAYS_FROZEN, with_guesses, with_learnt
 
 
@@ -16,7 +16,10 @@ def score_freezes(predictions: pd.DataFrame, cells: pd.DataFrame) -> tuple[pd.Da
     """
     predictions = with_guesses(with_learnt(predictions), ALWAYS_FROZEN)
     grid = on_grid(predictions[predictions.protocol == "person"], cells)
-    return pd.concat([score(predictions), clinical_scores(grid)], ignore_index=True), grid
+    tables = [score(predictions)]
+    for model, own in grid.groupby("model", sort=False):
+        tables.append(with_intervals(clinical_values(own), own.person.nunique()).assign(model=model, protocol="person"))
+    return pd.concat(tables, ignore_index=True), grid
 
 
 def longest_mistakes(table: pd.DataFrame, most: int = 4) -> pd.DataFrame:

@@ -1,8 +1,4 @@
-"""The half-second grid on which freeze models with different windows can be compared.
-
-A grid is a predictions table whose rows are cells. It also has `known_s`: when the model had the last
-sample that it needed for the cell.
-"""
+"""The half-second grid on which freeze models with different windows can be compared. A grid's rows are cells."""
 
 import pandas as pd
 
@@ -20,7 +16,7 @@ def on_grid(predictions: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
     tables = []
     for (model, protocol), own in predictions.groupby(["model", "protocol"], sort=False):
         windows = own[[*STRETCH, "predicted", "score", "baseline"]]
-        windows = windows.assign(centre=(own.start_s + own.end_s) / 2, known_s=own.end_s)
+        windows = windows.assign(centre=(own.start_s + own.end_s) / 2)
         wanted = cells[cells.person.isin(own.person.unique())]
         wanted = wanted.assign(centre=wanted.start_s + CELL_S / 2)
         table = pd.merge_asof(

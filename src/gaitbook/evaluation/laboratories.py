@@ -1,95 +1,49 @@
-"""Freeze methods in several laboratories, on the same half seconds. The ranking and the benchmark both score so."""
+"""Our detector's stored half seconds on those of the ranking, and each method's difference from the freeze index."""
 
-from collections.abc import Mapping
-
+import numpy as np
 import pandas as pd
 
-from gaitbook.evaluation.clinical import clinical_scores, icc, totals
-from gaitbook.evaluation.detector_scores import as_grid
-from gaitbook.evaluation.grid import on_grid
-from gaitbook.evaluation.metrics import (
-    Values,
-    auroc_within_folds,
-    person_weights,
-    point_metrics,
-    resampled,
-    score,
-    with_intervals,
-)
-from gaitbook.evaluation.people import auroc_per_person
-from gaitbook.evaluation.predictions import LEARNT, with_learnt
+from gaitbook.evaluation.scorer import differences, score_half_seconds
 from gaitbook.signals.cells import CELL_S
+from gaitbook.signals.live import REACH_S
 
-COMPARED = ("auroc_within_folds", "f1", "icc_percent_frozen")
 REFERENCE = "index/rule_fixed"
 OURS = "detector/shipped"
+CAUSAL_REFERENCE = "index/rule_causal"
+OURS_STREAMING = "detector/shipped_streaming"
 LESS = "_less_freeze_index"
-"""Ends the name of a metric's paired difference from `REFERENCE`."""
+"""Ends the name of a metric's paired difference from the freeze index."""
 
 
-def _compared(grid: pd.DataFrame) -> Values:
-    percents = totals(grid)[["percent_frozen_labelled", "percent_frozen_called"]].to_numpy()
-    return resampled(grid, within_folds=True) | {"icc_percent_frozen": icc(percents, person_weights(len(percents)))}
+def _looked_up(theirs: pd.DataFrame, cells: pd.DataFrame, direction: str) -> pd.DataFrame:
+    """For each of the `cells`, in their order, the row of `theirs` of its recording that starts nearest or last."""
+    wanted = cells[["recording", "start_s"]].astype({"recording": str}).reset_index(drop=True).sort_values("start_s")
+    theirs = theirs.astype({"recording": str}).sort_values("start_s")
+    found = pd.merge_asof(wanted, theirs, on="start_s", by="recording", direction=direction)
+    return found.set_axis(wanted.index).sort_index()
 
 
-def differences(grid: pd.DataFrame, reference: str, suffix: str) -> pd.DataFrame:
-    """Each other model's `COMPARED` metrics less those of `reference`, in the shape that `metrics.score` gives.
+def detector_on(cells: pd.DataFrame, detectors: pd.DataFrame, protocol: str) -> pd.DataFrame:
+    """One cohort's `cells` with the `score` and decision of the detector's own half second that is nearest to each."""
+    found = _looked_up(detectors[["recording", "start_s", "score", "predicted"]], cells, "nearest")
+    calls = {"score": found.score.fillna(0).to_numpy(float), "predicted": found.predicted.eq(True).to_numpy()}
+    return cells.assign(model=OURS, protocol=protocol, **calls)
 
-    `grid` has one protocol, and the same people for each model. The interval is paired: each resample of people
-    scores both models. `suffix` ends each metric's name.
-    """
-    theirs = _compared(grid[grid.model == reference])
-    tables = []
-    for (model, protocol), own in grid[grid.model != reference].groupby(["model", "protocol"], sort=False):
-        ours = _compared(own)
-        values = {metric + suffix: ours[metric] - theirs[metric] for metric in COMPARED}
-        tables.append(with_intervals(values, own.person.nunique()).assign(model=model, protocol=protocol))
+
+def streamed_by_then(cells: pd.DataFrame, streamed: pd.DataFrame) -> np.ndarray:
+    """For each of one cohort's `cells`, the last `score` that the streaming detector has given by its end."""
+    known_s = streamed.start_s + CELL_S + REACH_S
+    found = _looked_up(streamed[["recording", "score"]].assign(start_s=known_s - CELL_S), cells, "backward")
+    return found.score.fillna(0).to_numpy(float)
+
+
+def laboratory_scores(grid: pd.DataFrame, causal: bool = False) -> pd.DataFrame:
+    """The scores of one cohort's grid, with each method's difference from the freeze index on new patients."""
+    reference = CAUSAL_REFERENCE if causal else REFERENCE
+    new_patients = grid[grid.protocol == "person"]
+    pairs = [(model, reference) for model in new_patients.model.unique() if model != reference]
+    tables = [score_half_seconds(grid, causal)]
+    if pairs:
+        gaps = differences(new_patients, pairs, causal)
+        tables.append(gaps.assign(metric=gaps.metric + LESS).drop(columns="rival"))
     return pd.concat(tables, ignore_index=True)
-
-
-def detector_as_ranked(new_patients: pd.DataFrame, unseen: pd.DataFrame, sites: Mapping[str, str]) -> pd.DataFrame:
-    """A predictions table from our detector's two tables of held-out half seconds, at each cohort's site."""
-    tables = []
-    for protocol, every in {"person": new_patients, "unseen_cohort": unseen}.items():
-        for cohort, site in sites.items():
-            cells = every[(every.group == cohort) & (every.worn_at == site)]
-            own = as_grid(cells, OURS, protocol).drop(columns=["known_s", "fold"], errors="ignore")
-            person = own.person.str.removeprefix(f"{cohort}/")
-            tables.append(own.assign(cohort=cohort, person=person, end_s=own.start_s + CELL_S, baseline=False))
-    return pd.concat(tables, ignore_index=True)
-
-
-def laboratory_grid(predictions: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
-    """One cohort's grid, with each model by its own decision and by its learnt threshold. `cells` has the folds."""
-    return on_grid(with_learnt(predictions.drop(columns="fold", errors="ignore")), cells)
-
-
-def laboratory_scores(grid: pd.DataFrame, reference: pd.DataFrame | None = None) -> pd.DataFrame:
-    """Every figure of a `laboratory_grid`. `reference` is the grid of `REFERENCE` on new patients, if it lacks that."""
-    new_patients = pd.concat([grid[grid.protocol == "person"], reference], join="inner", ignore_index=True)
-    runs = grid.groupby(["model", "protocol"], sort=False)
-    each = [auroc_per_person(own, model, protocol) for (model, protocol), own in runs]
-    scores = pd.concat([score(grid), *each, clinical_scores(grid), differences(new_patients, REFERENCE, LESS)])
-    # The offline detector looks far ahead, so it has no delay to compare.
-    return scores[(scores.model != OURS) | (scores.metric != "median_delay_s")]
-
-
-def with_best_threshold(rows: pd.DataFrame) -> pd.DataFrame:
-    """Scores or a grid in which a model with a learnt threshold stands once, deciding by that, under its plain name."""
-    has_a_learnt = (rows.model + LEARNT).isin(rows.model.unique())
-    kept = rows[~has_a_learnt]
-    return kept.assign(model=kept.model.str.removesuffix(LEARNT))
-
-
-def laboratory_summary(predictions: pd.DataFrame) -> pd.DataFrame:
-    """AUROC and F1 of what `in_each_laboratory` gives, with a row for each cohort and protocol."""
-    # Under every protocol, a patient counts in the fold that they have as a new patient of their own laboratory.
-    folds = predictions.loc[predictions.protocol == "person", ["cohort", "person", "fold"]].drop_duplicates()
-    lines = {}
-    for key, own in predictions.drop(columns="fold").merge(folds).groupby(["cohort", "protocol"]):
-        lines[key] = {
-            "auroc_within_folds": auroc_within_folds(own),
-            "f1": point_metrics(own)["f1"],
-            "f1_with_a_learnt_threshold": point_metrics(own.assign(predicted=own.learnt))["f1"],
-        }
-    return pd.DataFrame(lines).T.rename_axis(["cohort", "protocol"])

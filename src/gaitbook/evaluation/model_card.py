@@ -15,7 +15,6 @@ FIGURES = [
     "f1",
     "freezes_caught",
     "false_alarms_per_hour",
-    "median_delay_s",
     "icc_percent_frozen",
     *COUNTS,
     "share_frozen_labelled",

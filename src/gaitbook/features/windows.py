@@ -1,6 +1,6 @@
 """Cutting recordings into labelled windows. No window spans a gap."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from numbers import Real
 
 import numpy as np
@@ -65,20 +65,4 @@ def cut(
                 tables.append(pd.DataFrame(columns))
     if not tables:
         raise GaitbookError(f"No recording is as long as a window of {size} samples. Choose a shorter window.")
-    return pd.concat(tables, ignore_index=True), np.concatenate(windows)
-
-
-def cut_cohorts(
-    cohorts: Mapping[str, Iterable[Recording]], size: int, step: int, rate_hz: float, frozen_share: float
-) -> tuple[pd.DataFrame, np.ndarray]:
-    """What `cut` gives, for several cohorts by name, end to end.
-
-    The table also has `cohort`, and `truth` for the windows of which at least `frozen_share` (0 to 1) is frozen.
-    """
-    tables = []
-    windows = []
-    for name, recordings in cohorts.items():
-        rows, own_windows = cut(recordings, size, step, rate_hz)
-        tables.append(rows.assign(cohort=name, truth=rows.frozen_share >= frozen_share))
-        windows.append(own_windows)
     return pd.concat(tables, ignore_index=True), np.concatenate(windows)

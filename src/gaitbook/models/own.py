@@ -3,15 +3,16 @@
 import importlib.util
 import inspect
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from gaitbook.errors import GaitbookError
 
 
-def own_estimator(file: Path, seed: int, settings: Mapping[str, Any]) -> Any:
-    """The unfitted scikit-learn estimator that the module's `build(seed, **settings)` gives."""
+def own_builder(file: Path, seed: int, settings: Mapping[str, Any]) -> Callable[[], Any]:
+    """A function without arguments that calls the module's `build(seed, **settings)`, and so gives a new method."""
     spec = importlib.util.spec_from_file_location(f"gaitbook_method_{file.stem}", file)
     if not file.is_file() or not spec or not spec.loader:
         raise GaitbookError(f"There is no methods/{file.name}. Write it, as methods/README.md describes.")
@@ -26,4 +27,4 @@ def own_estimator(file: Path, seed: int, settings: Mapping[str, Any]) -> Any:
         raise GaitbookError(
             f"methods/{file.name} needs a function build(seed) that also takes its settings in params.yaml: {error}."
         ) from None
-    return module.build(seed, **settings)
+    return partial(module.build, seed, **settings)

@@ -25,6 +25,10 @@ _COHORTS = {
     "DeFOG": "Patients do set tasks in their own homes, with a sensor on the lower back (Salomon et al. 2024).",
     "São Paulo": "Patients turn in place for two minutes, with a sensor on one shank. Its authors labelled the freezes "
     "from video (Ribeiro De Souza et al. 2022).",
+    "Stanford": "Patients walk a course of turns and barriers, with sensors that include the lower back and the ankles "
+    "(O'Day et al. 2022).",
+    "FoG-STAR": "Patients do seven set tasks, with sensors that include the lower back and the ankles (Borzì et al. "
+    "2025).",
     "WISDM": "Healthy people do everyday activities, with a phone in a trouser pocket (Weiss 2019).",
     "HAPT": "Healthy people walk, sit, lie down and get up, with a phone at the waist (Reyes-Ortiz et al. 2015).",
     "Daily and sports": "Healthy people walk, ride a lift and use exercise machines, with sensors on the chest and "
@@ -75,6 +79,18 @@ TERMS = (
         r"CNNs?",
         "A convolutional neural network. It learns small patterns, and looks for them all along a signal or an image.",
     ),
+    Term(
+        "Confusion matrix",
+        r"confusion matrix",
+        "The counts of a model's decisions against the truth: true and false positives, and true and false negatives.",
+    ),
+    Term(
+        "False positive",
+        r"false positives?",
+        "A yes where the truth is no, such as walking that is called frozen. Their share is 1 less the specificity.",
+    ),
+    Term("kNN", r"kNN", "Nearest neighbours: the answer of the k most similar examples that a model was trained on."),
+    Term("XGBoost", r"XGBoost", "A library of boosted trees: many small decision trees, each correcting the last."),
     Term("Epoch", r"epochs?", "One pass of a network's training through all of its training windows."),
     Term(
         "F1",

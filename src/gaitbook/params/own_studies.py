@@ -7,6 +7,8 @@ from pydantic import Field, field_validator
 from gaitbook.models import Model, Strict
 from gaitbook.params.common import Count, Folds, Name, Positive, Share
 
+_OUR_ENDINGS = ("_learnt_threshold", "_pretrained", "_made_elsewhere")
+
 
 class Gait(Strict):
     """The windows in which gait measures are compared: ordinary walking is `clear_s` from any freeze."""
@@ -93,11 +95,15 @@ class RankingTesting(Strict):
 
 
 class OwnMethod(Strict):
-    """`window` and `step` are samples at 64 Hz, and `settings` are keywords for the module's `build`."""
+    """`window` and `step` are samples at 64 Hz, and `settings` are keywords for the module's `build`.
+
+    `pretrained` says on whom any weights were trained that the method starts from.
+    """
 
     window: int = Field(256, ge=16)
     step: Count = 32
     frozen_share: Share = 0.5
+    pretrained: str | None = Field(None, min_length=1)
     settings: dict[str, Any] = Field(default_factory=dict)
 
 
@@ -123,7 +129,7 @@ class FreezeRanking(Strict):
     @classmethod
     def _names_are_free(cls, methods: dict[str, OwnMethod]) -> dict[str, OwnMethod]:
         for name in methods:
-            if name == "commonest_class" or name.startswith("always_") or name.endswith("_learnt_threshold"):
+            if name == "commonest_class" or name.startswith("always_") or name.endswith(_OUR_ENDINGS):
                 raise ValueError(f"{name} is the kind of name that the ranking gives its own rows")
         return methods
 

@@ -85,7 +85,7 @@ def _diagnosis(params: Params) -> Iterator[Page]:
 
 def _detector() -> Iterator[Page]:
     yield _page("detector", "evaluate", "Result")
-    yield _page("detector", "held_out", "At home, in DeFOG")
+    yield _page("detector", "held_out", "In the optional cohorts")
     yield _page("detector", "features", "Features", "input")
     links = _links("detector", "train", "detector/features")
     for learner in DETECTOR_LEARNERS:

@@ -1,50 +1,55 @@
 """Freeze methods side by side, in each laboratory."""
 
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from gaitbook.evaluation.predictions import ALWAYS_FROZEN, LEARNT
-from gaitbook.names import model_name
-from gaitbook.plots.style import BLUE, GREY, ORANGE, figure, legend_above
+from gaitbook.names import cohort_name, column_name, counted
+from gaitbook.plots.style import figure
 
-_SHIFT = 0.17
+_LONGEST_LABEL = 40
 
 
-def by_laboratory(rows: pd.DataFrame, panels: Mapping[str, str], titles: Mapping[str, str]) -> Figure:
-    """A `Scoreboard`'s rows of one protocol: a row of panels for each cohort, and a line in each for each method.
+def short(label: str) -> str:
+    """A method's name that fits a figure. Its end is kept, since that may say that it was pretrained."""
+    if len(label) <= _LONGEST_LABEL:
+        return label
+    half = _LONGEST_LABEL // 2
+    return f"{label[: half - 1]}…{label[-half:]}"
 
-    `panels` gives each metric its title, and `titles` each cohort. `ALWAYS_FROZEN` is a dashed line.
+
+def by_laboratory(
+    rows: pd.DataFrame, metrics: Sequence[str], legend: Mapping[str, str], from_zero: bool = False
+) -> Figure:
+    """A row of panels for each cohort, and a panel for each metric, with the methods in the order of their rows.
+
+    `rows` has `cohort`, `label`, `metric`, `value`, its interval, `n_people`, and `kind`, a key of `legend`'s colours.
     """
-    trivial = rows[rows.model == ALWAYS_FROZEN]
-    rows = rows[rows.model != ALWAYS_FROZEN]
-    rows = rows.assign(method=rows.model.str.removesuffix(LEARNT), is_learnt=rows.model.str.endswith(LEARNT))
-    methods = {cohort: list(rows.method[rows.cohort == cohort].unique()) for cohort in titles}
-    counts = [len(own) for own in methods.values()]
-    height = 0.4 + 0.75 * len(titles) + 0.33 * sum(counts)
-    drawing, axes = figure(len(titles), len(panels), height=height, sharex="col", sharey="row", height_ratios=counts)
-    for (cohort, labels), panel_row in zip(methods.items(), np.reshape(axes, (len(titles), -1)), strict=True):
-        for ax, (metric, title) in zip(panel_row, panels.items(), strict=True):
-            own = rows[(rows.cohort == cohort) & (rows.metric == metric)]
-            # A threshold does not change how scores are ranked.
-            has_both = not metric.startswith("auroc")
-            kinds = {"Its own decision": (own[~own.is_learnt], BLUE, -_SHIFT * has_both)}
-            if has_both:
-                kinds["With a threshold learnt on its training people"] = (own[own.is_learnt], ORANGE, _SHIFT)
-            for name, (marks, colour, shift) in kinds.items():
-                y = marks.method.map(labels.index).to_numpy(float) + shift
-                ax.hlines(y, marks.ci_low, marks.ci_high, color=colour, linewidth=1.2)
-                ax.plot(marks.value, y, "o", color=colour, markersize=4.5, label=name)
-            for value in trivial.value[(trivial.cohort == cohort) & (trivial.metric == metric)].dropna():
-                ax.axvline(value, color=GREY, linestyle="--", linewidth=1, label="Always frozen")
-            ax.set_xlabel(title)
-            ax.tick_params(axis="x", labelbottom=True)
-            ax.tick_params(axis="y", length=0)
+    cohorts = dict(list(rows.groupby("cohort", sort=False)))
+    counts = [own.label.nunique() + 1 for own in cohorts.values()]
+    height = 0.4 + 0.85 * len(cohorts) + 0.19 * sum(counts)
+    options = {"sharex": "col", "sharey": "row", "squeeze": False, "height_ratios": counts}
+    drawing, axes = figure(len(cohorts), len(metrics), height=height, **options)
+    for (cohort, own), panels in zip(cohorts.items(), axes.reshape(len(cohorts), -1), strict=True):
+        labels = list(own.label.unique())
+        for ax, metric in zip(panels, metrics, strict=True):
+            marks = own[own.metric == metric]
+            y = marks.label.map(labels.index).to_numpy(float)
+            colours = list(marks.kind.map(legend))
+            ax.hlines(y, marks.ci_low, marks.ci_high, colors=colours, linewidth=1.3)
+            ax.scatter(marks.value, y, s=22, c=colours, zorder=3)
+            if from_zero:
+                ax.axvline(0, color="black", linewidth=0.8)
+            words = f"Difference in {column_name(metric)}" if from_zero else column_name(metric)
+            ax.set_xlabel(textwrap.fill(words, 22))
+            ax.tick_params(labelbottom=True, length=0)
             ax.grid(axis="x")
-        panel_row[0].set_title(titles[cohort])
-        panel_row[0].set_yticks(range(len(labels)), map(model_name, labels))
-        panel_row[0].set_ylim(len(labels) - 0.5, -0.5)
-    legend_above(drawing, axes[0])
+        panels[0].set_title(f"{cohort_name(cohort)}, {counted(own.n_people.max(), 'patient')}")
+        panels[0].set_yticks(range(len(labels)), map(short, labels))
+        panels[0].set_ylim(len(labels) - 0.5, -0.5)
+    handles = [Line2D([], [], color=colour, marker="o") for colour in legend.values()]
+    drawing.legend(handles, list(legend), loc="outside upper center", ncols=len(legend))
     return drawing

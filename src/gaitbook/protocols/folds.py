@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaitbook.errors import GaitbookError
 from gaitbook.parallel import on_cores
 from gaitbook.progress import progress
 from gaitbook.protocols.criteria import best_threshold
@@ -31,7 +30,6 @@ class Validation:
     `model` and `protocol` name the predictions. `fit_options` gives keywords for `fit` from the training rows.
     With `learn_threshold`, each split also chooses the threshold with the best F1 on its own training people.
     `keep` is given each fitted copy and the positions of its test rows, and says what is worth keeping of it.
-    With `tested_on`, an error of the estimator's is reported as on that cohort, with its fold.
     """
 
     estimator: Any
@@ -44,7 +42,6 @@ class Validation:
     fit_options: Callable[[pd.DataFrame], dict[str, Any]] | None = None
     learn_threshold: bool = False
     keep: Callable[[Any, np.ndarray], Any] | None = None
-    tested_on: str | None = None
 
 
 class Validated(NamedTuple):
@@ -129,20 +126,6 @@ def _run(fit: _Fit) -> Validated:
     return Validated(table, kept)
 
 
-def _run_naming_the_fold(fit: _Fit) -> Validated:
-    validation = fit.validation
-    try:
-        return _run(fit)
-    except Exception as error:
-        if validation.tested_on is None:
-            raise
-        cause = str(error) if isinstance(error, GaitbookError) else f"{type(error).__name__}: {error}"
-        if "dim 3" in cause:
-            cause += " Windows have the shape (windows, samples, 3), so a first step must turn each into a row."
-        where = f"{validation.tested_on}, in fold {fit.fold + 1} of {len(validation.splits)}"
-        raise GaitbookError(f"{validation.model} failed on {where}. {cause}") from error
-
-
 def _for_a_threshold(fit: _Fit) -> list[_Fit]:
     """A model is too sure of the rows that it was fitted on, so half the training people are held out, in turn."""
     rows = fit.validation.rows.iloc[fit.train]
@@ -189,7 +172,7 @@ def validate(*validations: Validation, parallel: bool = True) -> list[Validated]
     # The longest go first, so that no core waits long at the end.
     fits.sort(key=lambda fit: -len(fit.train))
     each = on_cores if parallel else map
-    finished = progress(each(_run_naming_the_fold, fits), "fits", len(fits))
+    finished = progress(each(_run, fits), "fits", len(fits))
     done = {id(fit): result for result, fit in zip(finished, fits, strict=True)}
     validated = []
     for validation, folds in plans:

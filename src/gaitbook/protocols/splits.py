@@ -1,5 +1,7 @@
 """Ways to split rows into training and test, as lists of (training rows, test rows), and to match people."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -24,6 +26,32 @@ def deal(groups: pd.Series, folds: int, seed: int, strata: pd.Series | None = No
         order = order[np.argsort(stratum[order], kind="stable")]
     fold_of_group = np.argsort(order) % folds
     return fold_of_group[codes]
+
+
+@dataclass
+class Testing:
+    """The fields of `freeze_ranking.testing` in params.yaml, or of a version of the benchmark."""
+
+    person_folds: int
+    leave_one_out_up_to: int
+    max_train: int | None
+
+
+def deal_by_freezing(people: pd.DataFrame, folds: int) -> pd.Series:
+    """Each person's fold for freeze methods, from a table of their `cohort` and how long they are `frozen`.
+
+    Dealt out in that order, each fold gets its share of both. Who shares a fold does not depend on the other cohorts.
+    """
+    ordered = people.sort_values(["cohort", "frozen"], kind="stable")
+    return pd.Series(np.arange(len(ordered)) % folds, ordered.index)
+
+
+def folds_of(cells: pd.DataFrame, testing: Testing) -> np.ndarray:
+    """The fold of each of one cohort's half seconds, from their `person` and `truth`. Every method gets these."""
+    person = cells.person.astype(str)
+    people = cells.groupby(person).truth.agg(frozen="sum").assign(cohort="")
+    folds = len(people) if len(people) <= testing.leave_one_out_up_to else testing.person_folds
+    return person.map(deal_by_freezing(people, folds)).to_numpy()
 
 
 def by_person(rows: pd.DataFrame, folds: int, seed: int, strata: pd.Series | None = None) -> list[Split]:

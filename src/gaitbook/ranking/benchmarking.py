@@ -1,149 +1,181 @@
-"""Testing one method as the ranking's own stages do, and setting it beside the stored ones."""
+"""Testing a user's methods as the ranking's own stages do, and setting them beside the rivals."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import partial
+from numbers import Integral
 from typing import Any
 
 import pandas as pd
 
-from gaitbook import datasets
-from gaitbook.cohorts.cache import NotAvailable
 from gaitbook.errors import GaitbookError
-from gaitbook.evaluation.laboratories import OURS, REFERENCE, laboratory_grid, laboratory_scores
-from gaitbook.evaluation.predictions import LEARNT
-from gaitbook.evaluation.scoreboard import Scoreboard
-from gaitbook.features.windows import cut_cohorts, in_samples
-from gaitbook.names import cohort_name
-from gaitbook.protocols.checked import check_method
-from gaitbook.protocols.laboratories import RATE_HZ, UNSEEN, Testing, in_each_laboratory
-from gaitbook.ranking import edition, rivals
+from gaitbook.evaluation.laboratories import OURS_STREAMING
+from gaitbook.features.windows import in_samples
+from gaitbook.freeze_methods.afresh import Method, as_method
+from gaitbook.freeze_methods.elsewhere import from_table
+from gaitbook.freeze_methods.laboratories import UNSEEN, Test, plan_tests, predict
+from gaitbook.freeze_methods.windows import RATE_HZ, Cutting, cut_windows
+from gaitbook.names import cohort_name, counted
+from gaitbook.ranking import edition
+from gaitbook.ranking.cohorts import Wanted, as_laboratories, load_cohorts
+from gaitbook.ranking.details import tables_of
 from gaitbook.ranking.edition import Edition
 from gaitbook.ranking.result import Ranking
-
-_PAIRED_PROTOCOLS = ("person", UNSEEN)
-"""Those under which the rivals' predictions are stored. Under the others, only their scores are."""
-
-
-def _check_name(name: str, stored: Edition) -> None:
-    if not isinstance(name, str) or not name.strip():
-        raise GaitbookError(f"name must be some text, and is {name!r}.")
-    if name in set(stored.scores.rows.model) or name.endswith(LEARNT):
-        raise GaitbookError(f"The ranking uses names like '{name}' for its own rows. Choose another.")
+from gaitbook.ranking.rivals import on_the_spot
+from gaitbook.ranking.sentences import rival_name
+from gaitbook.ranking.tables import Conditions
 
 
-def _wanted(cohorts: Iterable[str] | None, stored: Edition) -> list[str]:
-    known = list(stored.about["cohorts"])
-    if cohorts is None:
-        return known
-    asked = [cohorts] if isinstance(cohorts, str) else list(cohorts)
-    if not asked or any(name not in known for name in asked):
-        raise GaitbookError(f"cohorts must name some of {', '.join(known)}, and is {asked}.")
-    # In the benchmark's order, on which the draw of training windows depends.
-    return [name for name in known if name in asked]
+def _named(estimator: Any, name: str, stored: Edition) -> dict[str, Any]:
+    named = dict(estimator) if isinstance(estimator, Mapping) else {name: estimator}
+    if not named:
+        raise GaitbookError("There is no method to rank: the dict is empty.")
+    rivals = {*stored.scores.rows.model, OURS_STREAMING}
+    for one in named:
+        if not isinstance(one, str) or not one.strip() or not one.isprintable():
+            raise GaitbookError(f"A method's name must be one line of text, and is {one!r}.")
+        if one in rivals or one in map(rival_name, rivals):
+            raise GaitbookError(f"The ranking has a row of its own called '{one}'. Choose another name.")
+    return named
 
 
-def _load(names: list[str], download: bool | None) -> tuple[dict[str, datasets.Dataset], dict[str, str]]:
-    """The cohorts that can be had, and for each other one the reason."""
-    loaded = {}
-    left_out = {}
-    for name in names:
-        try:
-            loaded[name] = datasets.load(name, download=download)
-        except NotAvailable as error:
-            left_out[name] = str(error)
-    if not loaded:
-        raise GaitbookError("\n".join(["The benchmark needs a real cohort, and none was found.", *left_out.values()]))
-    for name, reason in left_out.items():
-        print(f"{name} is left out. {reason}", file=sys.stderr)
-    return loaded, left_out
+def _declared(pretrained: str | Mapping[str, str] | None, names: list[str]) -> dict[str, str]:
+    if pretrained is None:
+        return {}
+    declared = dict(pretrained) if isinstance(pretrained, Mapping) else {names[0]: pretrained}
+    is_plain = isinstance(pretrained, Mapping) or len(names) == 1
+    is_text = all(isinstance(words, str) and words.strip() for words in declared.values())
+    if not is_plain or not is_text or not set(declared) <= set(names):
+        raise GaitbookError(
+            f'pretrained must say on whom the weights were trained, as in {{"{names[0]}": "UK Biobank"}}, and is '
+            f"{pretrained!r}."
+        )
+    return declared
 
 
-def _with_folds(rows: pd.DataFrame, cohorts: Iterable[str], stored: Edition) -> pd.DataFrame:
-    listed = stored.listed[stored.listed.cohort.isin(list(cohorts))]
-    rows = rows.merge(listed[["cohort", "recording", "fold"]], on=["cohort", "recording"], how="left")
-    for cohort, own in listed.groupby("cohort"):
-        if untested := sorted(set(own.person) - set(rows.person[rows.cohort == cohort])):
-            raise GaitbookError(f"In {cohort}, {untested[0]} has no recording as long as a window. Lower `seconds`.")
-    return rows
+def _cutting(seconds: float, step_s: float, frozen_share: float, max_train: int | None) -> Cutting:
+    if not 0 < frozen_share <= 1:
+        raise GaitbookError(f"frozen_share must be above 0 and at most 1, and is {frozen_share}.")
+    if max_train is not None and (not isinstance(max_train, Integral) or max_train < 100):
+        raise GaitbookError(f"max_train must be a count of at least 100 windows, or None for all, and is {max_train}.")
+    return Cutting(*in_samples(seconds, step_s, RATE_HZ), frozen_share)
 
 
-def _beside_the_rivals(
-    name: str, predictions: pd.DataFrame, cohort: datasets.Dataset, stored: Edition
-) -> dict[str, pd.DataFrame]:
-    """One laboratory's part of each table of a `Ranking`."""
-    grid = laboratory_grid(predictions, stored.cells(cohort.name))
-    labelled = cohort.freezes(stored.about["cohorts"][cohort.name]["site"])
-    parts: dict[str, list[pd.DataFrame]] = {"differences": [], "people": [], "freezes": []}
-    for protocol in _PAIRED_PROTOCOLS:
-        own = grid[(grid.model == name + LEARNT) & (grid.protocol == protocol)].assign(model=name)
-        if own.empty:
-            continue
-        every = pd.concat([own, stored.rivals(cohort.name, protocol)], join="inner", ignore_index=True)
-        few = every[every.model.isin([name, OURS, REFERENCE])]
-        parts["differences"].append(rivals.paired(every, name))
-        parts["people"].append(rivals.each_patient(few).assign(protocol=protocol))
-        parts["freezes"].append(rivals.each_freeze(few, labelled).assign(protocol=protocol))
-
-    scores = laboratory_scores(grid, stored.reference(cohort.name))
-    own_board = Scoreboard.of(scores, "freeze_ranking", cohort.name, simulated=False)
-    their_board = stored.scores.where(cohort=cohort.name, protocol=list(predictions.protocol.unique()))
-    tables = {key: pd.concat(own).assign(cohort=cohort.name) for key, own in parts.items()}
-    return tables | {"scores": Scoreboard.join([own_board, their_board]).rows}
+def _tests(cells: pd.DataFrame, protocols: str | Iterable[str] | None, causal: bool, stored: Edition) -> list[Test]:
+    teachers = [name for name in stored.about["cohorts"] if (cells.cohort == name).any()]
+    tests = plan_tests(cells, [] if causal else teachers)
+    # The rivals had all the others to learn from, so a method that has fewer is not set against them.
+    if len(teachers) < len(stored.about["cohorts"]):
+        tests = [test for test in tests if test.protocol != UNSEEN]
+    if not tests:
+        raise GaitbookError(
+            "A test on new patients needs at least two, and there is one. Add "
+            f"{', '.join(stored.about['cohorts'])} to `cohorts`, to train on them."
+        )
+    if protocols is None:
+        return tests
+    possible = list(dict.fromkeys(test.protocol for test in tests))
+    asked = [protocols] if isinstance(protocols, str) else list(protocols)
+    if not asked or not set(asked) <= set(possible):
+        allowing = "The causal test allows" if causal else "These cohorts allow"
+        raise GaitbookError(f"{allowing} the protocols {', '.join(possible)}, and `protocols` is {asked}.")
+    return [test for test in tests if test.protocol in asked]
 
 
-def _keys_first(table: pd.DataFrame) -> pd.DataFrame:
-    keys = [name for name in ("study", "cohort", "model", "rival", "protocol") if name in table]
-    return table[[*keys, *table.columns.drop(keys)]]
+def _announce(name: str, method: Method, cohorts: Iterable[str], max_train: int | None) -> None:
+    words = f"Testing {name} on {', '.join(map(cohort_name, cohorts))}."
+    if method.kind == "classifier" and max_train:
+        words += f" A fit gets at most {counted(max_train, 'window')}, or all with max_train=None."
+    print(words, file=sys.stderr, flush=True)
 
 
 def benchmark(
     estimator: Any,
     name: str = "mine",
-    cohorts: Iterable[str] | None = None,
+    cohorts: Wanted = None,
     *,
+    protocols: str | Iterable[str] | None = None,
+    causal: bool = False,
+    pretrained: str | Mapping[str, str] | None = None,
     seconds: float = 4,
     step_s: float = 0.5,
     frozen_share: float = 0.5,
+    max_train: int | None = 12000,
     download: bool | None = None,
     parallel: bool = True,
 ) -> Ranking:
-    """Rank a freeze method among the stored ones: on new patients of each laboratory, and trained on the others.
+    """Rank freeze methods among the rivals: on new patients of each laboratory, and trained on the others.
 
-    `estimator` is a scikit-learn classifier, or a function that gives each window a score which rises with freezing.
-    Either gets windows of shape (windows, samples, 3) in g at 64 Hz, with the axes forward, vertical and lateral.
-    They last `seconds`, start every `step_s`, and count as frozen in training from `frozen_share` (0 to 1).
+    `estimator` is one method, or a dict of several by name. docs/benchmark.md describes each kind:
 
-    `cohorts` names some of `daphnet`, `tdcsfog` and `saopaulo`; with None it is all three. One that cannot be had is
-    left out, and `download` is as for `datasets.load`. With `parallel=False` the folds are fitted in this process, as a
-    model on a GPU needs. In a notebook the result draws itself.
+    - A scikit-learn classifier of windows, or a function that gives each window a score which rises with freezing.
+    - An object with `fit_recordings(recordings)` and `score_recording(recording)`.
+    - A class, or a function without arguments, that builds one of those anew.
+    - A DataFrame of `cohort`, `recording`, `time_s` and `score`, which was made elsewhere in the `folds`.
+
+    A method that holds weights is refused, unless `pretrained` says on whom they were trained: in a text, or in a dict
+    by name.
+
+    `cohorts` has some of `daphnet`, `tdcsfog` and `saopaulo`, which are the default, of `defog`, `stanford` and
+    `fogstar`, and of the paths of your own manifests. A public cohort that cannot be had is left out, and `download`
+    is as for `datasets.load`. `protocols` picks some of `person`, `unseen_cohort` and `from_<cohort>`. `causal=True` is
+    the test for cueing, in which a score may use only the past.
+
+    Windows have the shape (windows, samples, 3), in g at 64 Hz, with the axes forward, vertical and lateral. They last
+    `seconds`, come every `step_s`, and count as frozen in training from `frozen_share` (0 to 1). A fit gets at most
+    `max_train` of them, as the rivals did, or with None all. With `parallel=False` the folds are fitted in this
+    process, as a model on a GPU needs. In a notebook the result draws itself.
     """
     stored = Edition(edition.FOLDER)
-    check_method(estimator)
-    _check_name(name, stored)
-    size, step = in_samples(seconds, step_s, RATE_HZ)
-    if not 0 < frozen_share <= 1:
-        raise GaitbookError(f"frozen_share must be above 0 and at most 1, and is {frozen_share}.")
-    loaded, left_out = _load(_wanted(cohorts, stored), download)
+    named = _named(estimator, name, stored)
+    declared = _declared(pretrained, list(named))
+    cutting = _cutting(seconds, step_s, frozen_share, max_train)
+    tables = {key: one for key, one in named.items() if isinstance(one, pd.DataFrame)}
+    methods = {key: as_method(one, key, key in declared) for key, one in named.items() if key not in tables}
+    if tables and causal:
+        raise GaitbookError(
+            f"The causal test cuts the future off and asks again, which it cannot do with the table {min(tables)}. "
+            "Give an object whose score_recording runs your method."
+        )
 
-    recordings = {key: stored.recordings(cohort) for key, cohort in loaded.items()}
-    rows, windows = cut_cohorts(recordings, size, step, RATE_HZ, frozen_share)
-    del recordings
-    titles = ", ".join(map(cohort_name, loaded))
-    print(f"Testing {name} on {len(rows):,} windows of {titles}.", file=sys.stderr, flush=True)
-    predictions = in_each_laboratory(
-        estimator,
-        windows,
-        _with_folds(rows, loaded, stored),
-        Testing(**stored.about["testing"]),
-        stored.about["seed"],
-        model=name,
-        # The rivals had all the others to learn from, so a method that has fewer is not set against them.
-        from_the_others=len(loaded) == len(stored.about["cohorts"]),
-        parallel=parallel,
+    loaded, left_out = load_cohorts(cohorts, stored, download)
+    laboratories = as_laboratories(loaded.values(), stored)
+    tests = _tests(laboratories.cells, protocols, causal, stored)
+    if tables and not any(test.protocol == "person" for test in tests):
+        raise GaitbookError(f"The table {min(tables)} can only be ranked under `person`, on two patients or more.")
+    # Tables come first, so that a fault in one shows before the long work.
+    made = {key: from_table(table, laboratories.cells, key) for key, table in tables.items()}
+    windows = None
+    if any(method.kind != "recordings" for method in methods.values()):
+        windows = cut_windows(laboratories.recordings, cutting, causal)
+    run = partial(predict, max_train=max_train, seed=stored.about["seed"], causal=causal, parallel=parallel)
+    for key, method in methods.items():
+        _announce(key, method, loaded, max_train)
+        made[key] = run(method, key, laboratories, tests, windows)
+    predictions = pd.concat([made[key] for key in named], ignore_index=True)
+
+    tested = [loaded[key] for key in loaded if (predictions.cohort == key).any()]
+    for key in loaded.keys() - {cohort.name for cohort in tested}:
+        left_out[key] = "It has one patient, and a test on new patients needs two."
+    rivals = predictions[:0]
+    if unlisted := [cohort for cohort in tested if cohort.name not in stored.about["cohorts"]]:
+        rivals = on_the_spot(unlisted, laboratories, tests, stored, max_train, causal, parallel)
+    print("Scoring beside the rivals.", file=sys.stderr, flush=True)
+    conditions = Conditions(
+        kinds={key: methods[key].kind if key in methods else "table" for key in named},
+        causal=causal,
+        max_train=max_train,
+        rivals_max_train=stored.testing.max_train,
+        sites={cohort.name: cohort.site for cohort in loaded.values()},
+        credits={cohort.name: cohort.credit for cohort in loaded.values() if cohort.credit},
+        unlisted=[cohort.name for cohort in unlisted],
     )
-    del windows
-
-    print("Scoring it beside the stored methods.", file=sys.stderr, flush=True)
-    parts = [_beside_the_rivals(name, predictions[predictions.cohort == key], loaded[key], stored) for key in loaded]
-    tables = {key: _keys_first(pd.concat([part[key] for part in parts], ignore_index=True)) for key in parts[0]}
-    return Ranking(name, stored.about["version"], left_out, **tables, _about=stored.about)
+    return Ranking(
+        name=next(iter(named)),
+        names=list(named),
+        version=stored.about["version"],
+        left_out=left_out,
+        pretrained=declared,
+        **tables_of(predictions, rivals, tested, stored, causal),
+        _conditions=conditions,
+    )

@@ -14,15 +14,16 @@ import pandas as pd
 from gaitbook.cohorts.shared.labels import half_seconds
 from gaitbook.datasets import Dataset
 from gaitbook.errors import GaitbookError
-from gaitbook.evaluation.laboratories import REFERENCE
+from gaitbook.evaluation.laboratories import CAUSAL_REFERENCE, OURS_STREAMING
 from gaitbook.evaluation.scoreboard import Scoreboard
 from gaitbook.files import read_json
 from gaitbook.names import counted, some_of
+from gaitbook.protocols.splits import Testing
 from gaitbook.recording import Recording, only_scored
 from gaitbook.signals.cells import CELL_S
 
-FORMAT_VERSION = 1
-FOLDER = Path(__file__).parent / "version_1"
+FORMAT_VERSION = 2
+FOLDER = Path(__file__).parent / "version_2"
 CELL_COLUMNS = ["recording", "segment", "start_s", "truth"]
 
 
@@ -39,8 +40,13 @@ class Edition:
 
     @cached_property
     def about(self) -> dict[str, Any]:
-        """Its `version`, `seed` and `testing`, its `rivals`, and each of its `cohorts` with title, credit and site."""
+        """Its `version`, `seed` and `testing`, its `rivals` with the settings of the cheap ones, and its `cohorts`."""
         return read_json(self.folder / "about.json")
+
+    @property
+    def testing(self) -> Testing:
+        """How its folds were dealt, and its rivals fitted."""
+        return Testing(**self.about["testing"])
 
     @cached_property
     def listed(self) -> pd.DataFrame:
@@ -53,28 +59,26 @@ class Edition:
         return Scoreboard.read(self.folder / "scores.csv")
 
     def cells(self, cohort: str) -> pd.DataFrame:
-        """What `half_seconds` gives for a cohort's listed recordings, with each person's `fold`."""
+        """What `half_seconds` gives for a cohort's listed recordings, with `cohort` and each person's `fold`."""
         cells = pd.read_parquet(self.folder / f"{cohort}.parquet", columns=CELL_COLUMNS)
-        whose = self.listed[self.listed.cohort == cohort].drop(columns="cohort")
+        whose = self.listed[self.listed.cohort == cohort]
         return cells.merge(whose, on="recording", how="left").assign(end_s=cells.start_s + CELL_S)
 
-    def rivals(self, cohort: str, protocol: str) -> pd.DataFrame:
-        """A grid of every rival, each deciding by the threshold that was chosen on its training people."""
+    def rival_names(self, causal: bool) -> list[str]:
+        """Those of the causal test, or of the others."""
+        return [CAUSAL_REFERENCE, OURS_STREAMING] if causal else self.about["rivals"]
+
+    def rivals(self, cohort: str, causal: bool = False) -> pd.DataFrame:
+        """The rivals' predictions under `person` and `unseen_cohort`. Under other protocols only scores are stored."""
         stored = pd.read_parquet(self.folder / f"{cohort}.parquet")
         cells = self.cells(cohort)
         grids = []
-        for model in self.about["rivals"]:
-            calls = {kind: stored[column_of(model, protocol, kind)] for kind in ("score", "predicted")}
-            grids.append(cells.assign(model=model, protocol=protocol, known_s=cells.end_s, **calls))
+        for model in self.rival_names(causal):
+            for protocol in ("person", "unseen_cohort"):
+                if column_of(model, protocol, "score") in stored:
+                    calls = {kind: stored[column_of(model, protocol, kind)] for kind in ("score", "predicted")}
+                    grids.append(cells.assign(model=model, protocol=protocol, **calls))
         return pd.concat(grids, ignore_index=True)
-
-    def reference(self, cohort: str) -> pd.DataFrame:
-        """The grid of the freeze index on new patients, deciding by Bächlin's own threshold."""
-        kinds = {"score": "score", "predicted": "own_decision"}
-        stored = pd.read_parquet(self.folder / f"{cohort}.parquet")
-        calls = {name: stored[column_of(REFERENCE, "person", kind)] for name, kind in kinds.items()}
-        cells = self.cells(cohort)
-        return cells.assign(model=REFERENCE, protocol="person", known_s=cells.end_s, **calls)
 
     def recordings(self, cohort: Dataset) -> list[Recording]:
         """The listed recordings of a user's copy, in the list's order, once their labels are seen to be the same."""

@@ -9,12 +9,13 @@ import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gaitbook.evaluation.laboratories import COMPARED
 from gaitbook.evaluation.scoreboard import Scoreboard
-from gaitbook.names import METRICS, cohort_name, column_name
+from gaitbook.names import cohort_name, column_name
 from gaitbook.pages.display import png
+from gaitbook.plots.ranking import by_laboratory
 from gaitbook.plots.style import GREY, ORANGE
-from gaitbook.ranking import figures, sentences
+from gaitbook.protocols import cues
+from gaitbook.ranking import figures, for_a_paper, sentences
 from gaitbook.ranking.tables import RankingTables
 
 _HERE = Path(__file__).parent
@@ -29,70 +30,50 @@ def _as_html(table: pd.DataFrame) -> str:
     return table.to_html(border=0, index=False, na_rep="–", float_format="{:.2f}".format)
 
 
-def _with_intervals(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """A row for each value of the columns `by`, and a column of text for each metric."""
-    metrics = list(rows.metric.unique())
-    rows = rows.assign(cohort=rows.cohort.map(cohort_name), paper_value=None)
-    return Scoreboard(rows).table(metrics, by=by).rename(columns=METRICS)
-
-
-def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows of the `COMPARED` metrics, and within a cohort from the highest value of the first to its lowest."""
-    tables = []
-    for _, own in rows.groupby("cohort", sort=False):
-        for metric in COMPARED:
-            tables.append(own[own.metric == metric].sort_values("value", ascending=False, kind="stable"))
-    return pd.concat(tables)
+def _gaps(ranking: RankingTables, paired: pd.DataFrame, scores: pd.DataFrame) -> dict[str, str]:
+    """One method's differences, as a figure and a table, in the order of the ranking's `scores`."""
+    order = scores[["cohort", "model", "label"]].drop_duplicates().rename(columns={"model": "rival"})
+    paired = order.merge(paired)
+    metrics = sentences.compared(ranking)
+    rows = paired.assign(cohort=paired.cohort.map(cohort_name), rival=paired.label, paper_value=None)
+    text = Scoreboard(rows).table(metrics, by=["cohort", "rival"])
+    for row in rows[rows.within_noise].itertuples():
+        text.loc[(row.cohort, row.rival), row.metric] += ", within noise"
+    return {
+        "label": sentences.label(ranking, paired.model.iloc[0]),
+        "picture": _picture(figures.differences(paired, metrics)),
+        "table": _as_html(text.rename(columns=column_name).reset_index()),
+    }
 
 
 def _test(ranking: RankingTables, protocol: str) -> dict[str, Any]:
     """The figures and tables of one protocol."""
-    label = partial(sentences.label, ranking)
-    scores = sentences.ranked(ranking).query("protocol == @protocol")
-    kind = (scores.model == ranking.name).map({True: "Your method", False: "Stored methods"})
-    scores = _in_order(scores.assign(label=scores.model.map(label), kind=kind))
-
-    paired = ranking.differences.query("protocol == @protocol")
-    # In the order of the ranking: the best rival leaves the least.
-    paired = _in_order(paired.assign(value=-paired.value))
-    paired = paired.assign(value=-paired.value, label=paired.rival.map(label))
-    gaps = _with_intervals(paired.assign(rival=paired.label), ["cohort", "rival"])
-    for row in paired[paired.within_noise].itertuples():
-        gaps.loc[(cohort_name(row.cohort), row.label), METRICS[row.metric]] += ", within noise"
+    scores = for_a_paper.ranked(ranking, protocol)
+    scores["kind"] = scores.model.isin(ranking.names).map({True: "Yours", False: "Rivals"})
+    paired = ranking.differences[ranking.differences.protocol == protocol]
     return {
-        "title": sentences.TESTS[protocol],
+        "title": sentences.in_words(protocol),
         "protocol": protocol,
-        "ranking": _picture(figures.intervals(scores, {"Your method": ORANGE, "Stored methods": GREY})),
-        "scores": _as_html(_with_intervals(scores.assign(method=scores.label), ["cohort", "method"]).reset_index()),
-        "differences": _picture(figures.differences(paired)),
-        "gaps": _as_html(gaps.reset_index()),
+        "ranking": _picture(by_laboratory(scores, sentences.compared(ranking), {"Yours": ORANGE, "Rivals": GREY})),
+        "scores": _as_html(for_a_paper.table(ranking, protocol)),
+        "gaps": [_gaps(ranking, own, scores) for _, own in paired.groupby("model", sort=False)],
     }
 
 
-def _from_one_laboratory(ranking: RankingTables) -> str | None:
-    rows = sentences.ranked(ranking)
-    rows = rows[rows.protocol.str.startswith("from_")]
-    if rows.empty:
-        return None
-    trained_in = rows.protocol.str.removeprefix("from_").map(cohort_name)
-    rows = rows.assign(method=rows.model.map(partial(sentences.label, ranking)), trained_in=trained_in)
-    rows = _in_order(rows).sort_values("trained_in", kind="stable")
-    table = _with_intervals(rows, ["cohort", "trained_in", "method"]).reset_index()
-    return _as_html(table.rename(columns={"cohort": "tested in", "trained_in": "trained in"}))
-
-
-def _on_new_patients(ranking: RankingTables, table: pd.DataFrame) -> pd.DataFrame:
-    """With `label`, and the user's method first in each cohort."""
-    own = table[table.protocol == "person"]
-    own = own.assign(label=own.model.map(partial(sentences.label, ranking)))
-    return own.sort_values("model", key=lambda models: models.mask(models == ranking.name, ""), kind="stable")
+def _under(ranking: RankingTables, table: pd.DataFrame, protocol: str) -> pd.DataFrame:
+    own = table[table.protocol == protocol]
+    return own.assign(label=own.model.map(partial(sentences.label, ranking)))
 
 
 def html(ranking: RankingTables, whole_page: bool) -> str:
     """The findings, each test, each patient and the missed freezes. Everything of the user's is escaped."""
-    people = _on_new_patients(ranking, ranking.people)
-    own_people = people[people.model == ranking.name][["cohort", "person", *_OF_A_PATIENT]]
-    own_people = own_people.assign(cohort=own_people.cohort.map(cohort_name)).rename(columns=column_name)
+    main = sentences.main_protocols(ranking)
+    others = [protocol for protocol in ranking.scores.protocol.unique() if protocol not in main]
+    detailed = "person" if "person" in main else main[0]
+    people = _under(ranking, ranking.people, detailed)
+    freezes = _under(ranking, ranking.freezes, detailed)
+    own_people = people[people.model.isin(ranking.names)]
+    own_people = own_people.assign(cohort=own_people.cohort.map(cohort_name), method=own_people.label)
     title, *findings = sentences.findings(ranking)
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader([_HERE, _HERE.parent / "pages/templates"]), autoescape=True
@@ -101,12 +82,14 @@ def html(ranking: RankingTables, whole_page: bool) -> str:
         whole_page=whole_page,
         title=title,
         findings=findings,
-        notes=sentences.notes_on_cohorts(ranking),
-        tests=[_test(ranking, protocol) for protocol in ranking.differences.protocol.unique()],
-        from_one=_from_one_laboratory(ranking),
+        notes=sentences.cautions(ranking),
+        conditions=ranking._conditions,
+        cues=cues,
+        cohort_name=cohort_name,
+        tests=[_test(ranking, protocol) for protocol in main],
+        from_one={sentences.in_words(protocol): _as_html(for_a_paper.table(ranking, protocol)) for protocol in others},
+        detailed=sentences.in_words(detailed),
         patients=_picture(figures.patients(people)),
-        people=_as_html(own_people),
-        missed=_picture(figures.missed(_on_new_patients(ranking, ranking.freezes))),
-        cohorts=[ranking._about["cohorts"][name] for name in ranking.scores.cohort.unique()],
-        max_train=ranking._about["testing"]["max_train"],
+        people=_as_html(own_people[["cohort", "method", "person", *_OF_A_PATIENT]].rename(columns=column_name)),
+        missed=_picture(figures.missed(freezes)) if len(freezes) else None,
     )

@@ -5,16 +5,17 @@ from pathlib import Path
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import write_text
+from gaitbook.ranking import for_a_paper
 from gaitbook.ranking.page import html
-from gaitbook.ranking.sentences import findings, notes_on_cohorts
+from gaitbook.ranking.sentences import cautions, findings, main_protocols
 from gaitbook.ranking.tables import RankingTables
 
 
 class Ranking(RankingTables):
-    """One method among the stored ones. In a notebook it draws itself. docs/benchmark.md explains every column."""
+    """Your methods among their rivals. In a notebook it draws itself. docs/benchmark.md explains every column."""
 
     def __repr__(self) -> str:
-        return "\n".join([*findings(self), *notes_on_cohorts(self)])
+        return "\n".join([*findings(self), *cautions(self)])
 
     def _repr_html_(self) -> str:
         return html(self, whole_page=False)
@@ -29,3 +30,15 @@ class Ranking(RankingTables):
         except OSError as error:
             raise GaitbookError(f"{file} could not be written: {error.strerror}.") from None
         return file
+
+    def to_latex(self, protocol: str | None = None) -> str:
+        """The table for a paper, with its caption, as LaTeX. With no `protocol` it is `person`, or the one tested."""
+        return for_a_paper.as_latex(self, protocol or main_protocols(self)[0])
+
+    def to_markdown(self, protocol: str | None = None) -> str:
+        """The same table as Markdown."""
+        return for_a_paper.as_markdown(self, protocol or main_protocols(self)[0])
+
+    def to_bibtex(self) -> str:
+        """The references of the public cohorts that were used, as BibTeX."""
+        return for_a_paper.references(self)

@@ -1,49 +1,71 @@
-"""One method beside its rivals, on the half seconds of one laboratory under one protocol."""
+"""The rivals in a cohort for which none are stored: the cheap ones are fitted, and the shipped detector is run."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from gaitbook.evaluation.clinical import totals
-from gaitbook.evaluation.grid import STRETCH
-from gaitbook.evaluation.laboratories import differences
-from gaitbook.evaluation.metrics import per_person
-from gaitbook.signals.cells import CELL_S
-
-LENGTHS_S = {"under 2 s": 0, "2 to 5 s": 2, "5 to 10 s": 5, "10 s or more": 10}
-
-
-def paired(grid: pd.DataFrame, name: str) -> pd.DataFrame:
-    """The model `name` less each other of a grid: a row for each `rival` and `metric`, with `within_noise`."""
-    theirs = differences(grid, name, suffix="")
-    ours = theirs.assign(value=-theirs.value, ci_low=-theirs.ci_high, ci_high=-theirs.ci_low)
-    ours["within_noise"] = ~((ours.ci_low > 0) | (ours.ci_high < 0))
-    return ours.rename(columns={"model": "rival"})
+from gaitbook.analysis.labelled import every_cell
+from gaitbook.detector.streaming import Stream
+from gaitbook.evaluation.laboratories import CAUSAL_REFERENCE, OURS_STREAMING, REFERENCE, detector_on, streamed_by_then
+from gaitbook.features.freeze_index import gated, index_and_power
+from gaitbook.freeze_methods.afresh import as_method
+from gaitbook.freeze_methods.elsewhere import decided_on_other_folds
+from gaitbook.freeze_methods.laboratories import COLUMNS, UNSEEN, Laboratories, Test, predict
+from gaitbook.freeze_methods.windows import RATE_HZ, Cutting, cut_windows
+from gaitbook.models import Model
+from gaitbook.progress import progress
+from gaitbook.ranking.cohorts import RankedCohort
+from gaitbook.ranking.edition import Edition
+from gaitbook.recording import Recording
 
 
-def each_patient(grid: pd.DataFrame) -> pd.DataFrame:
-    """A row for each `model` and `person` of a grid, with their rates and `totals`."""
-    people = {}
-    for model, own in grid.groupby("model", sort=False):
-        people[model] = per_person(own)[["auroc", "f1", "sensitivity", "specificity"]].join(totals(own))
-    return pd.concat(people, names=["model"]).reset_index()
+def _freeze_index(min_power_g2: float, windows: np.ndarray) -> np.ndarray:
+    return gated(*index_and_power(windows[:, :, 1], RATE_HZ), min_power_g2)
 
 
-def each_freeze(grid: pd.DataFrame, labelled: pd.DataFrame) -> pd.DataFrame:
-    """A row for each `model` and freeze of a grid, with whether it was `missed`: no alarm touched it.
+def _streamed(recordings: Iterable[Recording]) -> pd.DataFrame:
+    rows = []
+    for recording in recordings:
+        for segment in recording.segments:
+            time_s = segment.start_s + np.arange(len(segment)) / recording.sampling_rate_hz
+            updates = Stream(recording.site).push(time_s, segment.acceleration_g)
+            rows += [(recording.name, update.time_s, update.freeze_probability) for update in updates]
+    return pd.DataFrame(rows, columns=["recording", "start_s", "score"])
 
-    `labelled` is what `Dataset.freezes` gives, and lends each freeze its `kind`.
-    """
-    frozen_before = grid.groupby(["model", *STRETCH]).truth.shift(fill_value=False)
-    number = (grid.truth & ~frozen_before).cumsum()
-    runs = grid[grid.truth].groupby(number)
-    freezes = runs[["model", "person", "recording", "start_s"]].first()
-    freezes["duration_s"] = runs.size() * CELL_S
-    freezes["length"] = pd.cut(freezes.duration_s, [*LENGTHS_S.values(), np.inf], right=False, labels=list(LENGTHS_S))
-    freezes["missed"] = ~runs.predicted.any()
-    if "kind" not in labelled:
-        return freezes.assign(kind=None).reset_index(drop=True)
-    freezes["middle_s"] = freezes.start_s + freezes.duration_s / 2
-    kinds = labelled[["recording", "start_s", "kind"]].rename(columns={"start_s": "middle_s"})
-    kinds = kinds.astype({"recording": freezes.recording.dtype}).sort_values("middle_s")
-    freezes = pd.merge_asof(freezes.sort_values("middle_s"), kinds, on="middle_s", by="recording")
-    return freezes.drop(columns="middle_s").sort_values(["model", "recording", "start_s"], ignore_index=True)
+
+def _shipped(cohort: RankedCohort, cells: pd.DataFrame, protocols: Iterable[str], causal: bool) -> list[pd.DataFrame]:
+    recordings = progress(cohort.recordings, "recordings for gaitbook's detector")
+    if causal:
+        scores = streamed_by_then(cells, _streamed(recordings))
+        return [decided_on_other_folds(scores, cells, OURS_STREAMING, causal=True)]
+    called = pd.concat(map(every_cell, recordings))
+    return [detector_on(cells, called, protocol) for protocol in protocols if protocol in ("person", UNSEEN)]
+
+
+def on_the_spot(
+    cohorts: Sequence[RankedCohort],
+    laboratories: Laboratories,
+    tests: Sequence[Test],
+    stored: Edition,
+    max_train: int | None,
+    causal: bool,
+    parallel: bool,
+) -> pd.DataFrame:
+    """The rivals' predictions for these `cohorts`, in those of the `tests` that score them."""
+    cells = laboratories.cells
+    is_wanted = cells.cohort.isin([cohort.name for cohort in cohorts]).to_numpy()
+    tests = [test._replace(test=test.test & is_wanted) for test in tests if (test.test & is_wanted).any()]
+    seed = stored.about["seed"]
+    cheap = {CAUSAL_REFERENCE if causal else REFERENCE: partial(_freeze_index, stored.about["min_power_g2"])}
+    if not causal:
+        cheap["baseline/band_trees"] = Model(**stored.about["band_trees"]).build(seed)
+
+    windows = cut_windows(laboratories.recordings, Cutting(), causal)
+    run = partial(predict, max_train=max_train, seed=seed, causal=causal, parallel=parallel)
+    tables = [run(as_method(method, name), name, laboratories, tests, windows) for name, method in cheap.items()]
+    for cohort in cohorts:
+        protocols = tables[0].protocol[tables[0].cohort == cohort.name].unique()
+        tables += _shipped(cohort, cells.loc[cells.cohort == cohort.name, COLUMNS], protocols, causal)
+    return pd.concat(tables, ignore_index=True)

@@ -15,6 +15,7 @@ import pandas as pd
 from gaitbook.detector.model import Learner
 from gaitbook.errors import GaitbookError
 from gaitbook.parallel import on_cores, threaded
+from gaitbook.protocols.splits import deal_by_freezing
 from gaitbook.training.dataset import Dataset, stretches
 
 People = frozenset[str]
@@ -42,7 +43,8 @@ class Test:
 
 
 def _deal(people: pd.DataFrame, hands: int) -> list[People]:
-    return [frozenset(people.index[hand::hands]) for hand in range(min(hands, len(people)))]
+    fold = deal_by_freezing(people.rename(columns={"group": "cohort"}), hands)
+    return [frozenset(own.index) for _, own in fold.groupby(fold)]
 
 
 def plan_tests(rows: pd.DataFrame, folds: int) -> list[Test]:
@@ -54,14 +56,12 @@ def plan_tests(rows: pd.DataFrame, folds: int) -> list[Test]:
     people = by_person.agg(group=("group", "first"), patient=("patient", "first"), frozen=("truth", "sum"))
     if (people.frozen > 0).sum() < _FEWEST_FREEZERS:
         raise GaitbookError("The detector needs at least three patients who freeze, to test it on one it has not seen.")
-    # Dealing in order of cohort and of time frozen gives each fold its share of both.
-    people = people.sort_values(["group", "frozen"], kind="stable")
     hands = _deal(people, folds)
     tests = []
     for number, hand in enumerate(hands):
         others = tuple(other for other in hands if other != hand)
         tests.append(Test(f"fold_{number}", hand, others))
-    groups = people.group[people.patient].unique()
+    groups = people.group[people.patient].sort_values().unique()
     if len(groups) > 1:
         for group in groups:
             unseen = people.group == group

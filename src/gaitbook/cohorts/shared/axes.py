@@ -15,7 +15,7 @@ BY_GRAVITY = "by gravity"
 _NAMES = "xyz"
 
 
-def _by_gravity(acceleration_g: np.ndarray) -> str:
+def by_gravity(acceleration_g: np.ndarray) -> str:
     """The axes of a sensor that may lie in any way, from its samples (samples, 3). Only the vertical can be told."""
     gravity_g = np.median(acceleration_g, axis=0)
     column = np.abs(gravity_g).argmax()
@@ -28,7 +28,7 @@ def aligned(recording: Recording, axes: str) -> Recording:
     """The recording on the common axes. `axes` are its cohort's, and any in its own `info` outrank them."""
     info = recording.info.copy()
     if axes == BY_GRAVITY:
-        axes = _by_gravity(recording.segments[0].acceleration_g)
+        axes = by_gravity(recording.segments[0].acceleration_g)
     names = info.pop("axes", axes).split()
     columns = [_NAMES.index(name.removeprefix("-")) for name in names]
     signs = np.array([-1 if name.startswith("-") else 1 for name in names], np.float32)

@@ -98,6 +98,10 @@ def _download(source: Source, downloads: Path, into: Path, retries: int) -> str 
     except GaitbookError as error:
         archive.unlink()
         raise GaitbookError(f"The download from {source.url} was discarded: {error} {source.how_to_get}") from None
+    if source.people_url:
+        table = downloads / Path(urlsplit(source.people_url).path).name
+        if not _fetch_archive(source, source.people_url, table, retries):
+            gather(table, source.optional_files, into)
     return None
 
 

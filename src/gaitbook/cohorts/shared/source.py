@@ -42,6 +42,8 @@ class Source:
     """Whether the publisher may answer a program with a web page, which is then a refusal and no damage."""
     spare_url: str | None = None
     """Is tried if `url` fails."""
+    people_url: str | None = None
+    """Of a table of the people, where that is a download of its own. The cohort can be read without it."""
     by_ranges: bool = False
     """Whether `url` is a zip with much else in it, of which only this cohort's files are fetched."""
     optional_files: tuple[str, ...] = ()
