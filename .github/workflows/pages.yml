@@ -24,7 +24,7 @@ jobs:
           mkdir site
           cp -r reports site
           if ls site/reports/yours/*.html 2>/dev/null; then
-            echo "reports/ holds a cohort of your own, which is also in the search and the scoreboard. Nothing is published."
+            echo "Pages on a cohort of your own are in git, and name its patients. Nothing is published."
             exit 1
           fi
           echo '<!doctype html><meta http-equiv="refresh" content="0; url=reports/"><a href="reports/">The reports</a>' > site/index.html

@@ -1,6 +1,7 @@
 """Fitting the detector to a user's own labels, and saying whether that helps."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from html import escape
@@ -58,6 +59,11 @@ class Adaptation:
     def verdict(self) -> str:
         """Whether adapting helped, in a sentence or two."""
         return self._check.verdict
+
+    @property
+    def is_worse(self) -> bool:
+        """Whether its own check found that adapting made the detector worse."""
+        return self._check.outcome == "worse"
 
     @property
     def scores(self) -> pd.DataFrame:
@@ -140,19 +146,29 @@ def check_new(path: Path) -> None:
 
 
 def adapt(
-    manifest: str | os.PathLike[str], out: str | os.PathLike[str] | None = None, *, task: str | None = None
+    manifest: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    task: str | None = None,
+    even_if_worse: bool = False,
 ) -> Adaptation:
     """Fit the detector to your laboratory, from a manifest of a few patients whose freezes are labelled.
 
     The manifest is a CSV with `file`, `person`, `site` and `labels`, and `task` overrides its column of that name.
     Gives an `Adaptation`, whose `verdict` and `scores` come from leaving patients out in turn. Its calibration is
-    written to `out`, if that is given, for `analyze(calibration=...)`.
+    written to `out`, if that is given, for `analyze(calibration=...)`. One that made the detector worse is written
+    only with `even_if_worse`.
     """
     if task is not None:
         task = checked_task(task)
     if out is not None:
         check_new(Path(out))
     made = adapt_to(read_manifest(Path(manifest), only_labelled=True), task)
-    if out is not None:
+    if out is not None and made.is_worse and not even_if_worse:
+        print(
+            f"{out} was not written, since adapting made the detector worse. even_if_worse=True writes it.",
+            file=sys.stderr,
+        )
+    elif out is not None:
         made.save(out)
     return made

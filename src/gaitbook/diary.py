@@ -12,7 +12,7 @@ import pandas as pd
 
 from gaitbook.analysis.analyze import NOT_WORN
 from gaitbook.analysis.drawing import spelt
-from gaitbook.analysis.result import Result
+from gaitbook.analysis.result import Result, write_csv
 from gaitbook.analysis.summary import Tested
 from gaitbook.analysis.trust import LONG_S
 from gaitbook.detector.episodes import CELL_S
@@ -64,9 +64,10 @@ class Diary:
     """One person's totals: `days` has a row for each local `date`, and `hours` for each `date` and `hour`.
 
     Both have `worn_s`, `walking_s`, `frozen_s`, `episode_count`, `percent_time_frozen`, and `walking_not_frozen_s`,
-    since `walking_s` can include a freeze. `days` also has gait measures and `enough_wear`. `about` is diary.json: the
-    `recordings` that count, their `tasks`, `warnings`, `simulated`, `least_wear_h`, the `means` over days with that
-    much wear, the detector's `tested` figures for each task, and whether a recording was `calibrated`.
+    since `walking_s` can include a freeze. `days` also has gait measures and `enough_wear`. Both end with the `person`,
+    where a manifest named one. `about` is diary.json: that `person`, the `recordings` that count, their `tasks`,
+    `warnings`, `simulated`, `least_wear_h`, the `means` over days with that much wear, the detector's `tested` figures
+    for each task, and whether a recording was `calibrated`.
     """
 
     days: pd.DataFrame
@@ -84,16 +85,18 @@ class Diary:
     def save(self, folder: Path) -> None:
         """Write days.csv, hours.csv and diary.json into a folder that exists."""
         for name, table in {"days": self.days, "hours": self.hours}.items():
-            table.round(4).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+            write_csv(folder / f"{name}.csv", table.round(4))
         write_json(folder / "diary.json", self.about)
 
     @classmethod
     def load(cls, folder: str | Path) -> "Diary":
         """The diary in a folder that `gaitbook diary` wrote."""
         folder = Path(folder)
-        return cls(
-            pd.read_csv(folder / "days.csv"), pd.read_csv(folder / "hours.csv"), read_json(folder / "diary.json")
-        )
+        about = read_json(folder / "diary.json")
+        days, hours = (pd.read_csv(folder / f"{name}.csv") for name in ("days", "hours"))
+        # A name such as 007 would be read as a number.
+        whose = {"person": about["person"]} if "person" in about else {}
+        return cls(days.assign(**whose), hours.assign(**whose), about)
 
 
 def zone_called(name: str) -> tzinfo:
@@ -164,7 +167,9 @@ def _days(cells: pd.DataFrame, bouts: dict[str, list[np.ndarray]], least_wear_h:
     return _with_walking_apart(days, cells, ["date"])
 
 
-def make_diary(results: Iterable[Result], zone: tzinfo | None = None, least_wear_h: float = LEAST_WEAR_H) -> Diary:
+def make_diary(
+    results: Iterable[Result], zone: tzinfo | None = None, least_wear_h: float = LEAST_WEAR_H, person: str | None = None
+) -> Diary:
     """The `Diary` of one person's results. Time that two recordings share counts once.
 
     `zone` is for files in UTC, and defaults to this computer's. A result without a date is left out, with a warning.
@@ -247,6 +252,7 @@ def make_diary(results: Iterable[Result], zone: tzinfo | None = None, least_wear
     days = _days(cells, bouts, least_wear_h)
     about = {
         "format_version": FORMAT_VERSION,
+        "person": person,
         "recordings": names,
         "warnings": warnings,
         "simulated": simulated,
@@ -256,4 +262,5 @@ def make_diary(results: Iterable[Result], zone: tzinfo | None = None, least_wear
         "tested": tested,
         "calibrated": calibrated,
     }
-    return Diary(days, _with_walking_apart(_totals(cells, ["date", "hour"]), cells, ["date", "hour"]), about)
+    by_hour = _with_walking_apart(_totals(cells, ["date", "hour"]), cells, ["date", "hour"])
+    return Diary(days.assign(person=person), by_hour.assign(person=person), about)

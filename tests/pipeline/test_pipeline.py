@@ -255,7 +255,7 @@ def test_a_manifest_makes_a_cohort_that_is_explored_scored_and_trained_on(built)
     assert scores.n_people.item() == 3 and scores.value.item() > 0.8
     assert "&lt;p1&gt;" in (built / "reports/yours/evaluate_clinic.html").read_text(encoding="utf-8")
     trained_on = set(pd.read_parquet(built / "data/processed/detector/rows.parquet").person)
-    assert trained_on == {f"clinic/<p{person}>" for person in (1, 2, 3)}, "stand-ins and unlabelled files stay out"
+    assert trained_on == {f"clinic/patient {number}" for number in (2, 3, 4)}, "stand-ins and unlabelled files stay out"
     for name in NEED_A_COHORT_OF_YOURS:
         by_hand(built / "notebooks" / name)
 

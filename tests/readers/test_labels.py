@@ -267,7 +267,7 @@ def test_an_eafs_origin_and_frames_follow_its_schema(tmp_path):
         ("start,end\n190,230", "line 2 .*lasts 180 s"),
         ("start,end,label\n0,1,1\n1,2,2\n2,3,1", "codes '1', '2'.*--tier"),
         ("file,start,end\na.csv,1,2\nb.csv,3,4", "rows of 'a.csv', 'b.csv'"),
-        (BORIS_EVENTS.rsplit("\n", 2)[0], "line 4 is a START of 'walk' with no STOP"),
+        (BORIS_EVENTS.rsplit("\n", 3)[0], "line 5 is a START of 'freeze' with no STOP"),
         ("start_s,end_s\nsoon,2", "line 2 .*'soon'"),
         ("FOG\t19\t23", "in what unit"),
         ('<?xml version="1.0"?>\n<ANNOTATION_DOCUMENT>', "cannot be read as an .eaf"),

@@ -13,7 +13,7 @@ from gaitbook import progress, spool
 from gaitbook.analysis import pieces
 from gaitbook.analysis.result import FORMAT_VERSION, Result
 from gaitbook.analysis.summary import Inferred, Summary
-from gaitbook.analysis.trust import detector_used, detector_warnings
+from gaitbook.analysis.trust import LONG_S, detector_used, detector_warnings
 from gaitbook.detector.context import KEY
 from gaitbook.detector.episodes import CELL_S, Decision
 from gaitbook.detector.guard import doubted_if_turned_over
@@ -61,12 +61,17 @@ class _Tables(NamedTuple):
 
 
 def task_of(recording: Recording, task: str | None = None, calibration: Calibration | None = None) -> str:
-    """The task that was asked for, or else the manifest's, the calibration's, or `general`."""
+    """The task that was asked for, or else the manifest's. Failing those, `LONG_S` or more is `daily`.
+
+    A calibration's task holds too, but for `general`, whose calibration serves `daily` as well.
+    """
     if task is not None:
         return checked_task(task)
     if "freeze_task" in recording.info:
         return checked_task(recording.info["freeze_task"])
-    return calibration.task if calibration else "general"
+    if calibration and calibration.task != "general":
+        return calibration.task
+    return "daily" if recording.duration_s >= LONG_S else "general"
 
 
 def stretch_of(group: list[pieces.Piece], recording: Recording, setting: Setting) -> Stretch:
@@ -266,7 +271,7 @@ def analyze(
     or `gaitbook personalize`, or an `Adaptation`'s `calibration`.
 
     `task` is `general` for a laboratory's walking test, `turning` for turning in place, or `daily` for unsupervised
-    wear. The default is the calibration's task, or else `general`.
+    wear. The default is `daily` for two hours or more, and else `general`, unless the calibration has another task.
     """
     if not isinstance(recording, Recording):
         raise GaitbookError("analyze() takes a Recording. Make one with gaitbook.read(path).")

@@ -25,7 +25,7 @@ WHAT_A_TASK_COUNTS = {
     "turning": "The task “turning” is for turning in place, and takes near stillness for a freeze.",
     "daily": "The task “daily” counts a freeze only within seconds of walking, and at a higher probability. It leaves "
     "out freezes with no walking near them, and many short or faint ones. So its count differs from that of the task "
-    "“general”, which is the default of `gaitbook analyze`.",
+    "“general”, which is the default for a recording of under two hours.",
 }
 OF_THE_SHIPPED_FILES = (
     "These figures belong to the detector's shipped files, as in its model card. gaitbook's own reports are of its "
@@ -100,10 +100,10 @@ def detector_warnings(detector: Detector, setting: Setting, recording: Recording
     if setting.task == "turning" and recording.site != "ankle":
         worn = f"this sensor's site is {recording.site}" if recording.site else "this sensor's site is not given"
         warnings.append(f"The task turning was learnt and tested at the ankle only, and {worn}.")
-    if not task_was_given and setting.task != "daily" and recording.duration_s >= LONG_S:
+    if not task_was_given and setting.task == "daily" and recording.duration_s >= LONG_S:
         warnings.append(
-            f"This recording lasts {recording.duration_s / 3600:.1f} hours, and was taken for a laboratory's test. "
-            "For unsupervised wear, --task daily raises fewer false alarms."
+            f"This recording lasts {recording.duration_s / 3600:.1f} hours, and so was analysed under the task daily, "
+            "for unsupervised wear. If it is a laboratory's test, give --task general."
         )
     if setting.calibration:
         warnings += _calibration_warnings(setting.calibration, detector, setting.task, recording.site)

@@ -70,8 +70,8 @@ def was_at(folder: Path, summary: Summary) -> Path:
 
 def _is_of_the_part(summary: Summary, found: Found) -> bool:
     if found.part:
-        return f"_{found.part}" in summary["name"]
-    return not {"start_s", "end_s"} & set(summary["source"].get("read_with", {}))
+        return summary["name"].endswith((f"_{found.part}", f"_{found.part}_{summary['site'] or 'unknown'}"))
+    return not {"start_s", "end_s", "pick"} & set(summary["source"].get("read_with", {}))
 
 
 def _damaged_in(out: Path, whole: Collection[Path]) -> dict[Path, str]:
@@ -115,7 +115,7 @@ def _by_checksum(found: Found, unclaimed: dict[Path, Summary], orphans: set[Path
     return same[0] if same else None
 
 
-def _as_folder_name(name: str) -> str:
+def as_folder_name(name: str) -> str:
     """A name that Windows, macOS and Linux all allow."""
     allowed = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name).strip(". ")
     shortened = allowed.encode(errors="replace")[-_LONGEST_NAME_BYTES:].decode(errors="ignore")
@@ -125,7 +125,7 @@ def _as_folder_name(name: str) -> str:
 def _with_parents(name: str, path: Path, depth: int) -> str:
     """Such as `p1_off_walk`, at a depth of 2. A zip that is named as its recording is passed over."""
     parents = [part for part in path.parent.parts[1:] if PurePosixPath(part).stem.casefold() != name.casefold()]
-    return _as_folder_name("_".join([*parents[max(0, len(parents) - depth) :], name]))
+    return as_folder_name("_".join([*parents[max(0, len(parents) - depth) :], name]))
 
 
 def _depth_that_tells_apart(name: str, paths: list[Path]) -> int:

@@ -23,6 +23,7 @@ from gaitbook.files import clear_left, scratch_folder, whole_folder, write_json
 from gaitbook.parallel import spread
 from gaitbook.readers.files.containers import Found, blamed_on, content_of
 from gaitbook.readers.files.sidecars import sidecars_of
+from gaitbook.readers.labels.listed_files import as_a_part
 from gaitbook.readers.options import Options
 from gaitbook.readers.reading import read_found
 from gaitbook.review.findings import worn_spans
@@ -63,6 +64,7 @@ class Outcome:
 
 def jobs_for(found: list[Found], out: Path, options: Options, task: str | None, calibration: Path | None) -> list[Job]:
     """The jobs of analysing these recordings into folders in `out`, under any task and calibration, with no report."""
+    found = [as_a_part(one, options) for one in found]
     jobs = []
     for one, folder in zip(found, folders_for(found, out), strict=True):
         # The label stays as the user gave it, for messages.

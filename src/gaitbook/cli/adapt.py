@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from gaitbook.readers.options import Options
 
 Out = Annotated[Path, typer.Option(metavar="FILE", help="The calibration to write.")]
+EvenIfWorse = Annotated[bool, typer.Option("--even-if-worse", help="Write it though its check finds it worse.")]
+_NOT_WRITTEN = "No calibration was written, since the detector does better without it. --even-if-worse writes it."
 
 
 def adapt(
@@ -24,6 +26,7 @@ def adapt(
     label_column: flags.LabelColumn = None,
     label_offset: flags.LabelOffset = None,
     label_rate: flags.LabelRate = None,
+    even_if_worse: EvenIfWorse = False,
 ) -> None:
     """Fit the detector to your laboratory, for `analyze --calibration`."""
     from gaitbook.adaptation import adapt_to, check_new
@@ -49,7 +52,12 @@ def adapt(
     recordings = tracked(read_manifest(manifest, only_labelled=True, labelling=labelling), labelled, "Reading")
     made = adapt_to(recordings, task, lambda people: tracked(people, len(people), "Leaving patients out"))
     html = None if no_report else adaptation_page(made)
-    made.save(out)
+    is_written = even_if_worse or not made.is_worse
+    if is_written:
+        made.save(out)
+    else:
+        # Its usual name stays free for a better try.
+        page = out.with_name(f"{out.stem}_not_written.html")
     if html:
         write_text(page, html)
 
@@ -59,7 +67,8 @@ def adapt(
         print(f"Lines of the manifest that name no labels were left out: {unlabelled}.")
     for warning in made.warnings:
         print(warning)
-    print(f"Wrote {out}, fitted on all the labels. Use it with: gaitbook analyze --calibration {out}")
+    wrote = f"Wrote {out}, fitted on all the labels. Use it with: gaitbook analyze --calibration {out}"
+    print(wrote if is_written else _NOT_WRITTEN)
     if html:
         print(page)
 
@@ -78,6 +87,7 @@ def personalize(
     label_column: flags.LabelColumn = None,
     label_offset: flags.LabelOffset = None,
     label_rate: flags.LabelRate = None,
+    even_if_worse: EvenIfWorse = False,
 ) -> None:
     """Fit the detector to one patient, for `analyze --calibration`."""
     from gaitbook.adaptation import adapt_to, check_new
@@ -94,6 +104,10 @@ def personalize(
     for warning in reading_warnings(labelled):
         print(warning)
     made = adapt_to([labelled], task, personal=True)
-    made.save(out)
     held_back = made.scores.loc[["sensitivity", "specificity", "f1"]]
-    print(f"{held_back.round(2).to_string()}\n\n{made.verdict}\nWrote {out}, fitted on all the labels.")
+    print(f"{held_back.round(2).to_string()}\n\n{made.verdict}")
+    if made.is_worse and not even_if_worse:
+        print(_NOT_WRITTEN)
+        return
+    made.save(out)
+    print(f"Wrote {out}, fitted on all the labels.")

@@ -34,8 +34,6 @@ def _jobs(paths: list[Path], out: Path, scratch: Path, like: Callable[[list["Fou
         entries = manifest.manifest_entries(path)
         if not entries:
             raise GaitbookError(f"{path} lists no recording.")
-        for warning in manifest.manifest_warnings(path):
-            print(warning)
         return list(map(as_listed, like(find_listed(path, entries, scratch)), entries))
 
     by_place: dict[Path, Found] = {}

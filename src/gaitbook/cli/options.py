@@ -29,6 +29,12 @@ StartTime = Annotated[str | None, typer.Option(metavar="ISO", help="When the rec
 Midpoint = Annotated[
     float | None, typer.Option(metavar="N", help="The count that means 0 g, where counts are unsigned, such as 512.")
 ]
+Pick = Annotated[
+    str | None,
+    typer.Option(
+        metavar="COLUMN=VALUE", help="One person, device or trial of a table with several. Commas join picks."
+    ),
+]
 Tier = Annotated[str | None, typer.Option(metavar="NAME", help="The tier, behaviour or label of the freezes.")]
 LabelColumn = Annotated[
     str | None,
@@ -56,7 +62,8 @@ Task = Annotated[
     str | None,
     typer.Option(
         metavar="general|turning|daily",
-        help="What the person did: a laboratory's walking test (the default), turning in place, or unsupervised wear.",
+        help="What the person did: a laboratory's walking test, turning in place, or unsupervised wear. "
+        "The default is daily for two hours or more, and else general.",
     ),
 ]
 
@@ -71,6 +78,7 @@ def reading(
     date_order: DateOrder = None,
     start_time: StartTime = None,
     midpoint: Midpoint = None,
+    pick: Pick = None,
 ) -> "Options":
     """The flags that describe a file, as the reader's options. A flag added here needs no other listing."""
     from gaitbook.readers.options import Options
@@ -80,7 +88,7 @@ def reading(
     except ValueError:
         raise GaitbookError(f"--start-time '{start_time}' is no date and time. Write it as 2026-01-31T09:30.") from None
     names = tuple(name.strip() for name in columns.split(",")) if columns else None
-    return Options(site and site.lower(), rate, units, names, time_column, time_unit, date_order, start, midpoint)
+    return Options(site and site.lower(), rate, units, names, time_column, time_unit, date_order, start, midpoint, pick)
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -160,7 +160,6 @@ def review(
     import webbrowser
 
     from gaitbook.detector.personal import Calibration
-    from gaitbook.readers.labels.manifest import is_manifest, manifest_warnings
     from gaitbook.recording import checked_task
     from gaitbook.review.sampling import check_share
     from gaitbook.review.stored import checked_rater
@@ -175,8 +174,6 @@ def review(
     _check_port(port)
     if calibration:
         Calibration.load(calibration)
-    for warning in manifest_warnings(path) if is_manifest(path) else []:
-        print(warning)
     asked = Asked(out, options, task and checked_task(task), calibration)
     listed = to_review(path, video, asked)
     session = _open_session(listed, rater, share, doubtful)

@@ -21,7 +21,7 @@ from gaitbook.outcomes.methods import methods_of
 from gaitbook.outcomes.options import StudyOptions
 from gaitbook.outcomes.people import Scored, values_of
 from gaitbook.outcomes.study import Study
-from gaitbook.readers.labels.manifest import Entry, manifest_entries, manifest_warnings
+from gaitbook.readers.labels.manifest import Entry, manifest_entries
 
 Row = dict[str, Any]
 _PACKAGES = ("gaitbook", "statsmodels", "numpy", "scipy", "pandas", "scikit-learn")
@@ -109,6 +109,18 @@ def _left_out_rows(entries: list[Entry], why: pd.Series, gathered: Gathered) -> 
     return rows
 
 
+def _check_one_task(entries: list[Entry], summaries: list[Summary]) -> None:
+    """A recording with no task gets one by its length, which must not decide how it is scored within one study."""
+    tasks = {summary["task"] for summary in summaries}
+    unstated = {one["task"] for entry, one in zip(entries, summaries, strict=True) if "freeze_task" not in entry.info}
+    if unstated and "daily" in tasks and len(tasks) > 1:
+        short = next(one["name"] for one in summaries if one["task"] != "daily")
+        raise GaitbookError(
+            f"Some recordings count as daily wear, as those of two hours or more do, and others do not, such as "
+            f"{short}. Their freezes cannot be pooled. Give --task daily or --task general, or each line its `task`."
+        )
+
+
 def make_study(manifest: Path, results: Path, options: StudyOptions) -> Study:
     """The `Study` of a manifest, whose recordings have their results and reviews in the folder `results`."""
     entries = manifest_entries(manifest)
@@ -134,7 +146,9 @@ def make_study(manifest: Path, results: Path, options: StudyOptions) -> Study:
     scored, wear, by_day = _choose(roles, why, gathered, design, options.least_wear_h)
     kept = roles[why == ""]
     summaries = [gathered.measured[line].summary for line in kept.index]
-    warnings = [*manifest_warnings(manifest), *gathered.warnings, *cautions.of_the_labels(scored.scores)]
+    if not options.task:
+        _check_one_task([gathered.lines[line].entry for line in kept.index], summaries)
+    warnings = [*gathered.warnings, *cautions.of_the_labels(scored.scores)]
 
     people, people_by_kind = values_of(kept, scored)
     finished = scored

@@ -80,6 +80,7 @@ def _wider_reviews(folder: Path, part_s: tuple[float, float], results: dict[Path
             continue
         said = summary["source"].get("read_with", {})
         takes_it_in = said.get("start_s", 0) <= part_s[0] and part_s[1] <= said.get("end_s", math.inf)
+        takes_it_in &= said.get("pick") == own["source"].get("read_with", {}).get("pick")
         is_on_one_clock = summary["sample_rate_hz"] == own["sample_rate_hz"] and not has_changed(other, summary)
         if takes_it_in and is_on_one_clock and fingerprint_file(other).exists():
             wider.append(other)

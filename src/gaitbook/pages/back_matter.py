@@ -27,7 +27,8 @@ def _search(root: Path, pages: Sequence[Page]) -> str:
     entries = []
     for page in pages:
         file = root / page.address
-        if file.exists():
+        # The search is in git, and a page on a user's own cohort names its patients.
+        if file.exists() and page.study != "yours":
             title, text = words_of(file.read_text(encoding="utf-8"))
             where = "Overview" if page.address == INDEX else f"{chapter_title(page.study)}: {page.label}"
             entry = {"address": here.way_to(page.address), "where": where, "title": title, "text": text}

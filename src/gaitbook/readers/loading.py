@@ -1,5 +1,6 @@
 """Reading the columns that matter out of a table: acceleration, clocks and labels."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +10,14 @@ import pyarrow.compute as pc
 from gaitbook import progress, spool
 from gaitbook.errors import GaitbookError
 from gaitbook.parallel import threaded
+from gaitbook.readers import picking
 from gaitbook.readers.axes.units import RUINED
 from gaitbook.readers.clock.choose_clock import Clock, is_readable, offsets_in
 from gaitbook.readers.clock.timestamps import Kind, TimeColumn
 from gaitbook.readers.files import columns as naming
 from gaitbook.readers.files.numbers import as_numbers, garbled, is_text
 from gaitbook.readers.files.table import MAX_ROWS, Table
+from gaitbook.readers.files.unnamed_columns import by_their_values, clock_in_any_language
 from gaitbook.readers.labels.column import label_codes
 from gaitbook.readers.options import Options
 
@@ -75,6 +78,8 @@ def _clocks(table: Table, sensors: list[naming.Triple], axes: list[int]) -> list
     for at, name in enumerate(names):
         if at not in axes and at not in other_axes and (at in table.clocks or naming.is_time(name)):
             found.append(at)
+    if not found and 0 not in {*axes, *other_axes} and clock_in_any_language(table):
+        return [0]
 
     def unlikeliness(position: int) -> tuple[bool, bool]:
         name = naming.words(names[position])
@@ -173,20 +178,27 @@ def _counter(table: Table, axis: int, rows: int) -> list[Clock]:
 
 def load(table: Table, options: Options, label_column: str | None) -> Loaded:
     """The sensor that the options or the names point to. `label_column` may name several, with commas between."""
-    triple, wanted = _wanted(table, options, label_column)
+    picked_by = picking.keep_picked(table, options.pick)
+    triple, wanted = _wanted(by_their_values(table), options, label_column)
+    taken = {*wanted.positions, *picked_by, *table.scored_if}
+    others = [at for at in _as_long_as(table, wanted.axes[0]) if at not in taken]
+    parts = {at: Counter[str]() for at in others if picking.names_a_part(table.names[at])}
+    positions = [*wanted.positions, *parts]
 
     def convert(block: list[pa.ChunkedArray]) -> tuple[np.ndarray, list[str], dict[int, pa.ChunkedArray]]:
         numbers, odd_cells = _acceleration(block[: len(wanted.axes)])
-        return numbers, odd_cells, dict(zip(wanted.positions, block, strict=True))
+        return numbers, odd_cells, dict(zip(positions, block, strict=True))
 
     times = {position: TimeColumn(table.names[position]) for position in wanted.clocks}
     spooled_values = spool.Spool()
     labels = spool.Spool()
     unreadable = []
     rows = 0
-    for numbers, odd_cells, columns in threaded(convert, table.blocks(wanted.positions), uses_blas=False):
+    for numbers, odd_cells, columns in threaded(convert, table.blocks(positions), uses_blas=False):
         spooled_values.add(numbers)
         unreadable += odd_cells
+        for position, counts in parts.items():
+            picking.count_values(columns[position], counts)
         for position, time in times.items():
             cells = columns[position]
             if wanted.date is not None:
@@ -200,6 +212,7 @@ def load(table: Table, options: Options, label_column: str | None) -> Loaded:
         progress.tell(f"reading, {rows:,} rows")
         if rows > MAX_ROWS:
             raise GaitbookError(f"it has more than the limit of {MAX_ROWS:,} rows. Split it by day.")
+    picking.check_named({table.names[position]: counts for position, counts in parts.items()})
     _check_rows(rows, unreadable, table.ragged_lines)
     values = spooled_values.close()
     first_axis = triple.positions[0]
@@ -216,5 +229,12 @@ def load(table: Table, options: Options, label_column: str | None) -> Loaded:
         clocks.append(Clock(column.name, found))
     if not any(map(is_readable, clocks)):
         clocks += _counter(table, first_axis, rows)
+    if not table.column_lengths:
+        axes = {position for sensor in naming.triples(table.names) for position in sensor.positions}
+        time_s = next((clock.times.seconds for clock in clocks if is_readable(clock)), np.empty(0))
+        # Looking again would count the ragged lines anew.
+        ragged_lines = table.ragged_lines
+        picking.check_unnamed(table, [at for at in others if at not in axes], values[:rows], time_s)
+        table.ragged_lines = ragged_lines
     stated_units = table.column_units.get(first_axis) or triple.units or table.units
     return Loaded(triple, values[:rows], clocks, stated_hz, stated_units, labels.close() if wanted.labels else None)

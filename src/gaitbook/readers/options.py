@@ -7,6 +7,7 @@ from datetime import datetime
 from gaitbook.errors import GaitbookError
 from gaitbook.readers.axes.units import parse_units
 from gaitbook.readers.clock.timestamps import TIME_UNITS
+from gaitbook.readers.picking import picks_in
 from gaitbook.recording import SITES
 
 
@@ -23,6 +24,8 @@ class Options:
     date_order: str | None = None
     start_time: datetime | None = None
     midpoint: float | None = None
+    pick: str | None = None
+    """Only the rows with these values are read, as in `subject=3,task=walk`."""
     start_s: float | None = None
     end_s: float | None = None
     """Only the part between these two is read. They are seconds from the file's first sample."""
@@ -47,3 +50,4 @@ class Options:
             raise GaitbookError("start_s and end_s are seconds from the file's first sample, and the end comes later.")
         if self.units is not None:
             parse_units(self.units)
+        picks_in(self.pick)

@@ -27,7 +27,6 @@ from gaitbook.readers.files.arrays import table_in_memory
 from gaitbook.readers.files.containers import Found, blamed_on, find_one
 from gaitbook.readers.files.formats import open_table, sensor_logger_folder
 from gaitbook.readers.files.table import Table
-from gaitbook.readers.files.unnamed_columns import by_their_values
 from gaitbook.readers.labels.column import labelled_segments, tell_of_column
 from gaitbook.readers.loading import Loaded, load
 from gaitbook.readers.options import Options
@@ -123,7 +122,7 @@ def _in_g(
 
 
 def _recording(table: Table, name: str, options: Options, label_column: str | None, by_kind: bool = False) -> Recording:
-    loaded = load(by_their_values(table), options, label_column)
+    loaded = load(table, options, label_column)
     # Arrow would keep the memory of its blocks, about 0.1 GB, for the whole analysis.
     pa.default_memory_pool().release_unused()
     triple = loaded.triple
@@ -208,6 +207,7 @@ def read(
     start_time: datetime | None = None,
     midpoint: float | None = None,
     label_column: str | None = None,
+    pick: str | None = None,
 ) -> Recording:
     """Read one recording from a table, a workbook, an app's export or a sensor's own file.
 
@@ -215,7 +215,8 @@ def read(
 
     Columns, units and rate are inferred, and the recording's `info` says how. Each keyword overrides one
     inference, as the flag of the same name does for `gaitbook analyze`. The result's `segments` each hold
-    `acceleration_g`, of shape (samples, 3), and with a 0/1 `label_column` also `frozen`.
+    `acceleration_g`, of shape (samples, 3), and with a 0/1 `label_column` also `frozen`. Of a table that holds several
+    people, devices or trials, `pick` takes one, as in `pick="subject=3,task=walk"`.
     Raises `GaitbookError`, naming the file, the cause and the remedy.
     """
     if isinstance(columns, str):
@@ -225,7 +226,7 @@ def read(
         time_column = str(time_column)
     if units is not None:
         units = str(units)
-    options = Options(site, rate_hz, units, names, time_column, time_unit, date_order, start_time, midpoint)
+    options = Options(site, rate_hz, units, names, time_column, time_unit, date_order, start_time, midpoint, pick)
     if isinstance(path, str | os.PathLike):
         recording = read_one(Path(path).expanduser(), options, label_column)
     else:
@@ -247,4 +248,4 @@ def _in_memory(path: np.ndarray | pd.DataFrame, options: Options, label_column: 
 def _as_keywords(message: str) -> str:
     """There is no command line for what is in memory, so `--time-unit` becomes `time_unit=`."""
     message = message.replace("--rate", "--rate-hz")
-    return re.sub(r"--([a-z][-a-z]*)", lambda flag: flag[1].replace("-", "_") + "=", message)
+    return re.sub(r"--([a-z][-a-z]*)", lambda flag: flag[1].replace("-", "_") + "=", message).replace('= "', '="')

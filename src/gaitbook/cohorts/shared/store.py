@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 from pathlib import Path
@@ -160,6 +160,13 @@ class Cohort:
                 for number in numbers:
                     samples = file.read_row_group(int(number) % PER_FILE, use_threads=False)
                     yield _recording(self._stored.iloc[number], samples)
+
+    def numbered(self) -> Iterator[Recording]:
+        """All its recordings, with numbers in place of their own names and their people's, in the order of `table`."""
+        people = {person: number for number, person in enumerate(self.table.person.unique(), 1)}
+        names = {name: number for number, name in enumerate(self.table.recording.unique(), 1)}
+        for one in self.recordings():
+            yield replace(one, name=f"recording {names[one.name]}", person=f"patient {people[one.person]}")
 
     def aligned(self, site: str | None = None, **wanted: Any) -> Iterator[Recording]:
         """The scored time of a public cohort at one site, or else at its first. Keywords are as for `recordings`.

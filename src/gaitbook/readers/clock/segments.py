@@ -123,7 +123,14 @@ def _in_order(rows: Rows, dropped: Counter[str]) -> Rows:
         rows = rows.without(seen_before, "repeated", dropped)
         # A row a moment out of turn is put back. A longer way back is a clock that was reset.
         resets_so_far = np.cumsum(np.diff(rows.time_s, prepend=0) < -MAX_GAP_S)
-        rows = rows[np.lexsort((rows.time_s, resets_so_far))]
+        is_late = rows.time_s < pd.Series(rows.time_s).groupby(resets_so_far).cummax().to_numpy()
+        in_a_run = is_late & (np.roll(is_late, 1) | np.roll(is_late, -1))
+        order = np.lexsort((rows.time_s, resets_so_far))
+        rows = rows[order]
+        # Late rows that fill no hole are of time that the clock has given already.
+        on_time_s = pd.Series(rows.time_s).mask(is_late[order])
+        fills_no_hole = (on_time_s.bfill() - on_time_s.ffill()).to_numpy() < _LOST_TICK * tick_s
+        rows = rows.without(in_a_run[order] & fills_no_hole, "where the clock stepped back", dropped)
     return rows.without(np.diff(rows.time_s, prepend=np.inf) == 0, "repeated", dropped)
 
 

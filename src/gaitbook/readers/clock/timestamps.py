@@ -30,12 +30,9 @@ _EPOCH_DAYS = {"spreadsheet days": 25569, "MATLAB days": 719529}
 """What each calls 1 January 1970."""
 _HOUR_S = 3600
 _DAY_S = 86400
-_LAST_DAY = 31
-"""A larger first number in a date is the year."""
 _STAMPED_SHARE = 0.2
 """Where more of a column's first cells than this have a colon, it holds times of day."""
 _CELLS_FOR_KIND = 1000
-_CELLS_FOR_MONTHS = 50
 _NUMBERS_LOOKED_AT = 200_000
 _SHORTEST_STEP_S = 2e-4
 """5,000 Hz, the highest rate that is read."""
@@ -44,9 +41,9 @@ _LONGEST_STEP_S = 1 / 1.5
 _LONGEST_DATED_STEP_S = 60
 _LONGEST_SPREADSHEET_STEP_DAYS = 2e-5
 """Just under 2 s."""
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_WITH_UNIT = r"^\s*[\d.,]+ ?(m?s|m?secs?|(milli)?seconds?)\s*$"
 _STAMP = (
-    r"^\s*(?:(?P<a>\d{1,4})(?P<mark>[-/.])(?P<b>\d{1,2})[-/.](?P<c>\d{1,4})[T ,_]+)?"
+    r"^\s*(?:(?P<date>\w{1,9}(?:[-/. ]|, )\w{1,9}(?:[-/. ]|, )\d{1,4})[T ,_]+)?"
     r"(?:(?P<h>\d{1,2}):)?(?P<m>\d{1,2}):(?P<s>\d{1,2})"
     r"(?:[.,:](?P<fraction>\d+))?\s*(?P<half>[AaPp][Mm])?\s*(?P<zone>Z|UTC|GMT)?"
     r"(?:(?P<sign>[-+])(?P<zh>\d\d):?(?P<zm>\d\d)?)?\s*$"
@@ -79,21 +76,16 @@ class Times:
     """True for whole numbers whose unit nothing states."""
 
 
-def days_since_1970(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
-    """Days since 1970, or NaN for a month or day that cannot be."""
-    year = np.where(year < 100, year + 2000, year)
-    valid = (month >= 1) & (month <= len(_MONTHS)) & (day >= 1) & (day <= _LAST_DAY)
-    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype("int64").astype("datetime64[M]")
-    return np.where(valid, months.astype("datetime64[D]").astype(float) + day - 1, np.nan)
-
-
-def _numbered_months(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """02-Mar-2026, as MATLAB writes it, and Mar 2, 2026 become 2.3.2026, which is always read day first."""
-    if pc.any(pc.match_substring_regex(cells[:_CELLS_FOR_MONTHS], "|".join(_MONTHS), ignore_case=True)).as_py():
-        for number, name in enumerate(_MONTHS, 1):
-            for day_and_month in (rf"(\d\d?)[- ]{name}[a-z]*", rf"{name}[a-z]* (\d\d?)"):
-                cells = pc.replace_substring_regex(cells, rf"(?i)^\s*{day_and_month}[-, ]+", rf"\1.{number}.")
-    return cells
+def _days_since_1970(dates: np.ndarray, is_day_first: bool) -> np.ndarray:
+    """Of dates as text, or NaN. A file has few different ones, so pandas can take its time over each."""
+    codes, written = pd.factorize(dates)
+    days = []
+    for date in written:
+        # Nobody writes the month first with dots, nor the day after the year.
+        dayfirst = (is_day_first or "." in date) and not date[:4].isdigit()
+        moment = pd.to_datetime([date], dayfirst=dayfirst, format="mixed", errors="coerce")[0]
+        days.append((moment - pd.Timestamp(0)) / pd.Timedelta(days=1) if pd.notna(moment) else np.nan)
+    return np.array(days)[codes]
 
 
 def kind_of(cells: pa.ChunkedArray) -> Kind:
@@ -126,13 +118,17 @@ class TimeColumn:
         self._kind: Kind | None = None
         self._offsets: list[tuple[int, float]] = []
         self._wraps_s = 0
+        self._unit: str | None = None
 
     def add(self, cells: pa.ChunkedArray) -> None:
         """Take the next block. Dates are kept both day first and month first, until `finish` knows which."""
         if self._kind is None and len(cells):
             self._kind = kind_of(cells)
+        if is_text(cells) and pc.any(pc.match_substring_regex(cells[:_CELLS_FOR_KIND], _WITH_UNIT)).as_py():
+            with_points = pc.replace_substring(cells, ",", ".").to_pandas().str.replace("secs", "sec")
+            cells = pa.chunked_array([pd.to_timedelta(with_points, errors="coerce").dt.as_unit("ns")])
         if pa.types.is_duration(cells.type):
-            self.name = f"{self.name} ({cells.type.unit})"
+            self._unit = cells.type.unit
             cells = cells.cast(pa.int64())
         if self._kind is Kind.NUMBER or not len(cells):
             plain: np.ndarray | None = as_numbers(cells)
@@ -176,7 +172,7 @@ class TimeColumn:
 
     def _any_dates(self, cells: pa.ChunkedArray) -> tuple[np.ndarray, np.ndarray]:
         """Seconds if the day comes first, and if the month does."""
-        parts = pc.extract_regex(_numbered_months(cells), _STAMP)
+        parts = pc.extract_regex(cells, _STAMP)
 
         def text(name: str) -> np.ndarray:
             return pc.fill_null(pc.struct_field(parts, name), "").to_numpy().astype(str)
@@ -190,9 +186,8 @@ class TimeColumn:
         half_of_day = np.char.lower(text("half"))
         hour = np.where(half_of_day == "", hour, hour % 12 + 12 * (half_of_day == "pm"))
         seconds = 60 * number("m") + number("s") + np.nan_to_num(number("fraction", "0."))
-        # The three numbers of the date, as they are written.
-        a, b, c = map(number, "abc")
-        if np.isnan(a).all():
+        dates = text("date")
+        if (dates == "").all():
             self._kind = Kind.ELAPSED
             self._wraps_s = max(self._wraps_s, _HOUR_S if np.isnan(hour).all() else _DAY_S)
             seconds += _HOUR_S * np.nan_to_num(hour)
@@ -205,11 +200,7 @@ class TimeColumn:
         if not np.isnan(offset_s).all():
             self._note_offsets(offset_s)
             seconds -= offset_s
-        year_first = a > _LAST_DAY
-        day_first = np.where(year_first, days_since_1970(a, b, c), days_since_1970(c, b, a))
-        # Nobody writes the month first with dots.
-        month_first = np.where(year_first | (text("mark") == "."), day_first, days_since_1970(c, a, b))
-        return seconds + _DAY_S * day_first, seconds + _DAY_S * month_first
+        return seconds + _DAY_S * _days_since_1970(dates, True), seconds + _DAY_S * _days_since_1970(dates, False)
 
     def finish(self, unit: str | None, date_order: str | None, rate_hz: float | None, rows: int) -> Times:
         """The column's first `rows`. The other arguments are what the user or the header says, if anything."""
@@ -221,7 +212,7 @@ class TimeColumn:
             if date_order:
                 seconds = month_first
         if self._kind is Kind.NUMBER:
-            return _from_numbers(seconds, self.name, unit, rate_hz)
+            return _from_numbers(seconds, self.name, self._unit or unit, rate_hz)
         if self._wraps_s:
             known = ~np.isnan(seconds)
             seconds[known] = np.unwrap(seconds[known], period=self._wraps_s)

@@ -51,14 +51,21 @@ def _under_quantities(names: list[str], row: list[str]) -> list[str]:
 
 
 def _under_sensors(names: list[str], row: list[str]) -> list[str]:
-    """A sensor's columns end where the first of their names comes again. Its own name may stand above any of them."""
-    first = min(triple.positions[0] for triple in triples(names))
+    """A sensor's name stands above each of its columns, or above any of a span that ends where the first comes again."""
+    sensors = triples(names)
+    each = [f"{cell}: {name}" if cell and name else name for name, cell in zip(names, row, strict=True)]
+    is_above_all = all(row[position] for sensor in sensors for position in sensor.positions)
+    if is_above_all and len({triple.label for triple in triples(each)}) == len(sensors):
+        return each
+    first = min(triple.positions[0] for triple in sensors)
     starts = [at for at, name in enumerate(names) if at >= first and name == names[first]]
     named = names[:first]
     for start, stop in pairwise([*starts, len(names)]):
         sensor = " ".join(dict.fromkeys(filter(None, row[start:stop])))
         named += [f"{sensor}: {name}" if sensor and name else name for name in names[start:stop]]
-    return named
+    # Where sensors take turns, a span holds no sensor of its own, and naming it would make one out of two.
+    is_as_before = {triple.positions for triple in triples(named)} == {triple.positions for triple in sensors}
+    return named if is_as_before else names
 
 
 def _says_more(names: list[str], than: list[str]) -> bool:

@@ -43,6 +43,11 @@ _CHANNEL_CLOCK = re.compile(r"^x s( \d+)?$|\btime( series|stamps?| stamps?)?( s|
 """Delsys calls a channel's clock `X[s]`, or `ACC X Time Series (s)`. Neither is an axis."""
 _COUNTER = re.compile(r"(.* )?(counter|frames?|index|seq\w*|packets?|samples?)( (no|nr|num|number|id|count))?")
 
+_BETWEEN_WORDS = re.compile(
+    r"(?<=[a-zß-ÿ])(?=[A-Z])|(?<=[A-Za-z])(?=[\d\u0400-\uffff])|(?<=[\d\u0400-\uffff])(?=[A-Za-z])"
+)
+"""Before a capital, and where Latin letters meet a digit or another script. The Greek µ stays with its unit."""
+
 _MOST_LISTED = 25
 _LONGEST_LISTED = 40
 
@@ -60,7 +65,7 @@ class Rank(IntEnum):
 
 def words(name: str) -> str:
     """`imu_ankle_r_ax` and `userAcceleration.X` as lower-case words."""
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])", " ", name)
+    parted = _BETWEEN_WORDS.sub(" ", name)
     return " ".join(re.findall(r"[^\W_]+", parted.lower()))
 
 
@@ -109,8 +114,10 @@ class Triple:
         """How likely it is, by its names, that this is the sensor to take."""
         if self.is_acceleration:
             return Rank.ACCELERATION
-        # The m of m/s² is no magnetometer.
-        without_units = re.sub(r"\bm s( 2| ²|²)?\b", "", self.label)
+        # The m of m/s² and of mG is no magnetometer. Beside the unit (g), a lone letter is some language's word.
+        without_units = re.sub(r"\bm (s( 2| ²|²)?|g)\b", "", self.label)
+        if re.search(r"[(\[]m?g[)\]]", self.names[0]):
+            without_units = re.sub(r"\b\w\b", "", without_units)
         if self.is_gravity or _OTHER_SENSOR.search(without_units):
             return Rank.OTHER_SENSOR
         if _WITHOUT_GRAVITY.search(self.label) or "without" in self.label:

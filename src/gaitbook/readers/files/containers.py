@@ -15,6 +15,7 @@ from pathlib import Path
 from gaitbook.errors import GaitbookError
 from gaitbook.files import only_temporary_writes
 from gaitbook.readers.files import unread
+from gaitbook.readers.files.binary.tsdf import streams_of
 from gaitbook.readers.files.formats import BINARY_ENDINGS, is_other_sensor, is_workbook
 from gaitbook.readers.files.sidecars import describes_others
 from gaitbook.readers.files.table import MAX_BYTES
@@ -54,7 +55,7 @@ class Found:
     sensor: str = ""
     """Tells it from another line of a manifest that takes another sensor from the same file."""
     part: str = ""
-    """The same for another part of the file, such as `10-70s`."""
+    """The same for another part of the file, such as `10-70s` or `subject-3`."""
     is_missing: bool = False
     """Whether the `error` is that there is no such file."""
 
@@ -158,6 +159,8 @@ def _in_folder(found: Found, scratch: Path, skip: Path | None, depth: int) -> It
         if not is_no_recording and entry.resolve() != skip and not is_linked_folder:
             entries.append(entry)
     files = [entry for entry in entries if entry.is_file() and entry.name.lower().removesuffix(".gz").endswith(ENDINGS)]
+    described = {stream["path"] for file in files for stream in streams_of(file)}
+    files = [file for file in files if file not in described]
     is_phyphox = (folder / "meta/device.csv").is_file()
     is_empatica = all((folder / f"{sensor}.csv").is_file() for sensor in ("ACC", "BVP", "EDA"))
     is_our_result = (folder / "summary.json").is_file() and (folder / "timeline.csv").is_file()

@@ -19,7 +19,7 @@ import pyarrow.parquet as pq
 from gaitbook.errors import GaitbookError
 from gaitbook.readers.files.adapters import adapt
 from gaitbook.readers.files.arrays import table_of_frame
-from gaitbook.readers.files.binary import actigraph, axivity, edf, geneactiv, variables
+from gaitbook.readers.files.binary import actigraph, axivity, edf, geneactiv, tsdf, variables
 from gaitbook.readers.files.columns import Rank, best_rank, named, words
 from gaitbook.readers.files.json_records import tables_in
 from gaitbook.readers.files.numbers import as_numbers
@@ -195,6 +195,8 @@ def is_workbook(path: Path) -> bool:
 def _binary(path: Path, opener: Opener, head: bytes, scratch: Path) -> Table | None:
     """The table of a sensor's or a program's own format, if the file has one."""
     name = path.name.lower().removesuffix(".gz")
+    if streams := tsdf.streams_beside(path):
+        return tsdf.open_tsdf(path, streams)
     if head.startswith(axivity.START):
         return axivity.open_cwa(opener)
     if head.startswith(geneactiv.START):

@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from gaitbook.errors import GaitbookError
+from gaitbook.readers.files.binary.tsdf import streams_beside
 from gaitbook.readers.files.columns import Triple, units_in, words
 from gaitbook.readers.files.header import utc_offset_s
 from gaitbook.readers.files.small_tables import lines_of, rows_of
@@ -40,7 +41,7 @@ def sidecars_of(path: Path) -> list[Path]:
     if _MOTION.search(path.name):
         possible = [_beside(path, "_channels.tsv"), _beside(path, "_motion.json"), *_scans(path)]
     else:
-        possible = [path.parent / "meta/time.csv"]
+        possible = [path.parent / "meta/time.csv", *(stream["path"] for stream in streams_beside(path))]
     return [file for file in possible if file.is_file()]
 
 

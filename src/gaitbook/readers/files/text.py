@@ -25,6 +25,7 @@ BLOCK_CHARS = 1 << 23
 _LONGEST_LINE = 100_000
 _BINARY_SAMPLE_CHARS = 1000
 _AXES = 3
+_TITLE_LINES = 30
 _DAPHNET_COLUMNS = 11
 _WISDM_COLUMNS = 6
 SEPARATORS = ("\t", ";", ",", "|", " ")
@@ -67,6 +68,12 @@ def _layout(lines: list[str]) -> _Layout:
         rows = [cells_of(line, separator) if separator in line else [] for line in lines]
         numbers = [_numbers_in(cells) for cells in rows]
         data_lines = [at for at, count in enumerate(numbers) if count >= _AXES]
+        # A title can have numbers too, and be as wide as the rows. The names below it show that it is one.
+        below = (
+            [at for at in range(data_lines[0], min(len(rows), _TITLE_LINES)) if triples(rows[at])] if data_lines else []
+        )
+        if below and not any(map(triples, rows[: data_lines[0]])):
+            data_lines = [at for at in data_lines if at > below[0]]
         if not data_lines:
             continue
         width = statistics.mode(len(rows[at]) for at in data_lines)

@@ -31,6 +31,12 @@ def _is_clock(cells: pa.ChunkedArray) -> bool:
     return (steps > 0).sum() >= _LEAST_TICKS and bool((steps >= 0).mean() > _NOT_BACK)
 
 
+def clock_in_any_language(table: Table) -> bool:
+    """Whether a table's first column holds dates, or else rising numbers under a name with (s) or in another script."""
+    may_be_seconds = "(s)" in table.names[0] or not table.names[0].isascii()
+    return any(_is_clock(cells) and (may_be_seconds or kind_of(cells) is Kind.LOCAL) for cells in _head(table, [0]))
+
+
 def _holds_gravity(values: np.ndarray, units: dict[str, float]) -> bool:
     """Whether the steady part of values (rows, 3) is 1 g in one of these units."""
     values = values[np.isfinite(values).all(axis=1)]

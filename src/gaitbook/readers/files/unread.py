@@ -19,7 +19,7 @@ _BY_ENDING = {
 ENDINGS = tuple(_BY_ENDING)
 _AVRO_START = b"Obj\x01"
 _OTHER_BIN = (
-    "it does not begin as a GENEActiv file does, and that is the only .bin that gaitbook reads. If it is from a "
+    "it does not begin as a GENEActiv file does, and no file of TSDF's, *meta.json, describes it. If it is from a "
     "Physilog, export it as CSV with Gait Up's Research ToolKit. Another maker's needs an export as CSV too."
 )
 

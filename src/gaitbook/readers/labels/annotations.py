@@ -12,6 +12,11 @@ from gaitbook.readers.labels.elan import Annotation, Tiers
 _FREEZING = r"fogs?|freez\w*|frozen|congela\w*|bevriez\w*|gangblockade\w*|enrayage"
 _KINDS_OF_FREEZE = r"trembl\w*|shuffl\w*|akine\w*|hesitation"
 _NO_FREEZE = re.compile(rf"0( 0+)?|no?|none|false|normal|(no|non|not|pre|post) ?({_FREEZING})\b.*")
+_OF_A_FREEZE = re.compile(
+    rf"{_FREEZING}|{_KINDS_OF_FREEZE}|\d+|of|gait|episode|event|type|in|on|at|with|while|during|place|forward|complete|"
+    r"total|turn\w*|start\w*|initiation|walk\w*|door\w*|dual|task|left|right|mild|moderate|severe"
+)
+_TRIGGER = re.compile(r"|turn(ing)?|start(ing)?|door(way)?")
 _ANOTHER_MATTER = re.compile(r"\b(tasks?|activit\w*|trials?|walk\w*|turn\w*|phases?|conditions?|sync\w*)\b")
 
 
@@ -27,6 +32,8 @@ class Labels:
     """What was chosen for the user, in sentences."""
     other_columns: dict[str, dict[str, str]] = field(default_factory=dict)
     """Those that gave neither times nor freezes: by each heading, the cells by where their rows stand."""
+    faults: dict[str, str] = field(default_factory=dict)
+    """What is wrong with a row's times, by where it stands. It stops only a recording that uses that row."""
     is_table: bool = False
     has_no_unit: bool = False
     """Whether the times are whole numbers of no stated unit, and so perhaps not seconds."""
@@ -56,6 +63,12 @@ def is_freezing(name: str) -> bool:
 
 def _says_freeze(text: str) -> bool:
     return is_about_freezing(text, f"{_FREEZING}|{_KINDS_OF_FREEZE}")
+
+
+def _is_plainly_a_freeze(text: str) -> bool:
+    """Whether a text names freezing or a kind of it, and has no word that might deny it."""
+    spellings = (words(text).split(), words(text.lower()).split())
+    return _says_freeze(text) and any(all(map(_OF_A_FREEZE.fullmatch, one)) for one in spellings)
 
 
 def kind_of(text: str) -> str:
@@ -104,7 +117,12 @@ def _tier_of_freezes(tiers: Tiers) -> str:
 def freezes_on(name: str, annotations: list[Annotation], notes: list[str]) -> list[Annotation]:
     """The freezes on a tier, which may also mark what is no freeze, or hold every kind of event."""
     freezes = [one for one in annotations if not is_no_freeze(one.text)]
-    if not is_about_freezing(name):
+    plain = [one for one in freezes if _is_plainly_a_freeze(one.text)]
+    if any(is_about_freezing(one.text) for one in plain):
+        # No list of the words for "no" can be complete, so beside plain ones, other words are no freeze.
+        say_yes_or_when = [one for one in freezes if _TRIGGER.fullmatch(kind_of(one.text)) and is_about_freezing(name)]
+        freezes = sorted({*plain, *say_yes_or_when})
+    elif not is_about_freezing(name):
         said = [one for one in freezes if _says_freeze(one.text)]
         if any(is_about_freezing(one.text) for one in said):
             freezes = said
@@ -114,7 +132,7 @@ def freezes_on(name: str, annotations: list[Annotation], notes: list[str]) -> li
         notes.append("Its annotations without a text were taken for freezes too.")
     left_out = sorted(set(annotations) - set(freezes))
     if left_out:
-        notes.append(f"Its annotations {_texts(left_out)} were not taken for freezes.")
+        notes.append(f"Its annotations {_texts(left_out)} were not taken for freezes: {len(left_out)}.")
     return freezes
 
 
@@ -139,5 +157,7 @@ def from_tiers(tiers: Tiers, wanted: str | None) -> Labels:
         labels.notes.append(
             f"The freezes are those of the tier '{name}', and not {listed(others)}. --tier changes that."
         )
-    labels.freezes = freezes_on(name, by_name[name], labels.notes)
+    # In a file that gaitbook wrote, the text of a freeze is its kind, in the rater's own words.
+    own = [one for one in by_name[name] if not is_no_freeze(one.text)]
+    labels.freezes = own if labels.is_ours else freezes_on(name, by_name[name], labels.notes)
     return labels

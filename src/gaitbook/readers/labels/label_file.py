@@ -185,6 +185,9 @@ def read_labels(path: Path, how: Labelling, owner: Owner, length_s: float) -> Pl
     labels = replace(shared, notes=list(shared.notes))
     ownership = own_rows(labels.other_columns, owner, how.sharers)
     has_no_row = _keep_own_rows(labels, owner, ownership)
+    for one in [*labels.freezes, *(labels.scored or []), *labels.unscorable]:
+        if one.where in labels.faults:
+            raise GaitbookError(labels.faults[one.where])
     offset_s = _offset_s(labels, owner, how.offset_s)
     unit_s = _unit_s(labels, offset_s, length_s)
     # Before rows are joined, so that an error names the right one.

@@ -11,16 +11,11 @@ from gaitbook.files import scratch_folder
 from gaitbook.readers.files.containers import Found, blamed_on, content_of, find_each, find_recordings
 from gaitbook.readers.labels.column import tell_of_column
 from gaitbook.readers.labels.label_file import Labelling
-from gaitbook.readers.labels.manifest import (
-    UNKNOWN_SITE,
-    Entry,
-    is_manifest,
-    labels_named_in,
-    manifest_entries,
-    manifest_warnings,
-)
+from gaitbook.readers.labels.manifest import UNKNOWN_SITE, Entry, is_manifest, labels_named_in, manifest_entries
 from gaitbook.readers.labels.marking import marked
+from gaitbook.readers.options import Options
 from gaitbook.readers.parts import WHOLE_S
+from gaitbook.readers.picking import ALL, are_apart, picks_in
 from gaitbook.readers.reading import read_found
 from gaitbook.recording import Recording
 
@@ -38,20 +33,29 @@ def _is_another_sensor(entry: Entry, earlier: list[Entry]) -> bool:
     """Whether an earlier line has the same time of the same file. It may only for another sensor, on one person."""
     start_s, end_s = entry.options.part_s
     overlapping = [one for one in earlier if one.options.part_s[0] < end_s and start_s < one.options.part_s[1]]
+    overlapping = [
+        one for one in overlapping if not are_apart(one.options.pick, entry.options.pick, one.person == entry.person)
+    ]
     for other in overlapping:
         if other.person != entry.person or other.options.site == entry.options.site:
             listed = f"{entry.file} twice" if other.file == entry.file else f"{other.file} and its copy {entry.file}"
             raise GaitbookError(
                 f"it lists {listed}, on lines {other.line} and {entry.line}. One recording could then be in both "
                 "training and test, or count twice in a study. Remove one line, or give each a start_s and an end_s "
-                "that do not overlap."
+                "that do not overlap, or a pick of its own."
             )
     return bool(overlapping)
 
 
-def _as_a_part(found: Found, start_s: float, end_s: float) -> Found:
-    part = f"from_{start_s:.10g}s" if end_s == math.inf else f"{start_s:.10g}-{end_s:.10g}s"
-    return replace(found, name=f"{found.name}_{part}", part=part)
+def as_a_part(found: Found, options: Options) -> Found:
+    """A recording that is named for the rows and the time of its file that the options take, if they take only some."""
+    start_s, end_s = options.part_s
+    names = [f"{column}-{value}" for column, value in picks_in(options.pick).items() if value != ALL]
+    if options.part_s != WHOLE_S:
+        names.append(f"from_{start_s:.10g}s" if end_s == math.inf else f"{start_s:.10g}-{end_s:.10g}s")
+    if not names:
+        return found
+    return replace(found, name="_".join([found.name, *names]), part=found.part + "_".join(names))
 
 
 def find_listed(manifest: Path, entries: list[Entry], scratch: Path) -> list[Found]:
@@ -65,9 +69,7 @@ def find_listed(manifest: Path, entries: list[Entry], scratch: Path) -> list[Fou
                 Found(manifest, "", "", f"{manifest.name}: line {entry.line}: its file is empty.", is_missing=True)
             )
             continue
-        found = next(in_files)
-        if entry.options.part_s != WHOLE_S:
-            found = _as_a_part(found, *entry.options.part_s)
+        found = as_a_part(next(in_files), entry.options)
         if not found.error:
             with blamed_on(found.label):
                 of_this_file = earlier.setdefault(content_of(found.path), [])
@@ -99,7 +101,6 @@ def read_manifest(
     """
     # A cohort is scored site by site, while `adapt` can do without one.
     entries = manifest_entries(manifest, only_labelled, needs_site=not only_labelled, labelling=labelling)
-    of_the_manifest = manifest_warnings(manifest)
     with scratch_folder() as scratch:
         for entry, found in zip(entries, find_listed(manifest, entries, scratch), strict=True):
             how = entry.labelling
@@ -110,7 +111,6 @@ def read_manifest(
                 tell_of_column(recording, how.column)
             info = entry.info.copy()
             info["labelled"] = entry.is_labelled
-            info["warnings"] = " ".join([*recording.info["warnings"], *of_the_manifest])
-            of_the_manifest = []
+            info["warnings"] = " ".join(recording.info["warnings"])
             name = f"{entry.owner.name} {found.part}".strip()
             yield replace(recording, name=name, person=entry.person, info=info)

@@ -14,7 +14,7 @@ from gaitbook.readers.files.containers import blamed_on
 from gaitbook.readers.files.small_tables import header_of, rows_of, typed_lines
 from gaitbook.readers.files.text import encoding_of
 from gaitbook.readers.labels.label_file import Labelling
-from gaitbook.readers.labels.manifest_columns import names_in_tables, near_misses
+from gaitbook.readers.labels.manifest_columns import check_near_misses, names_in_tables
 from gaitbook.readers.labels.owners import Owner
 from gaitbook.readers.options import Options
 from gaitbook.recording import Info, checked_task
@@ -56,7 +56,8 @@ class Entry:
     @property
     def owner(self) -> Owner:
         """What a sheet with the labels of many recordings may know it by."""
-        return Owner(self.file, self.person, self.video, self.described, self.options.site, self.options.part_s)
+        options = self.options
+        return Owner(self.file, self.person, self.video, self.described, options.site, options.part_s, options.pick)
 
 
 def _number(row: dict[str, str], column: str) -> float | None:
@@ -97,6 +98,7 @@ def _options(row: dict[str, str], needs_site: bool) -> Options:
         time_unit=row.get("time unit") or None,
         date_order=row.get("date order") or None,
         midpoint=_number(row, "midpoint"),
+        pick=row.get("pick") or None,
         start_s=_number(row, "start s"),
         end_s=_number(row, "end s"),
     )
@@ -189,6 +191,7 @@ def manifest_entries(
         header, rows = rows_of(_lines(manifest), needed)
         if twice := [name for name in header.names if name and header.names.count(name) > 1]:
             raise GaitbookError(f"it has two columns called '{twice[0]}'. Rename or remove one.")
+        check_near_misses(header.written)
         if only_labelled:
             rows = {line: row for line, row in rows.items() if _has_labels(row, labelling)}
             if not rows:
@@ -200,13 +203,6 @@ def manifest_entries(
         entries = [_entry(line, row, names, needs_site, labelling) for line, row in rows.items()]
         _check_people(entries)
     return _knowing_their_sharers(entries)
-
-
-def manifest_warnings(manifest: Path) -> list[str]:
-    """A sentence on each column that is nearly one of gaitbook's, and so is not used as its author may think."""
-    with blamed_on(manifest.name):
-        header, _ = rows_of(_lines(manifest), _MANIFEST_COLUMNS)
-    return near_misses(header.written)
 
 
 def labels_named_in(manifest: Path) -> list[Path]:

@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 
+from gaitbook.errors import GaitbookError
 from gaitbook.readers.files.columns import words
 
 _SAY_HOW = (
@@ -24,6 +25,7 @@ _SAY_HOW = (
     "time_column",
     "time_unit",
     "date_order",
+    "pick",
     "start_s",
     "end_s",
 )
@@ -89,18 +91,16 @@ def names_in_tables(header: list[str]) -> dict[str, str]:
     return names
 
 
-def near_misses(header: list[str]) -> list[str]:
-    """A sentence on each column that is nearly one of gaitbook's which the manifest lacks."""
+def check_near_misses(header: list[str]) -> None:
+    """Refuse a column that is nearly one of gaitbook's which the manifest lacks, since it would not be obeyed."""
     lacking = [name for name in (*_SAY_HOW, *_DESCRIBE) if name not in map(_ours, header)]
-    sentences = []
     for written in header:
         if not written or _ours(written):
             continue
         meant = [name for name in lacking if re.fullmatch(_OTHER_NAMES.get(name, name), words(written))]
         meant += difflib.get_close_matches(words(written).replace(" ", "_"), lacking, cutoff=_ALIKE)
         if meant:
-            sentences.append(
-                f"The manifest's column '{written}' is only copied into the tables. "
-                f"If it is meant as gaitbook's '{meant[0]}', give it that name."
+            raise GaitbookError(
+                f"its column '{written}' is nearly gaitbook's '{meant[0]}'. If it is meant as that, give it that name. "
+                f"If it only describes the recordings, call it '{written} described'."
             )
-    return sentences

@@ -39,6 +39,7 @@ class Owner:
     described: Mapping[str, str] = field(default_factory=dict)
     site: str | None = None
     part_s: tuple[float, float] = WHOLE_S
+    pick: str | None = None
 
     @property
     def name(self) -> str:
@@ -205,9 +206,9 @@ def own_rows(columns: Columns, owner: Owner, sharers: Sequence[Owner]) -> Owners
     is_shared_blindly = not headings and len({one.person for one in owners}) > 1
     _check_unknown_owners(columns, foreign, headings, owner, most=0 if is_shared_blindly else 1)
     for other in [owners[one] for one in sorted(sharing) if headings]:
-        if other.file != owner.file and other.site == owner.site:
+        if (other.file, other.pick) != (owner.file, owner.pick) and other.site == owner.site:
             raise GaitbookError(
                 f"by {listed(headings)}, the same rows belong to both {owner.file} and {other.file}. "
-                "Give it a column `file` with each recording's path, as the manifest has it."
+                "Give it a column `file` with each recording's path, or another that tells them apart in the manifest."
             )
     return Ownership(foreign, headings, unlisted, is_alone=len(sharing) < 2)

@@ -69,10 +69,13 @@ def _seconds(cell: str, unit: str, rate_hz: float | None, where: str) -> float:
     return number / rate_hz
 
 
-def edges_s(rows: Rows, headings: list[str], rate_hz: float | None) -> tuple[np.ndarray, list[str], bool]:
+def edges_s(
+    rows: Rows, headings: list[str], rate_hz: float | None, faults: dict[str, str]
+) -> tuple[np.ndarray, list[str], bool]:
     """Each row's start and end (rows, 2), the headings that gave them, and whether they are whole and have no unit.
 
     Such numbers come as they stand. `rate_hz` is the number of frames or samples in a second, if the user gave it.
+    A row whose times cannot be read goes into `faults`.
     """
     start = column_like(START, headings)
     end = column_like(END, headings)
@@ -87,14 +90,18 @@ def edges_s(rows: Rows, headings: list[str], rate_hz: float | None) -> tuple[np.
     edges = np.zeros((len(rows), 2))
     for at, (where, row) in enumerate(rows.items()):
         unit = row[unit_column] if unit_column else usual
-        if unit_column and not _unit_s(unit) and not _is_counted(unit):
-            raise GaitbookError(f"{where} has the unit '{unit}'. Write s, ms, min or frames.")
-        own_rate_hz = _number(row[rate_column], where) if rate_column and _is_counted(unit) else rate_hz
-        for edge, name in enumerate((start, second)):
-            edges[at, edge] = _seconds(row[name], name if name in stated else unit, own_rate_hz, where)
+        try:
+            if unit_column and not _unit_s(unit) and not _is_counted(unit):
+                raise GaitbookError(f"{where} has the unit '{unit}'. Write s, ms, min or frames.")
+            own_rate_hz = _number(row[rate_column], where) if rate_column and _is_counted(unit) else rate_hz
+            edges[at] = [
+                _seconds(row[name], name if name in stated else unit, own_rate_hz, where) for name in (start, second)
+            ]
+        except GaitbookError as error:
+            faults[where] = str(error)
     if not end:
         edges[:, 1] += edges[:, 0]
 
     used = [start, second, unit_column, rate_column if _is_counted(usual) else None]
-    are_whole = all(row[name].isdigit() for row in rows.values() for name in (start, second))
+    are_whole = all(row[name].isdigit() for at, row in rows.items() if at not in faults for name in (start, second))
     return edges, [name for name in used if name], are_whole and not (usual or unit_column)

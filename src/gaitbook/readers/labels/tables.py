@@ -24,6 +24,7 @@ _EVENTS = {"time": r"time( s)?$", "behavior": _BEHAVIOUR, "status": r"(status|be
 _TIER = r"tier( name| id)?$"
 _TEXT = r"(annotation|value|text|label)s?( value)?$"
 _LABEL = r"((event|trial|gait) )?(labels?|class|y|target|event|annotations?|value|state|status|type|category|activity)$"
+_REMARKS = re.compile(r"note|comment|remark|task|condition|group|file|trial$|(freeze |fog )?kind")
 _YES = re.compile(r"1([.,]0*)?|yes|y|true|x", re.IGNORECASE)
 _OUR_KINDS = ("freeze", "scored", "unscorable")
 Texts = dict[str, list[str]]
@@ -39,7 +40,7 @@ def _rows(lines: list[str], needed: dict[str, str]) -> tuple[list[str], Rows]:
     return list(names), by_place
 
 
-def _paired(headings: list[str], rows: Rows) -> tuple[list[str], Rows]:
+def _paired(headings: list[str], rows: Rows, faults: dict[str, str]) -> tuple[list[str], Rows]:
     """BORIS's rows of START and STOP, as one row for each pair."""
     time, behaviour, status = (str(column_like(pattern, headings)) for pattern in _EVENTS.values())
     identity = [behaviour, *(name for name in headings if words(name) in ("subject", "observation id"))]
@@ -54,9 +55,12 @@ def _paired(headings: list[str], rows: Rows) -> tuple[list[str], Rows]:
             first = begun.pop(key)
             pairs[first] = {**rows[first], "start (s)": rows[first][time], "stop (s)": row[time]}
         else:
-            raise GaitbookError(f"{where} is a '{row[status]}' of '{key[0]}' out of turn. Pair the events in BORIS.")
-    for key, where in begun.items():
-        raise GaitbookError(f"{where} is a START of '{key[0]}' with no STOP. Pair the events in BORIS.")
+            faults[where] = f"{where} is a '{row[status]}' of '{key[0]}' out of turn. Pair the events in BORIS."
+    faults |= {
+        where: f"{where} is a START of '{key[0]}' with no STOP. Pair the events in BORIS."
+        for key, where in begun.items()
+    }
+    pairs |= {where: {**rows[where], "start (s)": "0", "stop (s)": "0"} for where in faults}
     return ["start (s)", "stop (s)", *(name for name in headings if name not in (time, status))], pairs
 
 
@@ -65,18 +69,20 @@ def has_header(lines: list[str]) -> bool:
     return any(header_of(lines, needed) for needed in (SPANS, _EVENTS, _LENGTHS))
 
 
-def _spans_in(lines: list[str], notes: list[str]) -> tuple[list[str], Rows]:
+def _spans_in(lines: list[str], notes: list[str], faults: dict[str, str]) -> tuple[list[str], Rows]:
     """The headings, and a row for each span."""
     is_events = header_of(lines, SPANS) is None and header_of(lines, _EVENTS) is not None
     has_lengths = header_of(lines, SPANS) is None and header_of(lines, _LENGTHS) is not None
     headings, rows = _rows(lines, _EVENTS if is_events else _LENGTHS if has_lengths else SPANS)
     status = column_like(_EVENTS["status"], headings)
     if status and column_like(_BEHAVIOUR, headings):
+        # This is how far BORIS shifts its player, and no end.
+        headings = [name for name in headings if words(name) != "time offset s"]
         states = {where: row for where, row in rows.items() if row[status].upper() != "POINT"}
         if len(states) < len(rows):
             notes.append(f"Its point events, which have no length, were not used: {len(rows) - len(states)}.")
         if is_events:
-            return _paired(headings, states)
+            return _paired(headings, states, faults)
         return [name for name in headings if name != status], states
     return headings, rows
 
@@ -97,10 +103,11 @@ def _deciding_column(texts: Texts) -> str | None:
     likely: list[str] = []
     for name, cells in texts.items():
         says_no = any(map(is_no_freeze, cells))
+        says_fog = any(map(is_freezing, cells)) and all(cells) and not _REMARKS.match(words(name))
         is_flag = any(cells) and all(not cell or is_no_freeze(cell) or _YES.fullmatch(cell) for cell in cells)
         if is_freezing(re.sub(r"^is | (label|flag)$", "", words(name.lower()))) and any(cells):
             sure.insert(0, name)
-        elif (is_flag and is_about_freezing(name)) or (says_no and any(map(is_about_freezing, cells))):
+        elif (is_flag and is_about_freezing(name)) or (says_no and any(map(is_about_freezing, cells))) or says_fog:
             sure.append(name)
         elif re.match(_LABEL, words(name)) and any(cells):
             (sure if is_flag or any(map(is_about_freezing, cells)) else likely).append(name)
@@ -152,9 +159,7 @@ def _in_rows(spans: list[Annotation], texts: Texts, tier: str | None) -> Labels:
         labels.freezes = _by_column(deciding, marks_by(deciding), labels.notes)
     else:
         marks = marks_by(kind_column)
-        labels.freezes = [mark for mark in marks if not is_no_freeze(mark.text)]
-        if others := sorted({mark.text for mark in marks if is_no_freeze(mark.text)}):
-            labels.notes.append(f"Its rows of the kind {listed(others)} were not taken for freezes.")
+        labels.freezes = freezes_on("freezes", marks, labels.notes)
         if others := sorted({mark.text for mark in labels.freezes if mark.text.lower() not in ("", "freeze")}):
             labels.notes.append(f"Its rows of the kind {listed(others)} were all taken for freezes.")
     if tier and not holding:
@@ -170,7 +175,11 @@ def _labels_of(spans: list[Annotation], texts: Texts, tier: str | None) -> Label
     blank = [""] * len(spans)
     if behaviour := column_like(_BEHAVIOUR, list(texts)):
         modifiers = column_like("modifier", list(texts))
-        tiers = elan.tiers_in_rows(spans, texts.pop(behaviour), texts.pop(modifiers) if modifiers else blank)
+        # BORIS writes None where the rater picked no modifier.
+        kinds = (
+            [re.sub(r"(?i)\bnone\b", "", cell).strip("|, ") for cell in texts.pop(modifiers)] if modifiers else blank
+        )
+        tiers = elan.tiers_in_rows(spans, texts.pop(behaviour), kinds)
         if tier and not tiers.by_name:
             raise GaitbookError(f"it has no tier '{tier}', nor any other behaviour with a length.")
         return from_tiers(tiers._replace(lists_empty_tiers=True), tier)
@@ -202,8 +211,9 @@ def joined(freezes: list[Annotation]) -> list[Annotation]:
 def from_table(lines: list[str], tier: str | None, rate_hz: float | None) -> Labels:
     """What a table says. `rate_hz` is the number of frames or samples in a second, for times that count them."""
     notes: list[str] = []
-    headings, rows = _spans_in(lines, notes)
-    edges, used, has_no_unit = edges_s(rows, headings, rate_hz)
+    faults: dict[str, str] = {}
+    headings, rows = _spans_in(lines, notes, faults)
+    edges, used, has_no_unit = edges_s(rows, headings, rate_hz, faults)
     spans = [Annotation(start_s, end_s, "", where) for (start_s, end_s), where in zip(edges, rows, strict=True)]
     rest = [name for name in headings if name not in used and not re.match(DURATION, words(name))]
     texts = {name: [row[name] for row in rows.values()] for name in rest}
@@ -211,5 +221,6 @@ def from_table(lines: list[str], tier: str | None, rate_hz: float | None) -> Lab
     labels.notes = notes + labels.notes
     labels.other_columns = {name: dict(zip(rows, cells, strict=True)) for name, cells in texts.items()}
     labels.has_no_unit = has_no_unit
+    labels.faults = faults
     labels.is_table = True
     return labels

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from gaitbook.errors import GaitbookError
-from gaitbook.readers.clock.timestamps import days_since_1970
 from gaitbook.readers.files.binary.samples import Samples, damage_warning, signed, table_of_samples
 from gaitbook.readers.files.table import MAX_BYTES, Opener, Table
 
@@ -49,8 +48,9 @@ _RATE_TOLERANCE = 0.15
 def _stamp_s(stamp: np.ndarray) -> np.ndarray:
     """From the bits YYYYYYMM MMDDDDDh hhhhmmmm mmssssss. NaN where that is no date."""
     stamp = stamp.astype(np.int64)
-    days = days_since_1970(2000 + (stamp >> 26), stamp >> 22 & 15, stamp >> 17 & 31)
-    return 86400 * days + 3600 * (stamp >> 12 & 31) + 60 * (stamp >> 6 & 63) + (stamp & 63)
+    dates = {"year": 2000 + (stamp >> 26), "month": stamp >> 22 & 15, "day": stamp >> 17 & 31}
+    midnight_s = (pd.to_datetime(dates, errors="coerce") - pd.Timestamp(0)).dt.total_seconds().to_numpy()
+    return midnight_s + 3600 * (stamp >> 12 & 31) + 60 * (stamp >> 6 & 63) + (stamp & 63)
 
 
 def _is_very_old(blocks: np.ndarray) -> np.ndarray:
