@@ -54,7 +54,7 @@ def sources_in(
     def job_of(found: Found) -> Job:
         return Job(found, "", scratch, options, sensor_height_m, calibration, task=task and checked_task(task))
 
-    sources = []
+    sources: list[Source] = []
     for path in paths:
         stored = [folder for folder in [path, *sorted(path.glob("[!.]*"))] if is_result(folder)]
         if stored:

@@ -66,7 +66,7 @@ def _for_cueing(cells: pd.DataFrame, scores: np.ndarray) -> tuple[float, float]:
     levels = np.unique(scores)
     threshold = levels[bisect_left(levels, True, key=keeps_to_it)]
     _, delay_s = cues.delays(truth, scores > threshold, stretch)
-    return np.count_nonzero(delay_s <= cues.IN_TIME_S), threshold
+    return int(np.count_nonzero(delay_s <= cues.IN_TIME_S)), threshold
 
 
 def choose_decision(cells: pd.DataFrame, scores: np.ndarray, smoothings_s: Sequence[float], causal: bool) -> Decision:

@@ -51,7 +51,7 @@ def _under_quantities(names: list[str], row: list[str]) -> list[str]:
 
 
 def _under_sensors(names: list[str], row: list[str]) -> list[str]:
-    """A sensor's name stands above each of its columns, or above any of a span that ends where the first comes again."""
+    """A sensor's name stands above each of its columns, or above one. Its span then ends where the first recurs."""
     sensors = triples(names)
     each = [f"{cell}: {name}" if cell and name else name for name, cell in zip(names, row, strict=True)]
     is_above_all = all(row[position] for sensor in sensors for position in sensor.positions)
