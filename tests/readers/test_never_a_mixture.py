@@ -262,6 +262,8 @@ def test_labels_from_the_field_give_their_two_freezes(tmp_path, kind):
 def test_other_words_are_counted_and_a_bad_row_stops_what_uses_it(tmp_path):
     (note,) = labelled(tmp_path, LABELS["other words"]).info["warnings"]
     assert "'festination', 'kein FOG' were not taken for freezes: 2." in note
+    with pytest.raises(GaitbookError, match="not plain whether 'kein FOG' is a freeze"):
+        labelled(tmp_path, "start_s,end_s,label\n0,9,kein FOG")
     with pytest.raises(GaitbookError, match=r"line 4 has '-3\.5' where a time belongs"):
         labelled(tmp_path, LABELS["a bad row of another"], name="other")
     with pytest.raises(GaitbookError, match="line 5 has 'n/a' where a time belongs"):

@@ -110,12 +110,12 @@ def detector_people(cells: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(people, names=["cohort"]).rename(index=lambda name: name.split("/")[-1], level="person")
 
 
-def with_folds(cells: pd.DataFrame, testing: Testing) -> pd.DataFrame:
-    """The detector's cells with each person's `fold` in their cohort's `group`, as every freeze method has it."""
-    fold = pd.Series(0, cells.index)
+def folds_by_person(cells: pd.DataFrame, testing: Testing) -> dict[str, int]:
+    """Each person's fold within their cohort's `group`, as every freeze method has it, from the detector's cells."""
+    folds: dict[str, int] = {}
     for _, own in cells.groupby("group", observed=True):
-        fold[own.index] = folds_of(own, testing)
-    return cells.assign(fold=fold)
+        folds.update(zip(own.person, folds_of(own, testing), strict=True))
+    return folds
 
 
 def what_adapting_does(draws: pd.DataFrame) -> str:

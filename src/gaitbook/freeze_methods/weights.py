@@ -3,7 +3,6 @@
 import dis
 import inspect
 import sys
-import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
@@ -11,7 +10,6 @@ from types import CodeType, FunctionType, MethodType, ModuleType, SimpleNamespac
 from typing import Any
 
 _MODELS = {"keras.Layer", "tensorflow.Variable", "onnxruntime.InferenceSession", "xgboost.Booster", "lightgbm.Booster"}
-_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 
 
 def _kinds(thing: Any) -> set[str]:
@@ -20,10 +18,11 @@ def _kinds(thing: Any) -> set[str]:
 
 
 def _is_the_users(module_name: str) -> bool:
-    file = getattr(sys.modules.get(module_name), "__file__", None)
-    if module_name in sys.builtin_module_names:
+    """Whether a module is neither Python's own nor an installed package."""
+    if str(module_name).partition(".")[0] in sys.stdlib_module_names - {"__main__"}:
         return False
-    return module_name == "__main__" or file is None or not file.startswith(_LIBRARIES)
+    file = getattr(sys.modules.get(module_name), "__file__", None) or ""
+    return module_name == "__main__" or "-packages" not in file
 
 
 def is_fitted(thing: Any) -> bool:

@@ -71,6 +71,11 @@ def _is_plainly_a_freeze(text: str) -> bool:
     return _says_freeze(text) and any(all(map(_OF_A_FREEZE.fullmatch, one)) for one in spellings)
 
 
+def _may_deny(text: str) -> bool:
+    """Whether an unknown word comes first, as in "kein FOG" and "possible FOG"."""
+    return not any(_OF_A_FREEZE.fullmatch(words(one).partition(" ")[0]) for one in (text, text.lower()))
+
+
 def kind_of(text: str) -> str:
     """The kind of freeze that an annotation's text names, in lower case. "FOG", "freeze 3" and "1" name none."""
     without_number = re.sub(r"[\d\s]+$", "", text)
@@ -122,6 +127,10 @@ def freezes_on(name: str, annotations: list[Annotation], notes: list[str]) -> li
         # No list of the words for "no" can be complete, so beside plain ones, other words are no freeze.
         say_yes_or_when = [one for one in freezes if _TRIGGER.fullmatch(kind_of(one.text)) and is_about_freezing(name)]
         freezes = sorted({*plain, *say_yes_or_when})
+    elif doubtful := [one for one in freezes if is_about_freezing(one.text) and _may_deny(one.text)]:
+        raise GaitbookError(
+            f"it is not plain whether {_texts(doubtful)} is a freeze. Write 'FOG' for one, and 'no FOG' for none."
+        )
     elif not is_about_freezing(name):
         said = [one for one in freezes if _says_freeze(one.text)]
         if any(is_about_freezing(one.text) for one in said):
