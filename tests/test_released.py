@@ -124,6 +124,8 @@ def test_the_servers_diary_opens_whole(tmp_path):
     freezes = [freeze for walk in walks for freeze in walk["freezes"]]
     assert store.wearers() == [name] and len(walks) == 3 and len(freezes) == 18
     assert sum(freeze["duration_s"] for freeze in freezes) == pytest.approx(frozen_s)
+    store.record(wearer, "a new walk", (0, 1), [], None, unbroken_since_s=0)
+    assert Store(release / "server").walks(wearer)[1:] == walks
 
 
 def test_the_last_releases_parameters_pass_the_check():

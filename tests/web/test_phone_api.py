@@ -10,6 +10,7 @@ import pytest
 from live_server import RATE_HZ, TIME_S, G, batch, bearer, streamed_freezes
 
 from gaitbook import GaitbookError
+from gaitbook.detector.streaming import Stream
 from gaitbook.recording import STANDARD_GRAVITY
 from gaitbook.web.phone.app import create_app
 from gaitbook.web.phone.diary import Store
@@ -148,8 +149,8 @@ def test_an_upload_that_is_no_recording_says_why(ann):
 
 def test_a_diary_of_a_later_version_is_left_alone(store, tmp_path):
     with sqlite3.connect(tmp_path / "diary.sqlite") as db:
-        assert db.execute("PRAGMA user_version").fetchone() == (1,)
-        db.execute("PRAGMA user_version = 2")
+        assert db.execute("PRAGMA user_version").fetchone() == (2,)
+        db.execute("PRAGMA user_version = 3")
     with pytest.raises(GaitbookError, match="later gaitbook"):
         Store(tmp_path)
 
@@ -244,10 +245,10 @@ def test_the_cookie_gives_a_link_back_until_it_is_revoked_and_opens_nothing_itse
     cookie = browser.put("/remembered", headers=bearer(ann.token), base_url="https://localhost").headers["Set-Cookie"]
     assert all(flag in cookie for flag in ("HttpOnly", "Secure", "SameSite=Strict", "Max-Age"))
     browser.put("/remembered", headers=bearer(carer := store.new_token("ann", "caregiver")))
-    assert browser.get("/remembered").json == {"token": ann.token}
+    assert browser.get("/remembered").json == {"own": ann.token, "cared_for": {"ann": carer}}
     assert browser.get("/api/v1/walks", headers={"Cookie": f"gaitbook_wearer={ann.token}"}).status_code == 401
     store.revoke("ann", "wearer")
-    assert browser.get("/remembered").json == {"token": carer}
+    assert browser.get("/remembered").json == {"own": "", "cared_for": {"ann": carer}}
 
 
 @pytest.mark.parametrize("everything", [False, True])
@@ -258,3 +259,30 @@ def test_what_another_phone_still_holds_of_a_deleted_walk_is_dropped(ann, everyt
     ann.send(batch(500, INTO_A_FREEZE, age_s=60))
     assert ann("GET", "walks").json == {"walks": []}
     assert ann.send(batch(INTO_A_FREEZE, INTO_A_FREEZE + 100))["cells"]
+
+
+@pytest.mark.parametrize("kept_s", [90, 1000])
+def test_with_its_history_a_restarted_server_gives_the_probabilities_of_one_that_ran_on(store, ann, kept_s):
+    cut = 100 * RATE_HZ + 7
+    rest = batch(cut, cut + 1000, keeps_history=True)
+    ann.send(batch(0, 3000))
+    ann.send(batch(3000, cut))
+    unbroken = Stream("trunk").push(TIME_S[: cut + 1000], G[: cut + 1000])
+
+    restarted = Client(create_app(store), ann.token)
+    assert restarted.send(batch(0, 100, keeps_history=True))["cells"] == []
+    assert restarted("POST", "samples", json=rest).status_code == 409
+    history = batch(max(0, cut - kept_s * RATE_HZ), cut)
+    del history["site"]
+    cells = restarted.send(rest | {"history": history})["cells"]
+    assert [(cell["time_s"], cell["probability"]) for cell in cells] == [
+        (update.time_s, round(update.freeze_probability, 4)) for update in unbroken[-40:]
+    ]
+    assert ann("GET", "walks").json["walks"][0]["duration_s"] == len(unbroken) / 2
+
+
+@pytest.mark.parametrize("more", [{}, {"history": {"time_s": [], "x": [], "y": [], "z": []}}], ids=["none", "lost"])
+def test_with_no_history_a_freeze_across_a_restart_counts_once(store, ann, more):
+    ann.send(batch(0, INTO_A_FREEZE))
+    Client(create_app(store), ann.token).send(batch(INTO_A_FREEZE, INTO_A_FREEZE + 5 * RATE_HZ, **more))
+    assert [start_s for start_s, _ in ann.freezes()] == [FREEZES[0][0]]

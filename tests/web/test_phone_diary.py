@@ -1,13 +1,16 @@
 """What wearers and caregivers are shown in Chromium: unsent walks, links, long freezes, and controls that stay put."""
 
+import io
 import re
 import socket
+from datetime import datetime
 
 import numpy as np
 import pytest
 from forms import csv, frame, zipped
 from live_server import RATE_HZ, TIME_S, G, served, streamed_freezes
 from phone import CHROMIUM, PHONE, needs_chromium, replay
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 from test_phone_interrupted import IOS, SENSOR, start, start_watching, until
 
@@ -18,6 +21,7 @@ from gaitbook.web.phone.diary import Store
 pytestmark = needs_chromium
 FREEZES = streamed_freezes(site="pocket")
 CLIPBOARD = ["clipboard-read", "clipboard-write"]
+SOON_MS = 15_000
 ONSET_S = FREEZES[0][0] - TIME_S[0]
 
 
@@ -171,9 +175,76 @@ def test_each_diary_of_a_caregiver_has_its_own_address_until_it_is_revoked(conte
     bob.store.revoke(bob.name, "caregiver")
     expect(page.locator("#problem")).to_contain_text("Ask the wearer for a new link")
     assert "gaitbook link" not in page.inner_text("#problem")
+    assert "Bob" not in page.inner_text("body") + page.title()
+    expect(opened(context, f"{server.address}/diary").locator("#title")).to_have_text(f"Diary of {ann.name}")
 
 
-def test_a_caregiver_is_told_of_stop_in_a_long_freeze(context, ann):
+def test_cleared_storage_costs_neither_walk_mode_nor_one_of_two_diaries(context, server, ann):
+    others = [Wearer(server, name) for name in ("Di", "Ed")]
+    for count, wearer in enumerate(others, start=1):
+        page = opened(context, wearer.caregivers_link)
+        until(page, lambda count=count: len(context.cookies()) == count)
+    bookmark = page.url
+    page.evaluate("localStorage.clear()")
+    page.goto(bookmark)
+    expect(page.locator("#title")).to_have_text("Diary of Ed")
+    page.goto(server.address)
+    expect(page.locator("#state")).to_have_text("No walk mode", timeout=SOON_MS)
+    assert "gaitbook link" not in page.inner_text("main")
+    page.click("nav >> text=Diary")
+    expect(page.locator("#choose a")).to_have_text(["Di", "Ed"], timeout=SOON_MS)
+
+    page.goto(ann.link)
+    until(page, lambda: len(context.cookies()) == 3)
+    page.evaluate("localStorage.clear(); sessionStorage.clear()")
+    page.goto(bookmark)
+    page.click("text=Back to your own walk mode", timeout=SOON_MS)
+    expect(page.locator("#state")).to_have_text("Ready")
+
+
+def test_ending_all_links_is_asked_first(browser, ann):
+    with browser.new_context() as context:
+        page = opened(context, ann.link.replace("/#", "/diary#"))
+        asked = []
+        page.on("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
+        page.dblclick("#unshare")
+        assert asked and ann.store.caller(ann.caregivers_link.split("#")[1])
+
+
+def test_diary_tapped_in_an_outage_says_what_is_waiting(context, ann):
+    page = opened(context, ann.link)
+    walk_into_an_outage(page, ann)
+    context.set_offline(True)
+    page.click("nav >> text=Diary")
+    expect(page.locator("#outage")).to_contain_text("80 s of walking", timeout=SOON_MS)
+    expect(page.locator("#outage")).to_be_in_viewport(ratio=0.9)
+    context.set_offline(False)
+    expect(page.locator("#outage")).to_be_hidden()
+    page.click("nav >> text=Diary")
+    expect(page.locator("#title")).to_have_text("Your diary")
+
+
+def test_large_text_is_not_cut_off(context, ann):
+    page = opened(context, ann.link)
+    expect(page.locator("#state")).to_have_text("Ready")
+    page.evaluate("""for (const part of document.querySelectorAll("header > *")) {
+      part.style.fontSize = 2 * parseFloat(getComputedStyle(part).fontSize) + "px";
+    }""")
+    assert page.locator("header").evaluate("header => header.scrollHeight <= header.clientHeight")
+
+
+def test_a_walk_over_a_months_end_is_listed_with_its_freezes(context, ann):
+    midnight_s = datetime.now().replace(day=1, hour=0, minute=0, second=0).timestamp()
+    cells = [Update(midnight_s + 30, 0.9, True, "other", G[:0])]
+    ann.store.record(ann.number, "walk", (midnight_s - 60, midnight_s + 60), cells, None)
+    page = opened(context, ann.caregivers_link)
+    expect(page.locator("#calendar .froze")).to_have_count(1)
+    assert page.locator("#walks li").count() == 1
+    page.click("#earlier")
+    assert page.locator("#walks li").count() == 1
+
+
+def test_a_caregiver_is_told_of_stop_in_a_long_freeze_and_the_notice_outlasts_a_new_start(context, ann):
     page = opened(context, ann.link)
     start(page)
     replay(page, 0, ONSET_S + 3.5)
@@ -182,6 +253,10 @@ def test_a_caregiver_is_told_of_stop_in_a_long_freeze(context, ann):
     stop(page)
     expect(caregiver.locator("#heard")).to_contain_text("was stopped")
     expect(caregiver.locator("#long")).to_be_hidden()
+    page.wait_for_timeout(1500)
+    start_watching(page)
+    expect(caregiver.locator("#heard")).to_have_text("Walk mode is on.")
+    assert "A freeze of" in caregiver.inner_text("#notices")
 
 
 def test_a_freeze_in_pieces_raises_a_notice_that_stays_in_view_and_sounds(context, ann):
@@ -196,7 +271,7 @@ def test_a_freeze_in_pieces_raises_a_notice_that_stays_in_view_and_sounds(contex
     assert caregiver.evaluate("seen.tones.length") > tones
 
 
-def test_a_restart_during_a_freeze_counts_it_once(context, tmp_path):
+def test_a_server_that_is_killed_during_a_freeze_keeps_it_whole(context, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         flags = ["--port", str(free.getsockname()[1])]
     rng = np.random.default_rng(0)
@@ -211,7 +286,8 @@ def test_a_restart_during_a_freeze_counts_it_once(context, tmp_path):
         replay(page, 32, 60, g)
         until(page, lambda: wearer.walks()[0]["duration_s"] > 58)
     (freeze,) = wearer.walks()[0]["freezes"]
-    assert freeze["duration_s"] == pytest.approx(30, abs=4)
+    ((_, unbroken_s),) = streamed_freezes(TIME_S[: len(g)], g, "pocket")
+    assert freeze["duration_s"] == unbroken_s == pytest.approx(30, abs=4)
 
 
 def test_a_phone_on_a_table_does_not_seem_to_be_carried(context, ann):
@@ -240,3 +316,27 @@ def test_a_file_without_times_gets_a_field_and_keeps_its_name(context, ann, tmp_
     page.fill("#rate", str(RATE_HZ))
     page.click("#send")
     expect(page.frame_locator("#report").locator(".finding")).to_contain_text("歩行")
+
+
+def is_drawn(frame_element):
+    frame_element.scroll_into_view_if_needed()
+    pixels = np.array(Image.open(io.BytesIO(frame_element.screenshot())).convert("L"))
+    return (pixels[5:-5, 5:-5] < 128).mean() > 0.01
+
+
+def test_a_second_report_is_seen_the_rate_field_spares_a_files_times_and_an_error_clears_it(context, ann, tmp_path):
+    page = opened(context, ann.link.replace("/#", "/upload#"))
+    findings = []
+    for name, rate in (("first", ""), ("second", "64")):
+        frame(TIME_S[:3000], G[:3000]).to_csv(tmp_path / f"{name}.csv", index=False)
+        page.set_input_files("#file", tmp_path / f"{name}.csv")
+        page.fill("#rate", rate)
+        page.click("#send")
+        finding = page.frame_locator("#report").locator(".finding")
+        expect(finding).to_contain_text(name)
+        findings.append(finding.text_content().replace(name, ""))
+        until(page, lambda: is_drawn(page.locator("#report")))
+    assert findings[0] == findings[1]
+    page.set_input_files("#file", [])
+    page.click("#send")
+    assert page.is_visible("#problem") and page.is_hidden("#report") and page.is_hidden("#save")

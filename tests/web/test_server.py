@@ -204,3 +204,13 @@ def test_a_silent_connection_is_closed_in_the_end(monkeypatch):
     monkeypatch.setattr(live_server, "SILENT_S", 0.1)
     with listening(Flask(__name__)) as address, socket.create_connection(address, timeout=30) as silent:
         assert silent.recv(1) == b""
+
+
+def test_a_name_that_differs_only_in_capitals_makes_no_second_wearer(tmp_path):
+    store = Store(tmp_path)
+    store.address("http://127.0.0.1:8750")
+    assert "new wearer" in run("gaitbook", "link", "anna", "--data", tmp_path, cwd=tmp_path).stdout
+    assert "new wearer" not in run("gaitbook", "link", "anna", "--data", tmp_path, cwd=tmp_path).stdout
+    for name in ("Anna", "anna "):
+        assert "'anna' already" in run("gaitbook", "link", name, "--data", tmp_path, cwd=tmp_path, check=False).stderr
+    assert store.wearers() == ["anna"]

@@ -1,6 +1,7 @@
 """Commands for a phone and a microcontroller: `serve`, `link` and `export-c`."""
 
 import contextlib
+import unicodedata
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -24,6 +25,21 @@ def _show_link(label: str, link: str) -> None:
 
         segno.make(link).terminal(compact=True)
     print(f"{label}: {link}", flush=True)
+
+
+def _plain(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def _check_new_wearer(name: str, wearers: list[str]) -> None:
+    if not name.strip():
+        raise GaitbookError("A wearer needs a name.")
+    for known in wearers:
+        if _plain(known) == _plain(name):
+            raise GaitbookError(
+                f"There is a wearer '{known}' already. Spell it that way for a link to their diary, "
+                "or give a new wearer a name that differs more."
+            )
 
 
 def serve(
@@ -98,8 +114,12 @@ def link(
     address = store.address()
     if not address:
         raise GaitbookError(f"No server has used {data} yet. Run `gaitbook serve` first.")
-    if (caregiver or revoke) and name not in store.wearers():
-        raise GaitbookError(f"There is no wearer '{name}'. The wearers are: {', '.join(store.wearers())}.")
+    wearers = store.wearers()
+    if name not in wearers:
+        if caregiver or revoke:
+            raise GaitbookError(f"There is no wearer '{name}'. The wearers are: {', '.join(wearers)}.")
+        _check_new_wearer(name, wearers)
+        print(f"'{name}' is a new wearer, with an empty diary.")
     if revoke:
         # Whoever had the wearer's link could have made caregivers' links too.
         count = sum(store.revoke(name, kind) for kind in {role, "caregiver"})

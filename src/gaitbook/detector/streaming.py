@@ -27,7 +27,10 @@ class Update:
 
 
 class Stream:
-    """One wearer's detector. `push` gives it samples, and `last_s` is the time of the latest."""
+    """One wearer's detector. `push` gives it samples, and `last_s` is the time of the latest.
+
+    `start_s` is when the samples last began after a pause, and `frozen` is the latest verdict.
+    """
 
     def __init__(self, site: str | None = None, detector: Detector | None = None, after_s: float = -np.inf):
         """Samples up to `after_s` are ignored, as when an earlier stream has had them."""
@@ -38,11 +41,20 @@ class Stream:
         self._fed = False
         self._restart(0)
 
-    def _restart(self, start_s: float) -> None:
-        self._start_s = start_s
-        self._cells = 0
-        self._frozen = False
-        self._resampler = LiveResampler()
+    def join(self, start_s: float, first_s: float) -> None:
+        """Take up an earlier stream that began at `start_s`, whose samples will be pushed again from `first_s` on.
+
+        The half seconds fall where they did, and after `model.REACH` of them the probabilities are the same too.
+        """
+        self._restart(start_s, cells=int(np.ceil((first_s - start_s) / CELL_S)))
+        self.last_s = float(np.nextafter(first_s, -np.inf))
+        self._fed = True
+
+    def _restart(self, start_s: float, cells: int = 0) -> None:
+        self.start_s = start_s
+        self._cells = cells
+        self.frozen = False
+        self._resampler = LiveResampler(start_s, given=cells * CELL)
         self._samples = np.empty((0, 3), np.float32)
         self._features = np.empty((0, len(NAMES)), np.float32)
         self._inputs = np.empty((0, _INPUTS), np.float32)
@@ -66,7 +78,7 @@ class Stream:
             self._fed = True
             resampled = self._resampler.push(time_s[part], acceleration_g[part])
             self._samples = np.concatenate([self._samples, resampled])
-            if not self._cells and len(self._samples) >= CELL:
+            if not len(self._features) and len(self._samples) >= CELL:
                 self._samples = np.concatenate([lead_in(self._samples), self._samples])
             # One cell at a time, so that the arithmetic is the same however the samples were chunked.
             while len(self._samples) >= HISTORY:
@@ -82,7 +94,7 @@ class Stream:
         probability, activity = self._detector.latest(self._inputs, self._decision)
         gate_cells = int((self._decision.gate_s or 0) / CELL_S) + 1
         self._walking = np.append(self._walking, is_walking(np.array(activity)))[-gate_cells:]
-        self._frozen = self._decision.still_frozen(self._frozen, probability, bool(self._walking.any()))
-        time_s = self._start_s + self._cells * CELL_S
+        self.frozen = self._decision.still_frozen(self.frozen, probability, bool(self._walking.any()))
+        time_s = self.start_s + self._cells * CELL_S
         self._cells += 1
-        return Update(time_s, probability, self._frozen, ACTIVITIES[activity], recent)
+        return Update(time_s, probability, self.frozen, ACTIVITIES[activity], recent)

@@ -15,11 +15,12 @@ _NO_WEIGHT = 1e-12
 class LiveResampler:
     """Brings one unbroken stretch to `RATE_HZ`, starting at its first sample. Chunking leaves no mark."""
 
-    def __init__(self) -> None:
+    def __init__(self, start_s: float | None = None, given: int = 0) -> None:
+        """To join a stretch midway, give the time of its first sample, and how many outputs to leave out."""
         self._time_s = np.empty(0)
         self._values = np.empty((0, 3))
-        self._start_s: float | None = None
-        self._given = 0
+        self._start_s = start_s
+        self._given = given
 
     def push(self, time_s: np.ndarray, values: np.ndarray) -> np.ndarray:
         """Take rising times (samples,) in seconds with their values (samples, 3).

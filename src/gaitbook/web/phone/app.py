@@ -6,16 +6,16 @@ from typing import Any
 
 from flask import Flask, Response, request
 from pydantic import ValidationError
-from werkzeug.exceptions import BadRequest, Forbidden, HTTPException, NotFound, Unauthorized
+from werkzeug.exceptions import BadRequest, Conflict, Forbidden, HTTPException, NotFound, Unauthorized
 
 from gaitbook.recording import SITES
 from gaitbook.web.guards import POLICY, add_errors_and_headers, in_words
 from gaitbook.web.phone import sensor_logger, upload
 from gaitbook.web.phone.cookie import add_remembering
 from gaitbook.web.phone.diary import Caller, Store
-from gaitbook.web.phone.live_status import live_status
+from gaitbook.web.phone.live_status import NOTICE_S, live_status
 from gaitbook.web.phone.messages import Batch, Push, Stop
-from gaitbook.web.phone.walks import STARTING, NoAccelerometer, RateTooLow, Walks
+from gaitbook.web.phone.walks import STARTING, HistoryNeeded, NoAccelerometer, RateTooLow, Walks
 
 API = "/api/v1"
 MAX_JSON_BYTES = 2_000_000
@@ -74,6 +74,8 @@ def create_app(store: Store, long_freeze_s: float = 20, walks: Walks | None = No
             return walks.add_batch(caller().wearer, Batch.model_validate_json(request.get_data()))
         except RateTooLow as error:
             raise BadRequest(str(error)) from None
+        except HistoryNeeded as error:
+            raise Conflict(str(error)) from None
 
     @app.post(f"{API}/stop")
     def stop() -> tuple[str, int]:
@@ -104,7 +106,7 @@ def create_app(store: Store, long_freeze_s: float = 20, walks: Walks | None = No
     @app.get(f"{API}/status")
     def status() -> dict[str, Any]:
         who = caller(writing=False)
-        return {"name": who.name, "role": who.role} | live_status(store.latest(who.wearer), long_freeze_s)
+        return {"name": who.name, "role": who.role} | live_status(store.latest(who.wearer, NOTICE_S), long_freeze_s)
 
     @app.get(f"{API}/walks")
     def list_walks() -> dict[str, Any]:

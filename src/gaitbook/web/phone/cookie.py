@@ -5,6 +5,7 @@ The cookie only gives the page its token back. The API never accepts it, so no o
 
 import datetime
 from collections.abc import Callable
+from typing import Any
 
 from flask import Flask, Response, jsonify, request
 
@@ -30,16 +31,11 @@ def add_remembering(app: Flask, store: Store, signed_in: Callable[[], tuple[Call
         return answer
 
     @app.get(PATH)
-    def recall() -> dict[str, str]:
-        """The wearer's own token, or else a caregiver's only one. With `of`, the caregiver's for that wearer."""
-        wanted = request.args.get("of")
+    def recall() -> dict[str, Any]:
+        """The tokens that still work: the wearer's `own`, and a caregiver's by the name of each wearer."""
         own = request.cookies.get(_OF_THE_WEARER, "")
-        if wanted is None and store.caller(own):
-            return {"token": own}
-        by_wearer = {}
+        cared_for = {}
         for name, token in request.cookies.items():
             if name.startswith(_OF_A_CAREGIVER) and (who := store.caller(token)):
-                by_wearer[who.name] = token
-        if wanted is None and len(by_wearer) == 1:
-            (wanted,) = by_wearer
-        return {"token": by_wearer.get(wanted or "", "")}
+                cared_for[who.name] = token
+        return {"own": own if store.caller(own) else "", "cared_for": cared_for}

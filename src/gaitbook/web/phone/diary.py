@@ -1,6 +1,7 @@
 """The diary in SQLite. Every query on walks names its wearer, so that nobody reaches another's."""
 
 import hashlib
+import math
 import secrets
 import sqlite3
 import threading
@@ -15,9 +16,7 @@ from gaitbook.detector.episodes import CELL_S
 from gaitbook.detector.streaming import Update
 from gaitbook.errors import GaitbookError
 
-SCHEMA_VERSION = 1
-_SCHEMA = f"""
-BEGIN;
+_FIRST_SCHEMA = """
 CREATE TABLE wearers (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, cadence_spm REAL);
 CREATE TABLE tokens (sha256 TEXT PRIMARY KEY, wearer INTEGER NOT NULL REFERENCES wearers, role TEXT NOT NULL);
 CREATE TABLE walks (
@@ -32,9 +31,10 @@ CREATE TABLE freezes (
     start_s REAL NOT NULL, end_s REAL NOT NULL, peak_probability REAL NOT NULL, PRIMARY KEY (walk, start_s)
 );
 CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
-PRAGMA user_version = {SCHEMA_VERSION};
-COMMIT;
 """
+# unbroken_since_s is where the detector's half seconds are counted from.
+_MIGRATIONS = (_FIRST_SCHEMA, "ALTER TABLE walks ADD COLUMN unbroken_since_s REAL;")
+SCHEMA_VERSION = len(_MIGRATIONS)
 _YEAR_2000_S = 946_684_800
 """A sender's time beyond this is taken for seconds since 1970."""
 _SAME_MOMENT_S = 0.01
@@ -109,8 +109,9 @@ class Store:
                 "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; "
                 "PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON;"
             )
-            if not version:
-                self._db.executescript(_SCHEMA)
+            if version < SCHEMA_VERSION:
+                changes = "".join(_MIGRATIONS[version:])
+                self._db.executescript(f"BEGIN; {changes} PRAGMA user_version = {SCHEMA_VERSION}; COMMIT;")
         except sqlite3.Error as error:
             raise GaitbookError(
                 f"{file} cannot be opened as a diary ({error}). Restore it, or give --data another folder."
@@ -180,6 +181,7 @@ class Store:
         cadence_spm: float | None,
         age_s: float = 0,
         broken_off_s: float | None = None,
+        unbroken_since_s: float | None = None,
     ) -> float | None:
         """Keep what a batch showed, whose last sample was taken `age_s` ago. It is on disk when this returns.
 
@@ -193,11 +195,13 @@ class Store:
         with self._transaction() as db:
             (walk,) = db.execute(
                 """
-                INSERT INTO walks (wearer, name, offset_s, first_s, last_s, heard_at) VALUES (?, ?, ?, ?, ?, ?)
-                ON CONFLICT (wearer, name) DO UPDATE SET last_s = excluded.last_s, heard_at = excluded.heard_at
+                INSERT INTO walks (wearer, name, offset_s, first_s, last_s, heard_at, unbroken_since_s)
+                VALUES (?, ?, ?, ?, ?, ?, ?)
+                ON CONFLICT (wearer, name) DO UPDATE SET
+                    last_s = excluded.last_s, heard_at = excluded.heard_at, unbroken_since_s = excluded.unbroken_since_s
                 RETURNING id
                 """,
-                (wearer, name, offset_s, first_s, last_s, heard_at),
+                (wearer, name, offset_s, first_s, last_s, heard_at, unbroken_since_s),
             ).fetchone()
             for update in updates:
                 broken_off_s = _unless_over(broken_off_s, update)
@@ -238,17 +242,21 @@ class Store:
         """Note that a walk was ended on purpose. Such a walk has recorded time, and no verdict on the present."""
         self._rows("UPDATE walks SET frozen = 0, probability = NULL WHERE wearer = ? AND name = ?", wearer, name)
 
-    def latest(self, wearer: int) -> dict[str, Any] | None:
-        """The walk last heard from: `heard_at`, `last_s`, whether it is `stopped`, and its `freezes` as two times."""
-        query = """
-            SELECT id, heard_at, last_s, probability IS NULL AND recorded_s > 0 AS stopped
-            FROM walks WHERE wearer = ? ORDER BY heard_at DESC LIMIT 1
+    def latest(self, wearer: int, within_s: float) -> list[dict[str, Any]]:
+        """The walk last heard from, and after it the others that were heard from within this time.
+
+        Each has `heard_at`, `last_s`, whether it is `stopped`, and its `freezes` as two times.
         """
-        walk = self._first_row(query, wearer)
-        if walk is None:
-            return None
-        freezes = self._rows("SELECT start_s, end_s FROM freezes WHERE walk = ? ORDER BY start_s", walk["id"])
-        return walk | {"freezes": [(freeze["start_s"], freeze["end_s"]) for freeze in freezes]}
+        query = """
+            SELECT id, heard_at, last_s, probability IS NULL AND recorded_s > 0 AS stopped FROM walks
+            WHERE wearer = ? AND heard_at >= min(?, (SELECT max(heard_at) FROM walks WHERE wearer = ?))
+            ORDER BY heard_at DESC
+        """
+        walks = self._rows(query, wearer, time.time() - within_s, wearer)
+        for walk in walks:
+            freezes = self._rows("SELECT start_s, end_s FROM freezes WHERE walk = ? ORDER BY start_s", walk["id"])
+            walk["freezes"] = [(freeze["start_s"], freeze["end_s"]) for freeze in freezes]
+        return walks
 
     def delete(self, wearer: int, walk: int | None) -> list[str]:
         """One walk, or with None all. Gives the names of those that were there."""
@@ -262,8 +270,8 @@ class Store:
         self._rows("PRAGMA wal_checkpoint(TRUNCATE)")
         return gone
 
-    def was_deleted(self, wearer: int, name: str, age_s: float) -> bool:
-        """Whether a walk has been deleted since its samples of this age were taken."""
+    def deleted_s_ago(self, wearer: int, name: str) -> float:
+        """How long ago a walk was last deleted, alone or with all the others. It is infinite if it never was."""
         keys = [_deletion_key(wearer, None), _deletion_key(wearer, name)]
         deletions = self._rows("SELECT value FROM settings WHERE name IN (?, ?)", *keys)
-        return any(float(row["value"]) > time.time() - age_s for row in deletions)
+        return min((time.time() - float(row["value"]) for row in deletions), default=math.inf)

@@ -35,6 +35,23 @@ def too_slow(rate_hz: float) -> str:
     return f"The rate is too low: {rate_hz:.3g} samples a second. Finding a freeze needs {LEAST_RATE_HZ} or more."
 
 
+class History(BaseModel):
+    """The samples that came before a batch, in its units. They are sent again for a detector that has lost them."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, strict=True)
+
+    x: list[Value]
+    y: list[Value]
+    z: list[Value]
+    time_s: list[Seconds]
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> "History":
+        if len({len(self.x), len(self.y), len(self.z), len(self.time_s)}) > 1:
+            raise ValueError("x, y, z and time_s must be equally long")
+        return self
+
+
 class Batch(BaseModel):
     """Some samples of one walk, with their own times or with a rate."""
 
@@ -51,11 +68,16 @@ class Batch(BaseModel):
     walk: Name = "walk"
     age_s: Seconds = 0
     """How long ago the last sample was taken."""
+    keeps_history: bool = False
+    """The sender can give a `history` when it is asked to."""
+    history: History | None = None
 
     @model_validator(mode="after")
     def _is_whole(self) -> "Batch":
         if (self.time_s is None) == (self.rate_hz is None):
             raise ValueError("give either time_s or rate_hz")
+        if (self.keeps_history or self.history) and self.time_s is None:
+            raise ValueError("keeps_history and history need time_s")
         lengths = {len(values) for values in (self.x, self.y, self.z, self.time_s) if values is not None}
         if len(lengths) > 1:
             raise ValueError("x, y, z and time_s must be equally long")
@@ -79,8 +101,19 @@ class Batch(BaseModel):
     @cached_property
     def acceleration_g(self) -> np.ndarray:
         """Shape (samples, 3)."""
+        return self._in_g(self)
+
+    def _in_g(self, samples: "Batch | History") -> np.ndarray:
         one_g = 1 if self.units == "g" else STANDARD_GRAVITY
-        return np.column_stack([self.x, self.y, self.z]) / one_g
+        return np.column_stack([samples.x, samples.y, samples.z]) / one_g
+
+    def between(self, first_s: float, last_s: float) -> tuple[np.ndarray, np.ndarray]:
+        """Times (samples,) and acceleration (samples, 3) in g that its history and itself have of this span."""
+        parts: list[Batch | History] = [self.history, self] if self.history else [self]
+        time_s = np.concatenate([part.time_s or [] for part in parts])
+        g = np.concatenate([self._in_g(part) for part in parts])
+        is_within = (time_s >= first_s) & (time_s <= last_s)
+        return time_s[is_within], g[is_within]
 
 
 class Stop(BaseModel):

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import threading
+from pathlib import Path
 from typing import IO
 
 from werkzeug.exceptions import TooManyRequests, UnprocessableEntity
@@ -26,8 +27,19 @@ def _file_name(name: str) -> str:
     return re.sub(r"[^\w .()+-]", "_", last_part)[-_LONGEST_NAME:].strip(". ") or "recording"
 
 
+def _analyze(folder: Path, name: str, **flags: str | float | None) -> subprocess.CompletedProcess[str]:
+    # -I keeps the folder off the import path, where an upload named like a module would be run.
+    command = [sys.executable, "-I", "-X", "utf8", "-m", "gaitbook", "analyze", "--out", ".out"]
+    command += [f"--{flag}={value}" for flag, value in flags.items() if value not in (None, "")]
+    command += ["--", name]
+    return subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", timeout=TIMEOUT_S, check=False)
+
+
 def report_of(content: IO[bytes], name: str, site: str | None, rate_hz: float | None = None, units: str = "") -> str:
-    """The HTML report of a file with this content and name. Neither the file nor its results are kept."""
+    """The HTML report of a file with this content and name. Neither the file nor its results are kept.
+
+    `rate_hz` is used only if the file cannot be read without it, since `--rate` would replace the file's own times.
+    """
     if not _ONE_AT_A_TIME.acquire(blocking=False):
         raise TooManyRequests("Another file is being analysed. Try again in a minute.")
     try:
@@ -35,14 +47,9 @@ def report_of(content: IO[bytes], name: str, site: str | None, rate_hz: float | 
             name = _file_name(name)
             with (folder / name).open("wb") as copy:
                 shutil.copyfileobj(content, copy)
-            # -I keeps the folder off the import path, where an upload named like a module would be run.
-            command = [sys.executable, "-I", "-X", "utf8", "-m", "gaitbook", "analyze", "--out", ".out"]
-            said = {"site": site, "rate": rate_hz, "units": units}
-            command += [f"--{flag}={value}" for flag, value in said.items() if value not in (None, "")]
-            command += ["--", name]
-            done = subprocess.run(
-                command, cwd=folder, capture_output=True, encoding="utf-8", timeout=TIMEOUT_S, check=False
-            )
+            done = _analyze(folder, name, site=site, units=units)
+            if done.returncode == _BAD_INPUT and "--rate" in done.stderr and rate_hz is not None:
+                done = _analyze(folder, name, site=site, units=units, rate=rate_hz)
             if done.returncode == _BAD_INPUT:
                 raise UnprocessableEntity(
                     "\n".join(line for line in done.stderr.splitlines() if not line.startswith("Analysing"))

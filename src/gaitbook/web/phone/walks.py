@@ -45,6 +45,10 @@ class NoAccelerometer(Exception):
     """Sensor Logger keeps sending other sensors alone."""
 
 
+class HistoryNeeded(Exception):
+    """The detector has lost a walk's past, as it does in a restart, and the sender still has it."""
+
+
 class _Message(NamedTuple):
     """Of Sensor Logger. Each sensor has rows of seconds and x, y, z in g."""
 
@@ -73,7 +77,7 @@ class _Open:
     judged_s: float = -np.inf
     """The start of the latest cell."""
     broken_off_s: float | None = None
-    """The end of a freeze that was going on when this walk left memory, as it does in a restart."""
+    """The end of a freeze that was going on when this walk left memory, if its sender gave no history."""
     is_unjudged: bool = False
     """Samples have come on which the detector has no verdict yet, so the diary's is about the past."""
 
@@ -161,6 +165,19 @@ class Walks:
             self._release(wearer, least_recent, everything=True)
         return walks[name]
 
+    def _take_up(self, wearer: int, batch: Batch, stored: dict[str, Any]) -> None:
+        """Bring a walk that left memory back to where it was. The diary has these samples' verdicts already."""
+        time_s, g = batch.between(stored["unbroken_since_s"], stored["last_s"])
+        if not len(time_s) or time_s[-1] < stored["last_s"]:
+            return
+        live = LiveWalk(batch.site)
+        live.stream.join(stored["unbroken_since_s"], time_s[0])
+        walk = _Open(batch.walk, live)
+        walk.note_rate(time_s)
+        self._detect(walk, time_s, g)
+        walk.live.stream.frozen = bool(stored["frozen"])
+        self._own(wearer).walks[batch.walk] = walk
+
     def _detect(self, walk: _Open, time_s: np.ndarray, g: np.ndarray) -> list[Update]:
         if self._helpers:
             walk.live, updates = self._helpers.push(walk.live, time_s, g)
@@ -181,9 +198,10 @@ class Walks:
             # Only a rate that is too low completes a cell with too few samples to show it.
             if walk.step_s is None:
                 updates = []
-            span_s = (float(time_s[0]), walk.live.stream.last_s)
+            stream = walk.live.stream
+            span_s = (float(time_s[0]), stream.last_s)
             walk.broken_off_s = self._store.record(
-                wearer, walk.name, span_s, updates, walk.live.cadence_spm, age_s, walk.broken_off_s
+                wearer, walk.name, span_s, updates, walk.live.cadence_spm, age_s, walk.broken_off_s, stream.start_s
             )
         except BaseException:
             # The detector must not be ahead of the diary, or the batch would be ignored when it is sent again.
@@ -216,14 +234,29 @@ class Walks:
             "activity": stored["activity"],
         }
 
+    def _without_deleted(self, wearer: int, batch: Batch, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A phone that was out of reach may still hold samples from before their walk was deleted."""
+        if "age_s" not in batch.model_fields_set or not len(time_s):
+            return time_s, batch.acceleration_g
+        ages_s = batch.age_s + (time_s[-1] - time_s)
+        is_later = ages_s < self._store.deleted_s_ago(wearer, batch.walk)
+        return time_s[is_later], batch.acceleration_g[is_later]
+
     def add_batch(self, wearer: int, batch: Batch) -> dict[str, Any]:
         """Feed a batch to its walk, and give the API's answer: the state now, and the cells that it completed."""
         with self._own(wearer).lock:
-            # A phone that was out of reach may still hold part of a walk that has been deleted since.
-            if batch.age_s and self._store.was_deleted(wearer, batch.walk, batch.age_s):
-                return STARTING
+            if batch.time_s and (batch.keeps_history or batch.history) and batch.walk not in self._own(wearer).walks:
+                stored = self._store.walk(wearer, batch.walk)
+                if stored and stored["unbroken_since_s"] is not None:
+                    # A repeat may come from another tab, whose history ends too early.
+                    if batch.time_s[-1] <= stored["last_s"]:
+                        return STARTING
+                    if batch.history is None:
+                        raise HistoryNeeded("The server has restarted. Send this batch again with its history.")
+                    self._take_up(wearer, batch, stored)
             walk = self._walk(wearer, batch.walk, batch.site)
-            cells = self._feed(wearer, walk, walk.times_of(batch), batch.acceleration_g, batch.age_s)
+            time_s, g = self._without_deleted(wearer, batch, walk.times_of(batch))
+            cells = self._feed(wearer, walk, time_s, g, batch.age_s)
             return self._answer(wearer, walk, cells)
 
     def add_push(self, wearer: int, push: Push, site: str) -> dict[str, Any]:

@@ -1,13 +1,14 @@
-import {addressOf, hasOwnLink, keep, link, token} from "./link.js";
+import {addressOf, forget, hasOwnLink, keep, link, token} from "./link.js";
 
 const TIMEOUT_MS = 8000, UNAUTHORIZED = 401;
 const BROKEN = "The link that you opened does not work. It may have been cut short, or ended.";
 const NO_CAREGIVERS_LINK = "This browser has no working link to this diary. Ask the wearer for a new link.";
+const ONLY_CAREGIVERS = "This browser has only a caregiver's links. They open the diary.";
 const NO_LINK = `This browser has no working link to a diary. The diary itself is safe.
 
 Open your link again, if you have a bookmark or a message with it.
 
-Or ask whoever runs gaitbook to type "gaitbook link NAME", with your name there (the first wearer's is "me"), and scan the code.`;
+Or ask whoever runs gaitbook to type "gaitbook link NAME", with your name there (the first wearer's is "me"), and scan the code. A caregiver asks the wearer.`;
 
 export const $ = id => document.getElementById(id);
 export const span = s => s < 120 ? `${Math.round(s)} s` : s < 7200 ? `${Math.round(s / 60)} min` : `${Math.round(s / 3600)} h`;
@@ -15,6 +16,12 @@ export const span = s => s < 120 ? `${Math.round(s)} s` : s < 7200 ? `${Math.rou
 export function notice(id, text) {
   if ($(id).textContent !== text) $(id).textContent = text;
   $(id).hidden = !text;
+}
+
+function whyRefused() {
+  if (link.mustChoose) return ONLY_CAREGIVERS;
+  const advice = link.isCaregivers ? NO_CAREGIVERS_LINK : NO_LINK;
+  return link.wasBroken ? `${BROKEN}\n\n${advice}` : advice;
 }
 
 // Throws an error with `status`, which is 0 when the server could not be reached.
@@ -28,7 +35,11 @@ export async function call(path, options = {}) {
   }
   if (response.ok) return response;
   let {error} = await response.json().catch(() => ({error: `The server answered ${response.status}.`}));
-  if (response.status === UNAUTHORIZED) error = `${link.wasBroken ? `${BROKEN}\n\n` : ""}${link.isCaregivers ? NO_CAREGIVERS_LINK : NO_LINK}`;
+  if (response.status === UNAUTHORIZED) {
+    error = whyRefused();
+    notice("whose", "");
+    forget();
+  }
   throw Object.assign(new Error(error), {status: response.status});
 }
 

@@ -78,7 +78,8 @@ function draw() {
   $("calendar").replaceChildren(...cells);
 
   const open = new Set([...$("walks").querySelectorAll("[open]")].map(details => details.id));
-  const shown = walks.filter(walk => at(walk.start).getMonth() === month.getMonth() && at(walk.start).getFullYear() === month.getFullYear());
+  const isInMonth = ({start}) => at(start).getMonth() === month.getMonth() && at(start).getFullYear() === month.getFullYear();
+  const shown = walks.filter(walk => isInMonth(walk) || walk.freezes.some(isInMonth));
   $("walks").replaceChildren(...shown.map(walk => {
     const when = at(walk.start).toLocaleString([], {day: "numeric", month: "short", hour: "numeric", minute: "2-digit"});
     const onclick = action(async () => confirm(`Delete the walk of ${when}?`) && erase(walk));
@@ -106,7 +107,11 @@ async function refresh() {
     $("diary").hidden = false;
     notice("problem", "");
   } catch (error) {
-    if (error.status === 401) $("diary").hidden = $("long").hidden = $("was-long").hidden = true;
+    if (error.status === 401) {
+      $("diary").hidden = $("long").hidden = $("was-long").hidden = true;
+      $("title").textContent = "Diary";
+      document.title = "Diary · gaitbook";
+    }
     $("heard").textContent = "It is not known whether walk mode is on.";
     const isRefusal = error.status && error.status < 500;
     notice("problem", isRefusal ? error.message : "Connection lost: this page is out of date, and can give no notice.");
@@ -130,8 +135,9 @@ $("share").onclick = action(async () => {
   showLink("shared", "Send this link, which is shown only once: ", `${location.origin}/diary#${made.token}`);
 });
 $("unshare").onclick = action(async () => {
+  if (!confirm("End every caregiver's link? They will no longer see your diary.")) return;
   const {revoked} = await (await call("caregivers", {method: "DELETE"})).json();
-  showLink("shared", `Ended ${count(revoked, "link")}.`);
+  showLink("shared", revoked ? `Ended ${count(revoked, "link")}.` : "No caregiver has a link.");
 });
 
 async function poll() {

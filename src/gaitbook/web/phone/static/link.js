@@ -17,31 +17,40 @@ function withStorage(work) {
   }
 }
 
-const ownToken = () => withStorage(() => sessionStorage.token || localStorage.token);
-export const hasOwnLink = () => Boolean(ownToken());
-export const caredFor = () => (withStorage(() => Object.keys(localStorage)) || [])
-  .filter(key => key.startsWith(OF_A_CAREGIVER)).map(key => key.slice(OF_A_CAREGIVER.length)).sort();
+// This browser's links: a wearer's own, and a caregiver's by the name of each wearer.
+let ownToken = "";
+const caregiversTokens = new Map();
+export const hasOwnLink = () => Boolean(ownToken);
+export const caredFor = () => [...caregiversTokens.keys()].sort();
 // `wasBroken` is for a link that did not work, and `mustChoose` for a caregiver of several who has named none.
 export const link = {isCaregivers: wanted !== null, wasBroken: false, mustChoose: false};
 
 const ask = (path, token, method = "GET") =>
   fetch(path, {method, headers: {Authorization: `Bearer ${token}`}, signal: AbortSignal.timeout(TIMEOUT_MS)}).catch(() => null);
 
-async function keptToken() {
-  const own = wanted === null && ownToken();
-  if (own) return own;
-  link.mustChoose = wanted === null && caredFor().length > 1;
-  if (link.mustChoose) return "";
-  const name = wanted ?? caredFor()[0];
-  // Safari clears storage after seven days without a visit, but not a cookie that the server set.
-  const stored = withStorage(() => localStorage[OF_A_CAREGIVER + name] ?? (wanted === null && localStorage.caregiverToken));
-  link.isCaregivers ||= Boolean(stored);
-  if (stored) return stored;
-  const answer = await ask(`/remembered${location.search}`, "");
-  return answer?.ok ? (await answer.json()).token : "";
+// Safari clears storage after seven days without a visit, but not the cookies that the server set.
+async function gatherLinks() {
+  const answer = await ask("/remembered", "");
+  const remembered = answer?.ok ? await answer.json() : {own: "", cared_for: {}};
+  ownToken = withStorage(() => sessionStorage.token || localStorage.token) || remembered.own;
+  for (const [key, stored] of withStorage(() => Object.entries(localStorage)) || []) {
+    if (key.startsWith(OF_A_CAREGIVER)) caregiversTokens.set(key.slice(OF_A_CAREGIVER.length), stored);
+  }
+  for (const [name, token] of Object.entries(remembered.cared_for)) caregiversTokens.set(name, token);
+}
+
+function keptToken() {
+  if (wanted !== null) return caregiversTokens.get(wanted) ?? "";
+  if (ownToken) return ownToken;
+  const [only, ...others] = caregiversTokens.values();
+  const found = only ?? withStorage(() => localStorage.caregiverToken);
+  link.isCaregivers = Boolean(found);
+  link.mustChoose = others.length > 0;
+  return link.mustChoose ? "" : found ?? "";
 }
 
 async function findToken() {
+  await gatherLinks();
   if (!fromLink) return keptToken();
   // A server that cannot be reached has not refused it, so it stays in the address for a reload.
   if ((await ask("/api/v1/status", fromLink))?.status !== UNAUTHORIZED) return fromLink;
@@ -66,4 +75,12 @@ export async function keep({name, role}) {
   else if (found === fromLink) withStorage(() => sessionStorage.token = localStorage.token = found);
   history.replaceState(null, "", link.isCaregivers && location.pathname === "/diary" ? addressOf(name) : location.pathname);
   ask("/remembered", found, "PUT");
+}
+
+// To be called when the server refuses the token, so that the browser no longer lists whose diary it opened.
+export async function forget() {
+  const refused = await token;
+  for (const [name, kept] of caregiversTokens) {
+    if (kept === refused) withStorage(() => localStorage.removeItem(OF_A_CAREGIVER + name));
+  }
 }

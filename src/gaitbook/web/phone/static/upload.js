@@ -11,21 +11,29 @@ function inOurWords(message) {
   return /--[a-z]/.test(words) ? `${words}\n\nOptions that begin with -- are those of gaitbook analyze, on a computer.` : words;
 }
 
+// Chromium leaves a frame blank that gets a second page while it is hidden, so each report has a new one.
+function showReport(report) {
+  const frame = $("report").cloneNode();
+  frame.hidden = $("save").hidden = false;
+  frame.srcdoc = report.replace("<head>", '<head><base href="about:srcdoc">');
+  $("report").replaceWith(frame);
+  URL.revokeObjectURL($("save").href);
+  $("save").href = URL.createObjectURL(new Blob([report], {type: "text/html"}));
+}
+
 $("send").onclick = async () => {
+  $("report").hidden = $("save").hidden = true;
   const [file] = $("file").files;
   if (!file) return notice("problem", "Choose a file first.");
   if (file.size > MAX_BYTES) {
     return notice("problem", `The limit is ${MAX_BYTES / 1e6} MB. Use gaitbook analyze for a larger file.`);
   }
   notice("problem", "");
-  $("send").disabled = $("report").hidden = $("save").hidden = true;
+  $("send").disabled = true;
   $("progress").textContent = `Analysing ${file.name}…`;
   try {
     const query = new URLSearchParams({name: file.name, site: $("site").value, rate_hz: $("rate").value, units: $("units").value});
-    const report = await (await call(`reports?${query}`, {method: "POST", body: file, signal: null})).text();
-    $("report").srcdoc = report.replace("<head>", '<head><base href="about:srcdoc">');
-    $("save").href = URL.createObjectURL(new Blob([report], {type: "text/html"}));
-    $("report").hidden = $("save").hidden = false;
+    showReport(await (await call(`reports?${query}`, {method: "POST", body: file, signal: null})).text());
   } catch (error) {
     notice("problem", inOurWords(error.message));
   }

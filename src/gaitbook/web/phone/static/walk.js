@@ -1,5 +1,6 @@
 import {$, notice, status} from "./api.js";
 import * as cue from "./cue.js";
+import {link} from "./link.js";
 import * as outbox from "./outbox.js";
 import * as screen from "./screen.js";
 import {send, showWaiting} from "./sending.js";
@@ -40,7 +41,9 @@ function showNotWatching(detail = "Freezes are not being detected.") {
 }
 
 function newWalk() {
-  return {name: `${Date.now()}-${Math.random().toString(36).slice(2)}`, originMs: Date.now() - performance.now()};
+  const name = `${Date.now()}-${Math.random().toString(36).slice(2)}`;
+  outbox.noteWalk(name);
+  return {name, originMs: Date.now() - performance.now()};
 }
 
 // Ties the samples' clock to the wall's again, after a sleep or a change of the phone's time.
@@ -153,6 +156,7 @@ function stop() {
   removeEventListener("devicemotion", onMotion);
   keepFresh();
   outbox.addStop(wearer, walk.name);
+  outbox.noteWalk(null);
   walk = null;
   report("sensor", "");
   report("screen", "");
@@ -194,8 +198,7 @@ function tick() {
   if (walk) checkWalk();
   keepFresh();
   send({name: () => walk?.name, sent, failed: showFailure});
-  // During a walk, the notice of a lost connection says it.
-  walk ? notice("waiting", "") : showWaiting();
+  showWaiting(walk?.name);
 }
 
 // Start works only for a wearer whom the server knows.
@@ -210,6 +213,7 @@ async function signIn() {
     if (wasWalking()) show("Not watching", "The browser closed this page during your walk. Press Start.");
     else show("Ready", "Press Start, and put the phone in a trouser pocket.");
   } catch (error) {
+    if (link.mustChoose) return show("No walk mode", error.message);
     show("Not watching", "");
     report("server", error.message);
     if (!error.status || error.status >= 500) setTimeout(signIn, 4 * TICK_MS);
