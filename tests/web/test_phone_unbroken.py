@@ -177,7 +177,7 @@ def test_an_earlier_walk_is_sent_beside_the_live_one_and_the_page_says_that_it_w
 def test_time_that_was_deleted_from_another_device_stays_deleted(phone, everything):
     phone.walk(10)
     phone.network = "down"
-    phone.walk(44)
+    phone.walk(40)
     (walk,) = phone.store.walks(phone.wearer)
     path = "/api/v1/walks" if everything else f"/api/v1/walks/{walk['id']}"
     phone.http.delete(path, headers={"Authorization": f"Bearer {phone.token}"})
@@ -186,10 +186,10 @@ def test_time_that_was_deleted_from_another_device_stays_deleted(phone, everythi
     phone.network = "up"
     phone.until_sent()
     (rest,) = phone.store.walks(phone.wearer)
-    assert rest["start"] - START_S == pytest.approx(54, abs=0.05)
+    assert rest["start"] - START_S == pytest.approx(50, abs=0.05)
     phone.restart()
     phone.walk(20)
-    assert min(start_s for start_s, _ in phone.diary()) >= START_S + 54
+    assert min(start_s for start_s, _ in phone.diary()) >= START_S + 50
 
 
 MISHAPS = st.sampled_from(["restart", "down", "loses answers", "up", "stop"])
