@@ -13,7 +13,7 @@ from gaitbook.analysis.example import example_recording, write_recording
 from gaitbook.batch import jobs as batch
 from gaitbook.batch.recordings_table import write_table
 from gaitbook.readers.files.containers import find_recordings
-from gaitbook.readers.labels.manifest_columns import near_misses
+from gaitbook.readers.labels.manifest_columns import check_near_misses
 from gaitbook.readers.options import Options
 
 PEOPLE = ("p1", "p10", "p2")
@@ -58,12 +58,9 @@ def test_files_of_one_name_get_folders_that_tell_them_apart_and_a_failed_rerun_k
     pd.testing.assert_frame_equal(after.drop(columns="error"), before.drop(columns="error"))
 
     (lab / "data/manifest.csv").write_text(
-        "file,person,medication,Visit no.,sensor_height_m,rate\n"
-        "p2/walk.csv,Bo,half a dose,-1,0.9,50\np1/walk.csv,Al,,2,,50"
+        "file,person,medication,Visit no.,sensor_height_m\np2/walk.csv,Bo,half a dose,-1,0.9\np1/walk.csv,Al,,2,"
     )
-    assert "'rate' is only copied into the tables. If it is meant as gaitbook's 'rate_hz'" in analyze(
-        lab, "data/manifest.csv"
-    )
+    analyze(lab, "data/manifest.csv")
     rows = table(lab).set_index("folder")
     assert rows.loc["p2_walk", ["person", "medication", "Visit_no"]].tolist() == ["Bo", "half a dose", -1]
     assert rows.speed_mps.notna().to_dict() == {"p10_walk": False, "p1_walk": False, "p2_walk": True}
@@ -108,11 +105,12 @@ def test_samples_that_say_whose_they_are_are_no_manifest(lab):
     assert "of 60 s frozen" in analyze(lab, "long.csv")
 
 
-def test_only_a_column_that_is_nearly_ours_is_warned_of():
-    assert near_misses(["file", "person", "condition", "visit", "group", "test", "time", "date", "order", "side"]) == []
+def test_only_a_column_that_is_nearly_ours_is_refused():
+    check_near_misses(["file", "person", "condition", "visit", "group", "test", "time", "date", "order", "side"])
+    check_near_misses(["rate", "rate_hz"])
     for written, ours in {"offset_s": "label_offset_s", "Sampling rate": "rate_hz", "label": "labels"}.items():
-        assert f"'{ours}'" in near_misses(["file", written])[0]
-    assert near_misses(["rate", "rate_hz"]) == []
+        with pytest.raises(gaitbook.GaitbookError, match=f"'{written}' is nearly gaitbook's '{ours}'"):
+            check_near_misses(["file", written])
 
 
 def test_a_raters_tables_follow_the_marks_and_the_recordings_and_opening_changes_no_figure(lab):

@@ -13,7 +13,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_predict
 
 from gaitbook import GaitbookError
-from gaitbook.models.own import own_estimator
+from gaitbook.models.own import own_builder
 from gaitbook.parallel import on_cores
 from gaitbook.protocols.criteria import auroc_of, best_threshold, rates
 from gaitbook.protocols.folds import Validation, validate
@@ -99,7 +99,7 @@ def test_workers_run_a_users_module_as_it_is_now(tmp_path, monkeypatch):
 
 def test_a_method_of_the_projects_is_sent_to_the_workers(tmp_path):
     (tmp_path / "mine.py").write_text("import os\ndef where(_): return os.getpid()\ndef build(seed): return where\n")
-    assert os.getpid() not in list(on_cores(own_estimator(tmp_path / "mine.py", 0, {}), [1, 2]))
+    assert os.getpid() not in list(on_cores(own_builder(tmp_path / "mine.py", 0, {})(), [1, 2]))
 
 
 def test_a_forest_that_asks_for_every_core_gets_one_so_that_its_votes_add_up_in_one_order():

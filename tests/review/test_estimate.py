@@ -175,11 +175,15 @@ def test_kappa_is_scikit_learns_on_the_time_that_both_scored():
 def test_replacing_a_clip_that_cannot_be_scored_keeps_the_figure_near_the_truth(tmp_path):
     one = Trial(np.arange(120) / 2, np.r_[np.full(50, 0.9), np.full(70, 0.02)], np.arange(120) < 50)
     for is_lost in (np.arange(120) < 10, np.arange(120) >= 110):
-        errors = {}
+        shares = {}
         for replaces in (True, False):
             tallies, truth = replay_unscorable(one, is_lost, 0.2, 300, np.random.default_rng(0), replaces)
-            errors[replaces] = max(abs(found.share - truth) for found in tallies)
-        assert errors[True] == pytest.approx(0) and errors[False] > 0.15
+            shares[replaces] = np.array([found.share for found in tallies])
+        # A draw that does not meet the lost clip cannot know of it, and gives the share of the whole recording.
+        met_it = ~np.isclose(shares[False], one.truth.mean())
+        assert met_it.sum() > 30
+        assert np.allclose(shares[True], np.where(met_it, truth, one.truth.mean()))
+        assert np.abs(shares[False][met_it] - truth).min() > 0.15
 
     sample = review.draw_clips(timeline(one), seed=1)
     sample.replacing(sample.clips.assign(unscorable_s=[5, 0])).save(tmp_path / "sample.json")

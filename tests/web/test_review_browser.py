@@ -215,7 +215,9 @@ def test_a_new_laboratory_goes_the_whole_way(context, tmp_path):
     assert np.allclose([one[:2] for one in elan.get_annotation_data_for_tier("freezes")], 1000 * np.array(marked))
     assert [one[:2] for one in elan.get_annotation_data_for_tier("scored")] == [(0, 4000), (8000, 80_000)]
 
-    adapted = run("gaitbook", "adapt", "results/manifest_by_ann.csv", "--out", "lab.json", "--no-report", cwd=tmp_path)
+    # Three made-up people are too few for the verdict to mean anything.
+    adapt = ["gaitbook", "adapt", "results/manifest_by_ann.csv", "--out", "lab.json", "--even-if-worse"]
+    adapted = run(*adapt, "--no-report", cwd=tmp_path)
     assert "of the time was scored" in adapted.stdout
     assert json.loads((tmp_path / "lab.json").read_text())["labelled_s"] == 5 * (6 + 6 + 9)
     printed = run(*analyze[:3], *analyze[5:], "--calibration", "lab.json", cwd=tmp_path).stdout

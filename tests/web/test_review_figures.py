@@ -179,12 +179,14 @@ def test_opening_another_manifest_of_some_patients_takes_nobody_out(lab):
 
 @pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="needs SIGHUP")
 def test_closing_the_terminal_writes_the_tables(lab):
+    # Under `nohup`, the command would inherit the wish to ignore it.
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
     before = people(lab).percent_time_frozen[0]
     with reviewing(lab, "manifest.csv", "--share", 0.2, "--rater", "Ann") as ann:
         ann.score_sample([(0, 60)])
         ann.process.stdout.close()
         ann.process.send_signal(signal.SIGHUP)
-        assert ann.process.wait() == 0
+        assert ann.process.wait(timeout=300) == 0
     assert people(lab).percent_time_frozen[0] > before + 20
 
 

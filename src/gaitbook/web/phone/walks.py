@@ -1,31 +1,28 @@
 """The walks in progress: each batch goes through its own detector and into the diary."""
 
 import contextlib
-import hashlib
 import threading
 import time
-from collections import OrderedDict, deque
+from collections import OrderedDict
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from gaitbook.detector.streaming import Update
-from gaitbook.gait.steps import median
 from gaitbook.web.phone.diary import Store
 from gaitbook.web.phone.live_detector import LiveWalk
-from gaitbook.web.phone.messages import LONGEST_STEP_S, STEPS_TO_JUDGE, Batch, Push, too_slow
+from gaitbook.web.phone.messages import Batch, Push, too_slow
+from gaitbook.web.phone.open_walk import LONGEST_WAIT_S, Message, OpenWalk
 from gaitbook.web.phone.workers import Helpers
 
 OPEN_WALKS_EACH = 4
 """Beyond this, a wearer's least recent walk leaves memory. It goes on from the diary if it comes back."""
 MOST_WAITING = 5
-LONGEST_WAIT_S = 5.0
-"""A missing message of Sensor Logger is given up on after this many later ones, or this long."""
+"""A missing message of Sensor Logger is given up on after this many later ones, or after `LONGEST_WAIT_S`."""
 SHORT_BATCH = 200
 _DETECTING = threading.Lock()
 """Short batches take turns, since threads that share the interpreter finish later. A backlog holds nobody up."""
-_CHECKSUMS_KEPT = 20
 _VERDICT_HOLDS_S = 1.5
 """From a cell's start. The next cell is judged by then, unless the samples have paused."""
 STARTING: dict[str, Any] = {
@@ -49,95 +46,10 @@ class HistoryNeeded(Exception):
     """The detector has lost a walk's past, as it does in a restart, and the sender still has it."""
 
 
-class _Message(NamedTuple):
-    """Of Sensor Logger. Each sensor has rows of seconds and x, y, z in g."""
-
-    arrived: float
-    total: np.ndarray
-    motion: np.ndarray
-    gravity: np.ndarray
-
-
-@dataclass
-class _Open:
-    name: str
-    live: LiveWalk
-    recent: deque[bytes] = field(default_factory=lambda: deque(maxlen=_CHECKSUMS_KEPT))
-    """Checksums of batches that carry no time, by which one sent again is known."""
-    next_message: int = 0
-    waiting: dict[int, _Message] = field(default_factory=dict)
-    has_total: bool = False
-    gravity: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))
-    without_motion_s: float | None = None
-    """On the phone's clock, since when its messages have held no acceleration."""
-    latest_s: np.ndarray = field(default_factory=lambda: np.empty(0))
-    """The times of the latest samples, across batches, since a slow sender's batch has too few to show its rate."""
-    step_s: float | None = None
-    """The median between those, once there are enough."""
-    judged_s: float = -np.inf
-    """The start of the latest cell."""
-    broken_off_s: float | None = None
-    """The end of a freeze that was going on when this walk left memory, if its sender gave no history."""
-    is_unjudged: bool = False
-    """Samples have come on which the detector has no verdict yet, so the diary's is about the past."""
-
-    @property
-    def is_too_slow(self) -> bool:
-        return self.step_s is not None and self.step_s > LONGEST_STEP_S
-
-    def note_rate(self, time_s: np.ndarray) -> None:
-        """Bring `step_s` up to date with a batch's times."""
-        enough = max(len(time_s), STEPS_TO_JUDGE + 1)
-        self.latest_s = np.union1d(self.latest_s, time_s)[-enough:]
-        if len(self.latest_s) > STEPS_TO_JUDGE:
-            self.step_s = median(np.diff(self.latest_s))
-
-    def note_sensors(self, push: Push, has_motion: bool) -> bool:
-        """Whether the messages have by now gone on too long without acceleration."""
-        if has_motion:
-            self.without_motion_s = None
-        if has_motion or not push.payload:
-            return False
-        time_s = push.payload[-1].time / 1e9
-        if self.without_motion_s is None:
-            self.without_motion_s = time_s
-        return time_s - self.without_motion_s > LONGEST_WAIT_S
-
-    def times_of(self, batch: Batch) -> np.ndarray:
-        """The time of each sample in seconds, or none for a batch without times that has come before."""
-        count = len(batch.x)
-        if batch.rate_hz is None:
-            return np.array(batch.time_s)
-        if batch.start_s is not None:
-            return batch.start_s + np.arange(count) / batch.rate_hz
-        checksum = hashlib.sha256(batch.acceleration_g.tobytes()).digest()
-        if checksum in self.recent:
-            return np.empty(0)
-        self.recent.append(checksum)
-        # With no time of its own, a batch follows the last, unless the sender has plainly paused.
-        after_s = self.live.stream.last_s
-        by_arrival_s = time.time() - count / batch.rate_hz
-        if by_arrival_s - after_s >= LONGEST_WAIT_S:
-            after_s = by_arrival_s
-        return after_s + np.arange(1, count + 1) / batch.rate_hz
-
-    def with_gravity(self, message: _Message) -> np.ndarray:
-        """A message's rows of seconds and total acceleration. Android gives that, and iOS motion and gravity apart."""
-        self.has_total = self.has_total or len(message.total) > 0
-        self.gravity = np.concatenate([self.gravity[-1:], message.gravity])
-        if self.has_total:
-            return message.total
-        rows = message.motion.copy()
-        if len(self.gravity):
-            for axis in (1, 2, 3):
-                rows[:, axis] += np.interp(rows[:, 0], self.gravity[:, 0], self.gravity[:, axis])
-        return rows
-
-
 @dataclass
 class _Wearer:
     lock: threading.Lock = field(default_factory=threading.Lock)
-    walks: OrderedDict[str, _Open] = field(default_factory=OrderedDict)
+    walks: OrderedDict[str, OpenWalk] = field(default_factory=OrderedDict)
     """The least recent first."""
 
 
@@ -152,11 +64,11 @@ class Walks:
     def _own(self, wearer: int) -> _Wearer:
         return self._wearers.setdefault(wearer, _Wearer())
 
-    def _walk(self, wearer: int, name: str, site: str) -> _Open:
+    def _walk(self, wearer: int, name: str, site: str) -> OpenWalk:
         walks = self._own(wearer).walks
         if name not in walks:
             stored = self._store.walk(wearer, name)
-            walks[name] = _Open(name, LiveWalk(site, stored["last_s"] if stored else -np.inf))
+            walks[name] = OpenWalk(name, LiveWalk(site, stored["last_s"] if stored else -np.inf))
             if stored and stored["frozen"]:
                 walks[name].broken_off_s = self._store.last_frozen_s(stored["id"])
         walks.move_to_end(name)
@@ -172,13 +84,13 @@ class Walks:
             return
         live = LiveWalk(batch.site)
         live.stream.join(stored["unbroken_since_s"], time_s[0])
-        walk = _Open(batch.walk, live)
+        walk = OpenWalk(batch.walk, live)
         walk.note_rate(time_s)
         self._detect(walk, time_s, g)
         walk.live.stream.frozen = bool(stored["frozen"])
         self._own(wearer).walks[batch.walk] = walk
 
-    def _detect(self, walk: _Open, time_s: np.ndarray, g: np.ndarray) -> list[Update]:
+    def _detect(self, walk: OpenWalk, time_s: np.ndarray, g: np.ndarray) -> list[Update]:
         if self._helpers:
             walk.live, updates = self._helpers.push(walk.live, time_s, g)
             return updates
@@ -186,7 +98,7 @@ class Walks:
             return walk.live.push(time_s, g)
 
     def _feed(
-        self, wearer: int, walk: _Open, time_s: np.ndarray, g: np.ndarray, age_s: float = 0
+        self, wearer: int, walk: OpenWalk, time_s: np.ndarray, g: np.ndarray, age_s: float = 0
     ) -> list[dict[str, Any]]:
         if not len(time_s) or time_s.max() <= walk.live.stream.last_s:
             return []
@@ -220,7 +132,7 @@ class Walks:
             for u in updates
         ]
 
-    def _answer(self, wearer: int, walk: _Open, cells: list[dict[str, Any]]) -> dict[str, Any]:
+    def _answer(self, wearer: int, walk: OpenWalk, cells: list[dict[str, Any]]) -> dict[str, Any]:
         if walk.step_s and walk.is_too_slow:
             raise RateTooLow(too_slow(1 / walk.step_s))
         stored = self._store.walk(wearer, walk.name) or {}
@@ -262,7 +174,7 @@ class Walks:
     def add_push(self, wearer: int, push: Push, site: str) -> dict[str, Any]:
         """As `add_batch`, for a message of Sensor Logger, which may come out of turn."""
         name = f"{push.device}/{push.session}"
-        message = _Message(
+        message = Message(
             arrived=time.monotonic(),
             total=push.series("totalacceleration"),
             motion=push.series("accelerometer"),
@@ -277,7 +189,7 @@ class Walks:
                 raise NoAccelerometer("No acceleration is arriving. Turn on the app's accelerometer and gravity.")
             return self._answer(wearer, walk, cells)
 
-    def _release(self, wearer: int, walk: _Open, everything: bool = False) -> list[dict[str, Any]]:
+    def _release(self, wearer: int, walk: OpenWalk, everything: bool = False) -> list[dict[str, Any]]:
         """Feed the waiting messages in order, as far as none before them may still come."""
         cells = []
         while walk.waiting:
