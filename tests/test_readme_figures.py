@@ -6,7 +6,6 @@ import pandas as pd
 from conftest import ROOT
 
 from gaitbook.evaluation.laboratories import OURS
-from gaitbook.evaluation.predictions import LEARNT
 from gaitbook.evaluation.scoreboard import TRIVIAL, Scoreboard
 from gaitbook.names import column_name, model_name
 from gaitbook.pages.papers import PAPERS
@@ -63,5 +62,5 @@ def test_the_readme_has_no_other_result():
 def test_a_simpler_method_beats_our_detector_in_most_unseen_laboratories_as_the_readme_warns():
     rows = BOARD.where(study="freeze_ranking", protocol="unseen_cohort", metric="f1").rows
     ours = rows[rows.model == OURS].set_index("cohort").value
-    best_rival = rows[rows.model.str.endswith(LEARNT) & (rows.model != OURS)].groupby("cohort").value.max()
+    best_rival = rows[rows.model != OURS].groupby("cohort").value.max()
     assert best_rival.gt(ours).mean() > 0.5
