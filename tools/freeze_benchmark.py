@@ -12,7 +12,7 @@ import pandas as pd
 from gaitbook.evaluation.scoreboard import Scoreboard
 from gaitbook.files import whole_folder, write_json, write_text
 from gaitbook.pipeline.lab import Lab
-from gaitbook.pipeline.ranked import causal_predictions, ranked_predictions
+from gaitbook.pipeline.ranked import causal_predictions, half_seconds_of, ranked_predictions
 from gaitbook.pipeline.stored import shortened, write_compactly
 from gaitbook.ranking.edition import CELL_COLUMNS, FOLDER, FORMAT_VERSION, column_of
 
@@ -47,7 +47,7 @@ def freeze(version: int, folder: Path) -> None:
     ranking = lab.params("freeze_ranking")
     predictions = ranked_predictions(lab, [one for one in ranking.folders if not one.startswith("own_")])
     cohorts = {}
-    for name in predictions.cohort.unique():
+    for name in half_seconds_of(predictions).cohort.unique():
         stored = lab.stored(f"cohorts/{name}")
         assert not stored.simulated, f"{name} is a stand-in"
         cohorts[name] = {"site": stored.cohorts[name]["sites"][0], "credit": stored.cohorts[name]["credit"]}

@@ -241,6 +241,10 @@ def test_the_packages_predictions_give_its_scores_by_scikit_learn(cohort):
         assert scores.value(model, protocol, "f1") == pytest.approx(f1_score(grid.truth, grid.predicted), abs=1e-4)
 
 
+def test_the_cohorts_are_in_the_pipelines_order_on_which_a_fit_to_several_depends():
+    assert list(PACKAGED.about["cohorts"]) == ["daphnet", "tdcsfog", "saopaulo"]
+
+
 def test_only_the_current_version_ships():
     assert [folder.name for folder in PACKAGED.folder.parent.glob("version_*")] == ["version_2"]
 
