@@ -138,7 +138,7 @@ def features(signal) -> None:
     windows = sliding(signal, 50, 50)
     extractors = {
         "the activity paper's statistics": (paper_statistics, 20_000),
-        f"tsfresh's full set, by {choose_engine('auto')}": (tsfresh_features, 1000),
+        f"tsfresh's full set, by {choose_engine('auto')}": (lambda some: tsfresh_features(some, "auto"), 1000),
         "tsfresh's full set, by tsfresh": (lambda some: tsfresh_features(some, "tsfresh"), 20),
         "the detector's spectra": (lambda some: segment_features(resample(some.reshape(-1, 3), RATE_HZ, 20)), 20_000),
     }

@@ -113,6 +113,12 @@ def test_a_manifest_is_a_cohort_for_each_site_beside_cheap_rivals_and_the_shippe
     pd.testing.assert_frame_equal(own, rows_of(ranking.scores, "mine").loc[own.index])
 
 
+def test_the_papers_table_is_of_new_patients_though_a_cohort_has_only_one(small, tmp_path):
+    ranking = benchmark(noise, cohorts=["daphnet", write_clinic(tmp_path / "one", people=1, seconds=40)])
+    assert "On new patients" in ranking.to_markdown() and "had more to learn from" in ranking.to_markdown()
+    assert "had more to learn from" not in ranking.to_markdown("from_daphnet")
+
+
 def test_a_manifest_of_one_patient_says_why_it_cannot_be_ranked(small, tmp_path):
     with pytest.raises(GaitbookError, match="needs at least two"):
         benchmark(noise, cohorts=write_clinic(tmp_path / "one", people=1, seconds=40))

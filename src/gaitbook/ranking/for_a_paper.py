@@ -7,6 +7,7 @@ import pandas as pd
 
 from gaitbook.errors import GaitbookError
 from gaitbook.evaluation.cueing import SHIFTED
+from gaitbook.evaluation.laboratories import OURS, OURS_STREAMING
 from gaitbook.evaluation.scoreboard import Scoreboard
 from gaitbook.names import cohort_name, column_name
 from gaitbook.protocols.cues import FALSE_CUES_PER_HOUR
@@ -61,7 +62,8 @@ def _caption(ranking: RankingTables, protocol: str) -> str:
         words += f"uses only the past, with its threshold set for {FALSE_CUES_PER_HOUR} false cues an hour."
     else:
         words += "is scored on the same half seconds."
-    words += " gaitbook's detector had more to learn from than the others."
+    if ranked(ranking, protocol).model.isin([OURS, OURS_STREAMING]).any():
+        words += " gaitbook's detector had more to learn from than the others."
     return " ".join([words, "Brackets are 95% intervals over patients.", *sentences.cautions(ranking, for_print=True)])
 
 

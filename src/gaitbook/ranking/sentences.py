@@ -72,8 +72,8 @@ def _finding(ranking: RankingTables, model: str, cohort: str, protocol: str) -> 
 
 
 def main_protocols(ranking: RankingTables) -> list[str]:
-    """The protocols that the findings and the figures are of."""
-    return sorted(ranking.people.protocol.unique())
+    """The protocols that the findings and the figures are of. Those with one laboratory to train on come last."""
+    return sorted(ranking.people.protocol.unique(), key=lambda protocol: (protocol.startswith("from_"), protocol))
 
 
 def findings(ranking: RankingTables) -> list[str]:
