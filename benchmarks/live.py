@@ -1,6 +1,6 @@
 """How many wearers `gaitbook serve` holds over TLS on loopback, each sending real walking twice a second.
 
-    python benchmarks/live.py [--wearers 50 75 100 125 200] [--seconds 20]
+    python benchmarks/live.py [--wearers 50 100 200 300] [--seconds 20]
 
 The peer is the same server and load with a request that does no detection. After each load the server is killed,
 and its diary is compared with what it acknowledged. The wearers run on the same cores as the server.
@@ -118,7 +118,7 @@ def measure(signal: np.ndarray, wearers: int, seconds: int, data: Path) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--wearers", type=int, nargs="+", default=[50, 75, 100, 125, 200])
+    parser.add_argument("--wearers", type=int, nargs="+", default=[50, 100, 200, 300])
     parser.add_argument("--seconds", type=int, default=20)
     options = parser.parse_args()
     walking = real_signal()
