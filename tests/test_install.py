@@ -13,7 +13,7 @@ from importlib import metadata
 import pytest
 import yaml
 from browsing import by_hand
-from conftest import MIRROR, ROOT, example_in_the_docs, run
+from conftest import ENV, MIRROR, ROOT, example_in_the_docs, run
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -68,8 +68,8 @@ def test_the_readmes_five_lines_run_from_the_wheel(from_wheel, monkeypatch):
 @pytest.mark.skipif(not (MIRROR / "saopaulo.zip").exists(), reason="the real São Paulo is not at hand")
 def test_a_notebook_ranks_three_kinds_of_method_from_the_wheel_in_an_empty_folder(from_wheel, tmp_path, monkeypatch):
     folder, *_ = from_wheel
-    monkeypatch.setenv("GAITBOOK_MIRROR", str(MIRROR))
-    monkeypatch.setenv("PYTHONPATH", str(folder / "site"))
+    monkeypatch.setitem(ENV, "GAITBOOK_MIRROR", str(MIRROR))
+    monkeypatch.setitem(ENV, "PYTHONPATH", str(folder / "site"))
     shutil.copy(folder / "site/gaitbook/project/notebooks/three_methods.ipynb", tmp_path)
     cells = by_hand(tmp_path / "three_methods.ipynb", then="print(gaitbook.__file__)").cells
     printed = "".join(output.get("text", "") for cell in cells for output in cell.get("outputs", ()))

@@ -142,8 +142,8 @@ def test_a_clone_with_no_cohort_redraws_the_book_from_the_predictions(built, tmp
     (printed,) = by_hand(clone / "notebooks/explorer.ipynb", then="print(caption.value)").cells[-1].outputs
     assert "over all of S01" in printed.text, "the explorer needs neither a signal nor a build"
     studies = ("freeze_tsfresh", "freeze_index", "freeze_networks", "freeze_ranking", "detector", "review", "device")
-    # Features need a signal, and the effect of medication needs tDCS FOG, which is a stand-in here.
-    needs_more = ("features", "effect")
+    # Features need a signal. The two pages with the effect of medication need tDCS FOG, which is a stand-in here.
+    needs_more = ("features", "effect", "completed")
     redrawn = [one.address for one in results_of(clone) if one.study in studies and one.name not in needs_more]
     redrawn += ["reports/diagnosis/evaluate_gaitpdb.html", "reports/index.html"]
     for file in [*redrawn, "reports/scoreboard.csv", *(f"reports/{study}/scores.csv" for study in studies)]:

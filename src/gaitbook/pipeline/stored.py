@@ -21,8 +21,8 @@ COMMITTED = "reports/predictions"
 FORMAT_VERSION = 1
 ABOUT = "about.json"
 _EXACT_UP_TO_ROWS = 10_000
-_BITS_TO_TRY = (11, 14, 17, 20, 24, 32, 40)
-_COMPRESSION_LEVEL = 19
+_BITS_TO_TRY = (*range(11, 29), 32, 40)
+_COMPRESSION_LEVEL = 11
 _README = """\
 # Stored predictions
 
@@ -124,7 +124,7 @@ def write_compactly(table: pd.DataFrame, file: Path) -> None:
         # A column that is one page compresses best.
         data_page_size=1 << 26,
         max_rows_per_page=max(1, len(table)),
-        compression="zstd",
+        compression="brotli",
         compression_level=_COMPRESSION_LEVEL,
         use_dictionary=[name for name in table if name not in numbers],
         use_byte_stream_split=numbers,
