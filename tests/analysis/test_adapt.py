@@ -235,6 +235,13 @@ def test_daily_needs_walking_nearby():
     assert (found(lonely, "general"), found(lonely, "daily")) == (8, 0)
 
 
+def test_hours_get_a_word_on_their_task_only_if_none_is_given():
+    g = np.tile(EXAMPLE.segments[0].acceleration_g[::2], (41, 1))
+    long = Recording("long", 25, (Segment(0, g),), site="trunk")
+    assert "under the task daily" in gaitbook.analyze(long).summary["warnings"][0]
+    assert gaitbook.analyze(long, task="general").summary["warnings"] == []
+
+
 def test_the_flag_reaches_the_summary_the_report_and_a_rerun_and_a_diary_is_daily(tmp_path):
     cli(tmp_path, "example")
     cli(tmp_path, "analyze", "example.csv", "--out", "results", "--no-report")
