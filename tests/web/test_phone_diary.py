@@ -119,6 +119,8 @@ def test_a_deleted_walk_stays_deleted(context, ann, button):
 def test_stop_stays_where_it_is_on_a_small_screen_and_a_slow_sensor_is_explained(context, ann):
     page = opened(context, ann.link)
     expect(page.locator("#whose")).to_contain_text(ann.name)
+    # The button comes after the name, once the page has looked for unsent walks.
+    expect(page.locator("#toggle")).to_be_visible()
     place = page.locator("#toggle").bounding_box()
     start_watching(page)
     page.evaluate("phone.needsTap = true; phone.contexts.at(-1).interrupt().then(() => phone.inCall = false)")
