@@ -95,6 +95,7 @@ def test_every_page_sends_what_waits_and_says_so(context, ann):
     walk_into_an_outage(page, ann)
     for name in ("Upload", "Diary"):
         page.click(f"nav >> text={name}")
+        expect(page).to_have_url(f"{ann.address}/{name.lower()}")
         expect(page.locator("#waiting")).to_contain_text("80 s of walking")
     context.unroute("**/samples")
     expect(page.locator("#walks li")).to_have_count(len([1 for start_s, _ in FREEZES if start_s - TIME_S[0] < 89]))
@@ -318,6 +319,18 @@ def test_a_file_without_times_gets_a_field_and_keeps_its_name(context, ann, tmp_
     page.fill("#rate", str(RATE_HZ))
     page.click("#send")
     expect(page.frame_locator("#report").locator(".finding")).to_contain_text("歩行")
+
+
+def test_the_upload_page_takes_no_tap_before_it_can_act_on_it(context, ann):
+    held = []
+    context.route("**/upload.js", lambda route: held.append(route))
+    page = context.new_page()
+    page.goto(ann.link.replace("/#", "/upload#"), wait_until="commit")
+    until(page, lambda: held)
+    assert page.is_disabled("#send")
+    held[0].continue_()
+    page.click("#send")
+    expect(page.locator("#problem")).to_have_text("Choose a file first.")
 
 
 def is_drawn(frame_element):

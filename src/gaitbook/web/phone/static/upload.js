@@ -40,6 +40,8 @@ $("send").onclick = async () => {
   $("progress").textContent = "";
   $("send").disabled = false;
 };
+// On a slow connection the button is there before this script, and a tap would be lost.
+$("send").disabled = false;
 
 (async function signIn() {
   try {
