@@ -159,6 +159,8 @@ def test_an_earlier_walk_is_sent_beside_the_live_one_and_the_page_says_that_it_w
     phone.network = "down"
     phone.walk(80)
     phone.stop()
+    earlier = phone.unbroken()
+    assert earlier
     phone.start()
     phone.walk(5)
     expect(phone.page.locator("#waiting")).to_contain_text("80 s of an earlier walk", timeout=15_000)
@@ -168,8 +170,7 @@ def test_an_earlier_walk_is_sent_beside_the_live_one_and_the_page_says_that_it_w
       new DeviceMotionEvent("devicemotion", {accelerationIncludingGravity: {x: 0, y: 9.8, z: 0}}),
       "timeStamp", {value: clockMs += 20},
     )), 20)""")
-    phone.spans.pop()
-    until(phone.page, lambda: phone.diary()[: len(phone.unbroken())] == phone.unbroken() != [])
+    until(phone.page, lambda: phone.diary()[: len(earlier)] == earlier)
     expect(phone.page.locator("#waiting")).to_be_hidden()
 
 
