@@ -1,6 +1,4 @@
-# The map of the project, in the order in which it runs. A stage names the parameters and packages that it uses, so a
-# change reruns only what it can touch. A study has a stage for its features, one for each fit, and one for its pages.
-# A fit leaves its predictions in data/models/. `gaitbook evaluate` scores them, and writes the study's pages to reports/.
+# The map of the project, in the order in which it runs. docs/pipeline.md says what each kind of stage does.
 plots: [reports/plots: {template: notebooks/roc_template.json, x: false_positive_rate, y: sensitivity}]
 
 stages:
@@ -316,16 +314,10 @@ stages:
     outs: [data/models/detector_ingredients]
   detector_adapt:
     cmd: gaitbook stage notebooks/detector/adapt.ipynb
-    params: [seed, detector.adapting]
+    params: [seed, detector.adapting, detector.personal_minutes]
     deps: [notebooks/detector/adapt.ipynb, data/processed/detector, data/models/detector_decided, src/gaitbook/detector,
       src/gaitbook/protocols, src/gaitbook/recording.py, src/gaitbook/signals, src/gaitbook/training]
-    outs: [data/models/detector_adapted]
-  detector_personalise:
-    cmd: gaitbook stage notebooks/detector/personalise.ipynb
-    params: [detector.personal_minutes]
-    deps: [notebooks/detector/personalise.ipynb, data/processed/detector, data/models/detector_decided,
-      src/gaitbook/detector, src/gaitbook/recording.py, src/gaitbook/signals, src/gaitbook/training]
-    outs: [data/models/detector_personal]
+    outs: [data/models/detector_adapted, data/models/detector_personal]
   detector_evaluate:
     cmd: gaitbook evaluate detector
     params: [freeze_ranking.testing]
@@ -434,12 +426,12 @@ stages:
 
   # ---- The microcontroller: the paper's SVM, and whether the C agrees with Python
   device_train:
-    cmd: [gaitbook stage notebooks/device/train.ipynb, gaitbook stage notebooks/device/replay.ipynb]
+    cmd: gaitbook stage notebooks/device/train.ipynb
     params: [seed, freeze_index.models.rbf, freeze_index.windows, freeze_rule.min_power_g2]
-    deps: [notebooks/device/train.ipynb, notebooks/device/replay.ipynb, data/processed/freeze_index,
-      data/processed/cohorts/freezes.json, data/models/detector_decided, src/gaitbook/detector, src/gaitbook/device,
-      src/gaitbook/features, "src/gaitbook/models/${freeze_index.models.rbf.estimator}.py",
-      src/gaitbook/models/__init__.py, src/gaitbook/recording.py, src/gaitbook/signals]
+    deps: [notebooks/device/train.ipynb, data/processed/freeze_index, data/processed/cohorts/freezes.json,
+      data/models/detector_decided, src/gaitbook/detector, src/gaitbook/device, src/gaitbook/features,
+      "src/gaitbook/models/${freeze_index.models.rbf.estimator}.py", src/gaitbook/models/__init__.py,
+      src/gaitbook/recording.py, src/gaitbook/signals]
     outs: [data/models/device_svm.json, data/models/device_trained, data/models/device_replay]
   device_evaluate:
     cmd: gaitbook evaluate device
@@ -452,13 +444,7 @@ stages:
     metrics: [reports/metrics/device.json: *uncached]
 
   # ---- The end: the files for `gaitbook ship`, the scoreboard and front page, and the predictions for git
-  shipping:
-    cmd: gaitbook stage notebooks/shipping.ipynb
-    deps: [notebooks/shipping.ipynb, data/models/detector_decided, data/models/detector_adapted,
-      data/models/medication_paired, reports/detector/scores.csv, reports/medication/scores.csv,
-      src/gaitbook/evaluation, src/gaitbook/protocols, src/gaitbook/signals]
-    outs: [data/models/detector_final, data/models/medication_paired.json]
   index:
-    cmd: [gaitbook stage notebooks/index.ipynb, gaitbook finish]
+    cmd: [gaitbook stage notebooks/shipping.ipynb, gaitbook stage notebooks/index.ipynb, gaitbook finish]
     params: [cohorts, yours]
     deps: [notebooks, data/notebooks, data/models, reports, src/gaitbook]

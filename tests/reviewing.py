@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
+from conftest import ENV, ONE_CORE
 
 FRAMES_A_SECOND = 25
 BITS = 16
@@ -80,7 +81,7 @@ class Reviewing:
 def reviewing(folder, *arguments):
     command = [sys.executable, "-X", "utf8", "-m", "gaitbook", "review", *map(str, arguments), "--no-browser"]
     with subprocess.Popen(
-        command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
+        command, cwd=folder, env=ENV | ONE_CORE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
     ) as process:
         try:
             printed = ""

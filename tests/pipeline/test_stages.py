@@ -125,9 +125,9 @@ def rerun_after(path, same_tables=False):
 
 
 def fits_among(some):
-    """Those of these stages that fit. `shipping` only puts figures beside the fitted files."""
+    """Those of these stages that fit."""
     storing = {stage.name for stage in some if any(out.startswith("data/models") for out in stage.outs)}
-    return {name for name in storing if name != "shipping" and not name.startswith("data_")}
+    return {name for name in storing if not name.startswith("data_")}
 
 
 def test_a_change_to_a_figure_a_caption_or_a_metric_fits_nothing():

@@ -189,7 +189,7 @@ def test_time_that_was_deleted_from_another_device_stays_deleted(phone, everythi
     (rest,) = phone.store.walks(phone.wearer)
     assert rest["start"] - START_S == pytest.approx(50, abs=0.05)
     phone.restart()
-    phone.walk(20)
+    phone.walk(87)
     assert min(start_s for start_s, _ in phone.diary()) >= START_S + 50
 
 

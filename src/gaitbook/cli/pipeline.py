@@ -54,6 +54,14 @@ def _project(estimators: bool = True) -> tuple[Path, "Params"]:
     return root, load_params(root, estimators)
 
 
+def _start_a_kernel() -> None:
+    """It imports what every notebook needs while this process reads params.yaml, which saves each stage a second."""
+    from gaitbook.pipeline.runner import start_early
+
+    os.environ["GAITBOOK_STAGE"] = "1"
+    start_early("gaitbook.pipeline.lab")
+
+
 def _print(lines: list[str]) -> None:
     for line in lines:
         print(line)
@@ -95,6 +103,7 @@ def stage(
     values: Annotated[list[str] | None, typer.Argument(help="Its parameters, each as NAME=VALUE.")] = None,
 ) -> None:
     """Run one notebook of the pipeline, and write its page if it ends with a finding. dvc.yaml calls this."""
+    _start_a_kernel()
     from gaitbook.pipeline.contents import contents
     from gaitbook.pipeline.stage import run_stage
 
@@ -114,6 +123,7 @@ def stage(
 @_saying_how_to_go_on()
 def evaluate(study: Annotated[str, typer.Argument(help="A folder in notebooks/, such as activity.")]) -> None:
     """Score a study's predictions, and write its page and each of its models'. dvc.yaml calls this."""
+    _start_a_kernel()
     from gaitbook.pipeline.contents import contents
     from gaitbook.pipeline.stage import run_pages
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from gaitbook.outcomes.design import Design
 
@@ -104,12 +104,12 @@ def _signed_rank_p_value(differences: np.ndarray) -> float:
     changed = differences[differences != 0]
     has_ties = len(np.unique(np.abs(changed))) < len(differences)
     if not has_ties or len(differences) > _MOST_FOR_EXACT_TIES:
-        return stats.wilcoxon(differences).pvalue
+        return scipy.stats.wilcoxon(differences).pvalue
     if len(changed) < 2:
         return 1.0
     # SciPy's wilcoxon gives this very figure, but ranks anew for each of thousands of patterns of signs.
-    signed_ranks = np.sign(changed) * stats.rankdata(np.abs(changed))
-    return stats.permutation_test([signed_ranks], np.sum, permutation_type="samples", vectorized=True).pvalue
+    signed_ranks = np.sign(changed) * scipy.stats.rankdata(np.abs(changed))
+    return scipy.stats.permutation_test([signed_ranks], np.sum, permutation_type="samples", vectorized=True).pvalue
 
 
 def _rank_test(values: pd.DataFrame, terms: pd.DataFrame, design: Design, level: str) -> tuple[str, float]:
@@ -122,12 +122,12 @@ def _rank_test(values: pd.DataFrame, terms: pd.DataFrame, design: Design, level:
     if not allows_for and design.is_paired:
         return "Wilcoxon's signed-rank test", _signed_rank_p_value(differences.to_numpy())
     if not allows_for:
-        return "Mann and Whitney's test", stats.mannwhitneyu(in_level, in_reference).pvalue
+        return "Mann and Whitney's test", scipy.stats.mannwhitneyu(in_level, in_reference).pvalue
     is_two_by_two = values.period.nunique() == 2 == values.condition.nunique() and len(values) == 2 * len(in_level)
     if allows_for == {"period"} and is_two_by_two:
         periods = values[values.condition == level].set_index("person").period[in_level.index]
         is_one_sequence = periods == periods.iloc[0]
-        found = stats.mannwhitneyu(differences[is_one_sequence], -differences[~is_one_sequence])
+        found = scipy.stats.mannwhitneyu(differences[is_one_sequence], -differences[~is_one_sequence])
         return "Mann and Whitney's test of the two sequences' differences between periods", found.pvalue
     ranked = values.assign(baseline=values.baseline.rank())
     found = _least_squares(values.value.rank(), _terms(ranked, design), design)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from gaitbook.evaluation.clinical import LIMITS_SD, icc
 from gaitbook.outcomes.models import FEWEST_PEOPLE
@@ -38,8 +38,8 @@ def icc_with_interval(ratings: np.ndarray) -> dict[str, float]:
     of_raters = raters * value / (people * (1 - value)) * raters_ms
     of_error = (1 + raters * value * (people - 1) / (people * (1 - value))) * error_ms
     freedom = (of_raters + of_error) ** 2 / (of_raters**2 / (raters - 1) + of_error**2 / ((people - 1) * (raters - 1)))
-    lower_f = stats.f.ppf(_UPPER, people - 1, freedom)
-    upper_f = stats.f.ppf(_UPPER, freedom, people - 1)
+    lower_f = scipy.stats.f.ppf(_UPPER, people - 1, freedom)
+    upper_f = scipy.stats.f.ppf(_UPPER, freedom, people - 1)
     noise = raters * raters_ms + (raters * people - raters - people) * error_ms
     if not np.isfinite([lower_f, upper_f]).all():
         return {"icc": value}
@@ -80,13 +80,13 @@ def correlation_of(first: np.ndarray, second: np.ndarray) -> dict[str, Any]:
         return {"note": f"A correlation needs {FEWEST_PEOPLE + 1} people who have both values."}
     if min(np.ptp(first), np.ptp(second)) < _NO_SPREAD:
         return {"note": "Everyone has the same value of one of the two, so there is no correlation."}
-    rho, p_value = stats.spearmanr(first, second)
+    rho, p_value = scipy.stats.spearmanr(first, second)
     if abs(rho) > 1 - _NO_SPREAD:
         return {
             "rho": rho,
             "note": "Both put the people in the very same order, or its reverse, so there is no interval.",
         }
-    half_width = stats.norm.ppf(_UPPER) * np.sqrt((1 + rho**2 / 2) / (people - 3))
+    half_width = scipy.stats.norm.ppf(_UPPER) * np.sqrt((1 + rho**2 / 2) / (people - 3))
     low, high = np.tanh(np.arctanh(rho) + np.array([-half_width, half_width]))
     return {"rho": rho, "rho_low": low, "rho_high": high, "p_value": p_value}
 
@@ -98,9 +98,9 @@ def people_needed(effect: float, sd: float, power: float, alpha: float, freedom:
     """
 
     def has_the_power(people: int) -> bool:
-        limit = stats.t.ppf(1 - alpha / 2, freedom(people))
+        limit = scipy.stats.t.ppf(1 - alpha / 2, freedom(people))
         # Far into its tail, the distribution is not computed, and the power is then 1.
-        return not stats.nct.sf(limit, freedom(people), abs(effect) / sd * np.sqrt(people)) < power
+        return not scipy.stats.nct.sf(limit, freedom(people), abs(effect) / sd * np.sqrt(people)) < power
 
     return FEWEST_PEOPLE + bisect_left(range(FEWEST_PEOPLE, _MOST_PEOPLE), True, key=has_the_power)
 

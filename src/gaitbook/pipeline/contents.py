@@ -26,12 +26,11 @@ _METHODS = {
         "train": "Training a learner",
         "decide": "Thresholds and gates",
         "ingredients": "What each part adds",
-        "adapt": "Adapting to a laboratory",
-        "personalise": "Adapting to a patient",
+        "adapt": "Adapting to a laboratory or a patient",
     },
     "freeze_ranking": {"papers": "A paper's model", "windows": "A baseline, or your own method"},
     "review": {"train": "Replaying a rater"},
-    "device": {"train": "The paper's SVM", "replay": "The C against Python"},
+    "device": {"train": "The paper's SVM, and the C against Python"},
 }
 """Each study's notebooks that fit, with what the sidebar calls them."""
 
