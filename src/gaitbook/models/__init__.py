@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, ValidationInfo, model_validator
 
 WITHOUT_ESTIMATORS = "without estimators"
 """The context of a check that leaves the settings to `build`, and so imports no estimator."""
-_MOST_ON_A_STAND_IN = {"epochs": 3, "trees": 20, "steps": 10}
+_MOST_ON_A_STAND_IN = {"epochs": 3, "trees": 20, "steps": 10, "trials": 3, "dilations": 2}
 
 
 class Strict(BaseModel):
@@ -52,7 +52,7 @@ class Model(Strict):
         return self.model_copy(update={"settings": settings.model_dump()})
 
     def shrunk(self) -> Self:
-        """The same model with few epochs, trees or steps, for a stand-in, whose figures are no results."""
+        """The same model with few epochs, trees and so on, for a stand-in, whose figures are no results."""
         settings = dict(self.settings)
         for name, most in _MOST_ON_A_STAND_IN.items():
             if name in settings:

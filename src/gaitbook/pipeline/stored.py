@@ -15,6 +15,8 @@ import pandas as pd
 
 from gaitbook.errors import GaitbookError
 from gaitbook.files import read_json, whole_folder, write_json, write_text
+from gaitbook.parallel import threaded
+from gaitbook.progress import progress
 
 FITTED = "data/models"
 COMMITTED = "reports/predictions"
@@ -167,9 +169,14 @@ def commit_predictions(root: Path, names: Collection[str], public: Collection[st
         for name, stored in shareable.items():
             (draft / name).mkdir(parents=True)
             shutil.copyfile(stored.folder / ABOUT, draft / name / ABOUT)
-            for table in stored.about["tables"]:
-                write_compactly(stored[table], draft / name / f"{table}.parquet")
             credits |= {about["title"]: about["credit"] for about in stored.cohorts.values()}
+
+        def write(table: tuple[str, str]) -> None:
+            folder, key = table
+            write_compactly(shareable[folder][key], draft / folder / f"{key}.parquet")
+
+        tables = [(name, key) for name, stored in shareable.items() for key in stored.about["tables"]]
+        list(progress(threaded(write, tables), "tables stored", len(tables)))
         lines = [f"- **{title}**: {credit}." for title, credit in sorted(credits.items())]
         write_text(draft / "README.md", _README.format(credits="\n".join(lines)))
     return f"This run's predictions on public cohorts are in {COMMITTED}/."

@@ -24,7 +24,7 @@ from gaitbook.readers.files.columns import Rank, best_rank, named, words
 from gaitbook.readers.files.json_records import tables_in
 from gaitbook.readers.files.numbers import as_numbers
 from gaitbook.readers.files.sidecars import add_pauses, with_sidecars
-from gaitbook.readers.files.table import MAX_BYTES, Opener, Table, check_size, typed_clocks
+from gaitbook.readers.files.table import Opener, Table, check_size, check_total_size, typed_clocks
 from gaitbook.readers.files.text import encoding_of, read_text
 from gaitbook.readers.files.unread import refuse_by_name
 from gaitbook.readers.files.workbooks import WORKBOOK_STARTS, sheets_in
@@ -219,8 +219,7 @@ def _binary(path: Path, opener: Opener, head: bytes, scratch: Path) -> Table | N
 
 def open_table(path: Path, scratch: Path, date_order: str | None = None) -> Table:
     """Any one file as a `Table`, with what its header or layout gives away. It may keep files in `scratch`."""
-    if path.stat().st_size > MAX_BYTES:
-        raise GaitbookError(f"it is larger than the limit of {MAX_BYTES >> 30} GB. Split it by day.")
+    check_total_size(path.stat().st_size)
     opener: Any = partial(path.open, "rb")
     with opener() as stream:
         if stream.read(len(_GZIP_START)) == _GZIP_START:

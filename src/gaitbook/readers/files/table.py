@@ -20,6 +20,12 @@ Opener = Callable[[], IO[bytes]]
 """Opens a file at its start, and is called again for each reading."""
 
 
+def check_total_size(size: int) -> None:
+    """Refuse more bytes than `MAX_BYTES`, packed or unpacked."""
+    if size > MAX_BYTES:
+        raise GaitbookError(f"it holds more than the limit of {MAX_BYTES >> 30} GB. Split it by day.")
+
+
 def check_size(size: int) -> None:
     """Refuse more bytes than `MAX_BYTES_READ_AT_ONCE`."""
     if size > MAX_BYTES_READ_AT_ONCE:

@@ -17,7 +17,7 @@ from gaitbook.parallel import threaded
 from gaitbook.readers.files.column_names import fits, padded, with_rows_above, with_units
 from gaitbook.readers.files.columns import triples
 from gaitbook.readers.files.numbers import NUMBER
-from gaitbook.readers.files.table import MAX_BYTES, Opener, Table
+from gaitbook.readers.files.table import Opener, Table, check_total_size
 
 HEAD_BYTES = 1 << 20
 HEAD_LINES = 400
@@ -246,8 +246,7 @@ def read_text(opener: Opener) -> Table:
         size = 0
         for block in _utf8_blocks(stream, encoding, start, plain=not has_lone_returns):
             size += len(block)
-            if size > MAX_BYTES:
-                raise GaitbookError(f"it holds more than the limit of {MAX_BYTES >> 30} GB. Split it by day.")
+            check_total_size(size)
             yield block
 
     def blocks(columns: Sequence[int]) -> Iterator[list[pa.ChunkedArray]]:

@@ -14,7 +14,7 @@ import numpy as np
 from gaitbook.errors import GaitbookError
 from gaitbook.readers.clock.segments import RATES_HZ
 from gaitbook.readers.files.binary.samples import Samples, damage_warning, signed, table_of_samples
-from gaitbook.readers.files.table import MAX_BYTES, Opener, Table
+from gaitbook.readers.files.table import Opener, Table, check_total_size
 from gaitbook.readers.files.unread import AGDC
 
 _SEPARATOR = 0x1E
@@ -57,8 +57,7 @@ class _Record(NamedTuple):
 def _archive(opener: Opener) -> Iterator[zipfile.ZipFile]:
     try:
         with opener() as stream, zipfile.ZipFile(stream) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise GaitbookError(f"it holds more than the limit of {MAX_BYTES >> 30} GB. Split it by day.")
+            check_total_size(sum(member.file_size for member in archive.infolist()))
             yield archive
     except (zipfile.BadZipFile, NotImplementedError, RuntimeError, KeyError):
         raise GaitbookError("it is damaged or cut short, and no whole .gt3x. Copy it from the device again.") from None

@@ -7,9 +7,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from gaitbook.errors import GaitbookError
 from gaitbook.readers.files.binary.samples import Samples, damage_warning, signed, table_of_samples
-from gaitbook.readers.files.table import MAX_BYTES, Opener, Table
+from gaitbook.readers.files.table import Opener, Table, check_total_size
 
 START = b"MD\xfc\x03"
 _HEADER_BYTES = 1024
@@ -73,8 +72,7 @@ def _whole_blocks(opener: Opener) -> Iterator[tuple[np.ndarray, int]]:
     with opener() as stream:
         stream.read(_HEADER_BYTES)
         while content := stream.read(_BLOCKS_AT_ONCE * _BLOCK.itemsize):
-            if stream.tell() > MAX_BYTES:
-                raise GaitbookError(f"it holds more than the limit of {MAX_BYTES >> 30} GB. Split it by day.")
+            check_total_size(stream.tell())
             count, left_over = divmod(len(content), _BLOCK.itemsize)
             blocks = np.frombuffer(content, _BLOCK, count)
             whole = blocks[_is_whole(blocks)] if count else blocks

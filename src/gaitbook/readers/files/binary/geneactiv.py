@@ -12,7 +12,7 @@ import numpy as np
 from gaitbook.errors import GaitbookError
 from gaitbook.readers.files.binary.samples import Samples, damage_warning, signed, table_of_samples
 from gaitbook.readers.files.header import moment_of
-from gaitbook.readers.files.table import MAX_BYTES, Opener, Table
+from gaitbook.readers.files.table import Opener, Table, check_total_size
 
 START = b"Device Identity"
 _PAGE_MARK = b"Recorded Data"
@@ -43,8 +43,7 @@ def _sections(stream: IO[bytes]) -> Iterator[list[bytes]]:
     size = 0
     while line := stream.readline(_LONGEST_LINE):
         size += len(line)
-        if size > MAX_BYTES:
-            raise GaitbookError(f"it holds more than the limit of {MAX_BYTES >> 30} GB. Split it by day.")
+        check_total_size(size)
         if line.startswith(_PAGE_MARK):
             yield lines
             lines = []
