@@ -1,5 +1,6 @@
 """Doing work side by side: on threads, on this computer's cores, or on a Dask cluster."""
 
+import gc
 import os
 import signal
 import threading
@@ -54,8 +55,10 @@ def _died(item: Any) -> Any:
     raise GaitbookError("A worker process died, and may have run out of memory. Run it again with more memory free.")
 
 
-def _end_with(parent: int) -> None:
-    """Make a worker end with the process that it serves, even if that one is killed."""
+def _set_up_worker(parent: int) -> None:
+    """Make a worker start quickly, and end with the process that it serves, even if that one is killed."""
+    # Its imports make many objects and no garbage.
+    gc.set_threshold(50_000)
 
     def watch() -> None:
         while is_running(parent):
@@ -81,9 +84,9 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 def _in_workers(function: Callable[[T], R], items: Sequence[T], workers: int, **options: Any) -> Iterator[R]:
     from joblib import Parallel, delayed
 
-    ending = {"initializer": _end_with, "initargs": (os.getpid(),)}
+    setting_up = {"initializer": _set_up_worker, "initargs": (os.getpid(),)}
     with _deaf_to_ctrl_c():
-        pool = Parallel(workers, return_as="generator", batch_size=1, **ending, **options)
+        pool = Parallel(workers, return_as="generator", batch_size=1, **setting_up, **options)
         results = pool(delayed(function)(item) for item in items)
     try:
         for result in results:  # noqa: UP028

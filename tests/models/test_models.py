@@ -36,7 +36,7 @@ def test_a_model_learns_a_plain_difference_and_repeats_itself(estimator, setting
 
 def test_a_model_for_a_stand_in_has_fewer_epochs_or_trees_and_is_otherwise_the_same():
     network = Model(estimator="network", settings={"hidden": [16], "epochs": 20})
-    assert network.shrunk().settings == {"hidden": [16], "epochs": 3} and network.settings["epochs"] == 20
+    assert network.shrunk().settings == {"hidden": [16], "epochs": 2} and network.settings["epochs"] == 20
     assert Model(estimator="random_forest", settings={"trees": 5}).shrunk().settings == {"trees": 5}
 
 

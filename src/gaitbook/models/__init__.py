@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, ValidationInfo, model_validator
 
 WITHOUT_ESTIMATORS = "without estimators"
 """The context of a check that leaves the settings to `build`, and so imports no estimator."""
-_MOST_ON_A_STAND_IN = {"epochs": 3, "trees": 20, "steps": 10, "trials": 3, "dilations": 2}
+_MOST_ON_A_STAND_IN = {"epochs": 2, "trees": 10, "steps": 10, "trials": 3, "dilations": 2}
 
 
 class Strict(BaseModel):
