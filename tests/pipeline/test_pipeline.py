@@ -65,7 +65,8 @@ def test_a_killed_run_goes_on_where_it_was(resumed):
     ran = stages_run(done.stdout)
     assert ran[0] == "data_ingest@wisdm" and "data_ingest@daphnet" not in ran and ran[-1] == "index"
     # Progress, stand-ins, and DVC's word on the run that was killed: no library's warning.
-    expected = re.compile(r"  [a-z ]+: \d+ of \d+|\w+ is a simulated stand-in: .*|WARNING: .* had been killed\..*")
+    progress = r"  ([a-z ]+|fits of \w+/\w+): \d+ of \d+"
+    expected = re.compile(progress + r"|\w+ is a simulated stand-in: .*|WARNING: .* had been killed\..*")
     assert [line for line in done.stderr.splitlines() if not expected.fullmatch(line)] == []
 
 
