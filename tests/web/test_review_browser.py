@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+import time
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,7 @@ expect.set_options(timeout=60_000)
 SECONDS = 80
 GLANCE_MS = 300
 GLANCE_AT_RECORDING_MS = 1000
+DOUBLE_PRESS_S = 0.1
 SHOWS_FRAME = f"""wanted => {{
   const video = document.querySelector("video");
   const context = new OffscreenCanvas(video.videoWidth, video.videoHeight).getContext("2d");
@@ -51,6 +53,18 @@ class Rater:
     def press(self, *keys):
         for key in keys:
             self.page.keyboard.press(key)
+
+    def press_twice(self, key, late_ms=0):
+        """A double press, whose second key reaches the page `late_ms` late, or later on a busy machine.
+
+        That key carries the time of its press, as a keyboard's does. Playwright's keys carry that of their delivery.
+        """
+        devtools = self.page.context.new_cdp_session(self.page)
+        second = {"key": key, "text": "\r" if key == "Enter" else key, "timestamp": time.time() + DOUBLE_PRESS_S}
+        self.press(key)
+        self.page.wait_for_timeout(late_ms)
+        devtools.send("Input.dispatchKeyEvent", {"type": "keyDown", **second})
+        devtools.send("Input.dispatchKeyEvent", {"type": "keyUp", **second})
 
     def sees(self, where, text):
         expect(self.page.locator(where)).to_contain_text(text)
@@ -261,7 +275,8 @@ def test_a_sample_keeps_what_the_keys_meant_and_scores_no_clip_unseen(context, t
     with reviewing(tmp_path, "manifest.csv", "--share", "0.1") as server:
         ann = Rater(context, server)
         ann.answer("6 clips to score", "Enter")
-        ann.press("1", "i", "2", "o", "4", "o", "t", "3", "c", "Enter", "Enter")
+        ann.press("1", "i", "2", "o", "4", "o", "t", "3", "c")
+        ann.press_twice("Enter")
         ann.sees("#hint", "was not taken")
         expect(ann.page.locator("#saved")).to_have_text("Saved")
         state = server.state()
@@ -270,7 +285,7 @@ def test_a_sample_keeps_what_the_keys_meant_and_scores_no_clip_unseen(context, t
         assert marks == [(1, 3, "turn"), (3, 4, "turn")] and len(state["done"]) == 1
 
         ann.page.wait_for_timeout(GLANCE_MS)
-        ann.press("Enter", "Enter")
+        ann.press_twice("Enter")
         ann.sees("#detail", "2 clips left here, and 2 in other")
         assert server.state(1)["done"] == [] and "detector" not in server.state(0)
 
@@ -324,13 +339,13 @@ def test_enter_twice_on_the_first_dialog_or_in_a_line_up_decides_nothing_unseen(
     with reviewing(two_videos, "manifest.csv", "--share", "0.1") as server:
         ann = Rater(context, server)
         ann.sees("dialog[open]", "clips to score")
-        ann.press("Enter", "Enter")
+        ann.press_twice("Enter")
         settled(ann)
         ann.sees("#progress", "Line up, 1 of 2")
-        ann.press("Enter", "Enter")
+        ann.press_twice("Enter")
         settled(ann)
         ann.sees("#progress", "Line up, 2 of 2")
-        ann.press("Enter", "Enter")
+        ann.press_twice("Enter")
         settled(ann)
         assert server.state()["video_start_s"] == 0 and server.state()["done"] == []
 
@@ -360,19 +375,21 @@ PROPOSALS = [{"start_s": start_s, "end_s": start_s + 3, "kind": "proposed"} for 
 
 @needs_ffmpeg
 @pytest.mark.parametrize(
-    ("keys", "kinds"),
+    ("pressing", "kinds"),
     [
-        (["Enter", "Enter"], ["freeze", "proposed"]),
-        (["x", "x"], ["rejected", "proposed"]),
-        (["x", "z", "Enter"], ["freeze", "proposed"]),
+        (lambda ann: ann.press_twice("Enter"), ["freeze", "proposed"]),
+        (lambda ann: ann.press_twice("x"), ["rejected", "proposed"]),
+        (lambda ann: ann.press_twice("x", late_ms=2 * GLANCE_MS), ["rejected", "proposed"]),
+        (lambda ann: ann.press("x", "z", "Enter"), ["freeze", "proposed"]),
     ],
+    ids=["Enter twice", "X twice", "X twice on a busy machine", "after an undo"],
 )
-def test_a_key_decides_the_proposal_that_was_seen(context, two_videos, keys, kinds):
+def test_a_key_decides_the_proposal_that_was_seen(context, two_videos, pressing, kinds):
     with reviewing(two_videos, "manifest.csv") as server:
         server.put(marks=PROPOSALS, video_start_s=0)
         ann = Rater(context, server)
         ann.sees("#progress", "3 proposals")
-        ann.press(*keys)
+        pressing(ann)
         settled(ann)
         assert [mark["kind"] for mark in server.state()["marks"][:2]] == kinds
 
@@ -405,11 +422,12 @@ def test_one_key_begins_a_round_the_page_says_what_doubt_is_left_and_no_number_b
         ann.sees("#result", "(the study's mean)")
         lines = "cell => { const all = new Range(); all.selectNodeContents(cell); return all.getClientRects().length; }"
         assert {cell.evaluate(lines) for cell in ann.page.locator("#result td + td").all()} == {1}
-        ann.press("d", "d")
+        ann.press_twice("d")
         ann.sees("#doubt", "Doubt left")
         for left in (3, 2, 1):
+            # The page may still be opening the next recording, and would keep the keys until it has.
+            ann.sees("#progress", re.compile(r"^Clip \d+ of \d+$"))
             assert sum(one["clips"] - one["done"] for one in server.overview()["recordings"]) == left
-            ann.page.wait_for_timeout(GLANCE_AT_RECORDING_MS)
             ann.press("r", "Enter")
             settled(ann)
         ann.sees("#hint", "Press D for another round")

@@ -30,8 +30,8 @@ function attempt(action) {
 const shown = () => [work.clip?.clip, work.clip ? null : work.chosen, player.only, work.overview.rounds?.share].join();
 
 // The one guard against deciding unseen: where a deciding key makes anything else appear, the next such key must wait.
-function press(key) {
-  const pressedAt = performance.now();
+// `pressedAt` is the event's own time, since a busy page may hear of a key long after it was pressed.
+function press(key, pressedAt) {
   attempt(async () => {
     if (!actions[key]) return;
     const decides = deciding.includes(key);
@@ -159,7 +159,7 @@ addEventListener("keydown", event => {
   if (event.target === $("recordings") && actions[key]) event.target.blur();
   // A key that does nothing now may do something once the keys before it have been acted on.
   if (actions[key]) event.preventDefault();
-  if (!event.repeat || REPEATING.includes(key)) press(key);
+  if (!event.repeat || REPEATING.includes(key)) press(key, event.timeStamp);
 });
 new ResizeObserver(redraw).observe($("signal"));
 $("recordings").onchange = event => {

@@ -34,7 +34,7 @@ export function showKeys(groups, press) {
       const button = element("button", element("span", ...(isRun ? [caps[0], "to ", caps[1]] : caps)), element("span", label));
       button.tabIndex = -1;
       button.onmousedown = event => event.preventDefault();
-      button.onclick = event => press(keys[Math.max(0, caps.indexOf(event.target))]);
+      button.onclick = event => press(keys[Math.max(0, caps.indexOf(event.target))], event.timeStamp);
       return button;
     }),
   ]));
